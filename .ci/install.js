@@ -1,0 +1,56 @@
+// Installs what is missing: the npm packages and, with --tools, the browsers and archivers that the tests use.
+import { spawnSync } from 'node:child_process';
+import { existsSync, statSync } from 'node:fs';
+import { findChromium, which } from '../test/support/programs.js';
+
+const run = (command, ...args) =>
+  spawnSync(command, args, {
+    stdio: ['ignore', 2, 2],
+    shell: process.platform === 'win32',
+    env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' },
+  }).status === 0;
+
+function stop(message) {
+  console.error(message);
+  process.exit(1);
+}
+
+function installPackages() {
+  const stamp = 'node_modules/.package-lock.json';
+  if (existsSync(stamp) && statSync(stamp).mtimeMs >= statSync('package-lock.json').mtimeMs) return;
+  if (!run('npm', 'ci', '--ignore-scripts', '--include=dev')) stop('Could not install the npm packages.');
+}
+
+/** Installs Debian packages where that needs no password. */
+function apt(packages) {
+  const sudo = process.getuid?.() === 0 ? [] : ['sudo', '-n'];
+  if (!packages.length || !which('apt-get') || (sudo.length && !which('sudo'))) return;
+  if (run(...sudo, 'apt-get', 'update', '-qq')) {
+    run(...sudo, 'apt-get', 'install', '-qq', '--no-install-recommends', ...packages);
+  }
+}
+
+/** Debian package: how to find what it brings. */
+const REQUIRED = {
+  tar: () => which('gtar', 'tar'),
+  'libarchive-tools': () => which('bsdtar'),
+  python3: () => which('python3'),
+};
+
+const missing = (tools) => Object.keys(tools).filter((name) => !tools[name]());
+
+async function installTools() {
+  const { chromium } = await import('@playwright/test');
+  const hasChromium = () => findChromium() ?? existsSync(chromium.executablePath());
+  apt(missing(REQUIRED));
+  if (!hasChromium()) apt(['chromium']);
+  if (!hasChromium()) run('npx', 'playwright', 'install', 'chromium');
+  if (!hasChromium()) {
+    stop('The tests need Chromium. Install it ("sudo apt-get install chromium"), or set CHROMIUM_PATH to its program.');
+  }
+  const absent = missing(REQUIRED).join(' ');
+  if (absent) stop(`The tests judge archives with other tools. Install them: "sudo apt-get install ${absent}".`);
+}
+
+installPackages();
+if (process.argv.includes('--tools')) await installTools();

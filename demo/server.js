@@ -1,0 +1,63 @@
+// Serves the demo and its sample files on this machine only.
+import { once } from 'node:events';
+import { readFile } from 'node:fs/promises';
+import { createServer } from 'node:http';
+import { basename, extname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { samples } from './samples.js';
+
+const TYPES = {
+  '.html': 'text/html',
+  '.js': 'text/javascript',
+  '.css': 'text/css',
+  '.svg': 'image/svg+xml',
+  '.json': 'application/json',
+};
+const here = (name) => fileURLToPath(new URL(name, import.meta.url));
+
+/** Slow enough to watch: about 4 MB/s for each connection. */
+async function trickle(response, bytes) {
+  for (let offset = 0; offset < bytes.length && !response.destroyed; offset += 2 ** 17) {
+    response.write(bytes.subarray(offset, offset + 2 ** 17));
+    await sleep(30);
+  }
+  response.end();
+}
+
+export async function startDemo(port) {
+  const { outputFiles } = await build({
+    entryPoints: [here('app.js')],
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    outdir: 'out',
+    write: false,
+  });
+  const pages = new Map([
+    ['/index.html', await readFile(here('index.html'))],
+    ['/style.css', await readFile(here('style.css'))],
+    ['/samples.json', JSON.stringify([...samples].map(([name, { length }]) => ({ name, size: length })))],
+    ...outputFiles.map(({ path, contents }) => [`/${basename(path)}`, contents]),
+  ]);
+  const files = new Map([...samples].map(([name, bytes]) => [`/samples/${encodeURIComponent(name)}`, bytes]));
+
+  const server = createServer((request, response) => {
+    const path = request.url.split('?')[0].replace(/^\/$/, '/index.html');
+    const body = pages.get(path) ?? files.get(path);
+    if (!body) return response.writeHead(404).end('Not found');
+    response.setHeader('content-type', TYPES[extname(path)] ?? 'application/octet-stream');
+    if (pages.has(path)) return response.end(body);
+    return trickle(response.setHeader('content-length', body.length), body);
+  });
+  await once(server.listen(port, '127.0.0.1'), 'listening');
+  return { url: `http://127.0.0.1:${server.address().port}/`, close: () => server.close().closeAllConnections() };
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  const { url } = await startDemo(Number(process.env.PORT ?? 5173)).catch((error) =>
+    error.code === 'EADDRINUSE' ? startDemo(0) : Promise.reject(error),
+  );
+  console.log(`The demo runs at ${url}`);
+}

@@ -1,0 +1,123 @@
+import { demand, ignore } from './errors.js';
+
+export const KiB = 1024;
+export const MiB = 1024 * KiB;
+
+export type Bytes = Uint8Array<ArrayBuffer>;
+
+/** A run of an archive. A Blob stands for its bytes, so that they can be joined without being read. */
+export type Piece = Bytes | Blob;
+
+export type ByteSource = ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
+
+/** The most that one read asks for. Larger reads were no faster. */
+const READ_SIZE = MiB;
+
+export const utf8 = (text: string): Bytes => new TextEncoder().encode(text);
+
+/** Like `instanceof`, but also for objects that come from another frame. */
+export function is<Name extends keyof Platform>(value: unknown, name: Name): value is Platform[Name] {
+  return value instanceof globalThis[name] || Object.prototype.toString.call(value) === `[object ${name}]`;
+}
+
+interface Platform {
+  ArrayBuffer: ArrayBuffer;
+  Date: Date;
+  ReadableStream: ReadableStream<Uint8Array>;
+  Request: Request;
+  Response: Response;
+  URL: URL;
+}
+
+export const isBlob = (value: unknown): value is Blob =>
+  value instanceof Blob || /^\[object (Blob|File)]$/.test(Object.prototype.toString.call(value));
+
+/** A view of `value`, if it is a buffer or a view of one. */
+export function asBytes(value: unknown): Bytes | undefined {
+  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer as ArrayBuffer, value.byteOffset, value.byteLength);
+  return is(value, 'ArrayBuffer') ? new Uint8Array(value) : undefined;
+}
+
+export function concat(chunks: Uint8Array[]): Bytes {
+  const joined = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
+  let offset = 0;
+  for (const chunk of chunks) {
+    joined.set(chunk, offset);
+    offset += chunk.length;
+  }
+  return joined;
+}
+
+/** Reads a source chunk by chunk. A chunk is only lent: the next read may overwrite it. */
+export interface ChunkReader {
+  /** The next chunk, or `undefined` at the end. */
+  read(): Promise<Bytes | undefined>;
+  /** Closes the source, without waiting for it. */
+  close(reason?: unknown): void;
+}
+
+/** @param large Worth a buffer of its own, which spares the browser an allocation for every chunk. */
+export function openReader(source: ByteSource, large?: boolean): ChunkReader {
+  if (!('getReader' in source)) {
+    const iterator = source[Symbol.asyncIterator]();
+    return checked(
+      () => iterator.next(),
+      async () => iterator.return?.(),
+    );
+  }
+  if (large) {
+    try {
+      const reader = source.getReader({ mode: 'byob' });
+      let buffer = new ArrayBuffer(READ_SIZE);
+      const next = async (): Promise<ReadableStreamReadResult<Bytes>> => {
+        const result = await reader.read(new Uint8Array(buffer));
+        buffer = result.value?.buffer ?? buffer;
+        return result;
+      };
+      return checked(next, (reason) => reader.cancel(reason));
+    } catch {
+      // Not a byte stream: an app's own, or a fetch body in WebKit.
+    }
+  }
+  const reader = source.getReader();
+  return checked(
+    () => reader.read(),
+    (reason) => reader.cancel(reason),
+  );
+}
+
+function checked(
+  next: () => Promise<{ done?: boolean; value?: unknown }>,
+  close: (reason: unknown) => Promise<unknown>,
+): ChunkReader {
+  return {
+    async read() {
+      const { done, value } = await next();
+      const bytes = asBytes(value);
+      demand(done || bytes, 'a stream must give Uint8Array chunks.');
+      return done ? undefined : bytes;
+    },
+    close: (reason) => void close(reason).catch(ignore),
+  };
+}
+
+/** Reads a Blob in fresh chunks, one read ahead. Throws where it holds fewer bytes than it claims. */
+export async function* readBlob(blob: Blob): AsyncGenerator<Bytes> {
+  const step = 4 * MiB;
+  let next = readSlice(blob, 0, step);
+  for (let offset = step; offset < blob.size; offset += step) {
+    const bytes = await next;
+    next = readSlice(blob, offset, offset + step);
+    next.catch(ignore);
+    yield bytes;
+  }
+  yield await next;
+}
+
+export async function readSlice(blob: Blob, start: number, end?: number): Promise<Bytes> {
+  const slice = start === 0 && (end ?? blob.size) >= blob.size ? blob : blob.slice(start, end);
+  const bytes = new Uint8Array(await slice.arrayBuffer());
+  // Firefox reads a file that has shrunk without complaint.
+  if (bytes.length !== slice.size) throw new DOMException('The size has changed.', 'NotReadableError');
+  return bytes;
+}

@@ -1,0 +1,5 @@
+export { type ErrorCode, TarhaulError } from './errors.js';
+export type { Data, Entry, FilterEntry, Input, Inputs } from './inputs/types.js';
+export { bundle } from './job/bundle.js';
+export { archiveSize } from './job/size.js';
+export type { BundleOptions, Job, Progress, Report } from './job/types.js';

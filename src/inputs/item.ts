@@ -1,0 +1,100 @@
+import { asBytes, type ByteSource, type Bytes, is, isBlob, utf8 } from '../bytes.js';
+import { demand } from '../errors.js';
+import type { Header } from '../tar/header.js';
+import { cleanPath } from './names.js';
+import type { Data, Entry, Source } from './types.js';
+import { parseSource, urlName } from './url.js';
+
+/** Any input, checked and brought into the one shape that the rest of the library sees. */
+export interface Item {
+  /** What to call it in messages, even before it has a name. */
+  label: string;
+  name?: Entry['name'];
+  /** Certain, and checked against the content. */
+  size?: number;
+  /** Seconds. */
+  mtime?: number;
+  attributes: Omit<Header, 'name' | 'size' | 'mtime'>;
+  /** At most one of these is set. */
+  src?: Source;
+  response?: Response;
+  bytes?: Bytes;
+  blob?: Blob;
+  stream?: ByteSource;
+}
+
+export const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
+
+export const isText = (value: unknown): value is string => typeof value === 'string' && !value.includes('\0');
+
+/** A Date or milliseconds, as whole seconds. */
+export function toSeconds(time: Date | number | undefined, entry?: string): number | undefined {
+  if (time === undefined) return undefined;
+  const valid = (typeof time === 'number' || is(time, 'Date')) && !Number.isNaN(+new Date(time));
+  demand(valid, 'mtime must be a Date or milliseconds.', entry);
+  return Math.floor(+time / 1000);
+}
+
+/** @param index The input's place in the list, to point at one that has no name. */
+export function toItem(input: unknown, index: number): Item {
+  const place = `inputs[${index}]`;
+  if (typeof input === 'string' || is(input, 'URL') || is(input, 'Request')) return fromEntry({ src: input }, place);
+  if (isBlob(input)) return fromEntry({ data: input }, place);
+  if (is(input, 'Response')) {
+    const { src: _, ...item } = fromEntry({ src: input.url || 'data:,' }, place);
+    demand(!input.bodyUsed && !input.body?.locked, 'the Response has been read already.', item.label);
+    return { ...item, response: input };
+  }
+  demand(input && typeof input === 'object', 'an input must be a URL, Request, Response, File or entry.', place);
+  return fromEntry(input, place);
+}
+
+function fromEntry(entry: Entry, place: string): Item {
+  const { src, data, size, linkname = '', uid = 0, gid = 0, uname = '', gname = '' } = entry;
+  const file: Partial<File> = isBlob(data) ? data : {};
+  const name = entry.name ?? (file.webkitRelativePath || file.name);
+  const given = typeof name === 'string' && name;
+  const url = src === undefined ? undefined : parseSource(src, given || place);
+  const label = given || (url ? urlName(url) : place);
+  const check = (condition: unknown, message: string): void => demand(condition, message, label);
+
+  const empty = src === undefined && data === undefined;
+  const type = entry.type ?? (empty && label.endsWith('/') ? 'directory' : 'file');
+  const isLink = type === 'symlink' || type === 'link';
+  const mode = entry.mode ?? (type === 'directory' ? 0o755 : type === 'symlink' ? 0o777 : 0o644);
+  if (type === 'file') check(!empty && !(url && data !== undefined), 'give either src or data.');
+  else {
+    check(isLink || type === 'directory', 'type must be file, directory, symlink or link.');
+    check(empty && !size, `a ${type} has no content.`);
+  }
+  if (!(url && (name === undefined || typeof name === 'function'))) checkName(name, label, type === 'directory');
+  check(isLink === !!linkname, 'a link needs a linkname, and only a link has one.');
+  for (const [key, value] of Object.entries({ size: size ?? 0, mode, uid, gid })) {
+    check(isCount(value), `${key} must be a whole number, 0 or more.`);
+  }
+  check([linkname, uname, gname].every(isText), 'linkname, uname and gname must be text without NUL.');
+
+  const content = url ? { src } : toContent(data === undefined ? '' : data, label);
+  return {
+    label,
+    name,
+    size: size ?? content.bytes?.length ?? content.blob?.size,
+    mtime: toSeconds(entry.mtime ?? file.lastModified, label),
+    attributes: { type, mode: mode & 0o7777, uid, gid, uname, gname, linkname },
+    ...content,
+  };
+}
+
+/** @param mayBeRoot A directory may be the archive's own root, such as "./". */
+export function checkName(name: unknown, label: string, mayBeRoot = false): asserts name is string {
+  demand(isText(name) && name && (mayBeRoot || cleanPath(name)), 'name must be a path, not empty, without NUL.', label);
+}
+
+function toContent(data: Data, label: string): Pick<Item, 'src' | 'bytes' | 'blob' | 'stream'> {
+  if (isBlob(data)) return { blob: data };
+  const bytes = typeof data === 'string' ? utf8(data) : asBytes(data);
+  if (bytes) return { bytes };
+  const readable = is(data, 'ReadableStream') ? !data.locked : Symbol.asyncIterator in Object(data);
+  demand(readable, 'data must be text, a Blob, bytes or an unlocked stream.', label);
+  return { stream: data as ByteSource };
+}

@@ -1,0 +1,49 @@
+import type { EntryType } from '../tar/header.js';
+
+export type Awaitable<T> = T | PromiseLike<T>;
+
+/** Something to fetch. */
+export type Source = string | URL | Request;
+
+/** Content that is stored as it is. A string is text, never a URL. */
+export type Data =
+  string | Blob | ArrayBuffer | ArrayBufferView | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
+
+/** One entry of the archive, spelled out. */
+export interface Entry {
+  /** The path in the archive. By default a File's own; for a download, Content-Disposition or else the URL's end. */
+  name?: string | ((response: Response) => Awaitable<string>);
+  /** Fetched. */
+  src?: Source;
+  /** Stored as it is. A string is text, never a URL. */
+  data?: Data;
+  /** By default a file, or a directory where the name ends in a slash and there is no content. */
+  type?: 'file' | 'directory' | 'symlink' | 'link';
+  /** What a link points to. For a hard link, the name of an earlier entry. */
+  linkname?: string;
+  /** A promise about the decoded bytes: it is checked, and gives exact progress from the start. */
+  size?: number;
+  /** A Date or milliseconds. By default `lastModified`, else Last-Modified, else now. */
+  mtime?: Date | number;
+  /** Permission bits. By default 0o644 for a file and 0o755 for a directory. */
+  mode?: number;
+  uid?: number;
+  gid?: number;
+  uname?: string;
+  gname?: string;
+}
+
+/** One item of a list of inputs. A string is a URL. */
+export type Input = Source | Response | File | Entry;
+
+/** What goes into an archive: a list, which is read lazily, or an object of `path: data`. */
+export type Inputs = Iterable<Input> | AsyncIterable<Input> | Record<string, Data>;
+
+/** What `filter` is told about an entry. */
+export interface FilterEntry {
+  /** The path, without `prefix`. */
+  name: string;
+  type: EntryType;
+  /** In bytes, where it is known by then. */
+  size: number | undefined;
+}

@@ -1,0 +1,42 @@
+import { is } from '../bytes.js';
+import { demand } from '../errors.js';
+import { cleanPath } from './names.js';
+
+/** The absolute URL of a source. Throws without quoting it, since it may hold credentials. */
+export function parseSource(source: unknown, label: string): URL {
+  const text = is(source, 'Request') ? source.url : is(source, 'URL') ? source.href : source;
+  let url: URL | undefined;
+  try {
+    // Node has no base URL, but an app's own fetch may have one.
+    const base = globalThis.document?.baseURI ?? globalThis.location?.href ?? 'relative:/';
+    if (typeof text === 'string' && text.trim()) url = new URL(text, base);
+  } catch {
+    // Refused below.
+  }
+  demand(url, 'src must be a valid URL or a Request.', label);
+  demand(!url.username && !url.password, 'send credentials in a header: fetch refuses them in a URL.', label);
+  return url;
+}
+
+/** Undoes percent-encoding wherever it is valid UTF-8, and leaves a stray % alone. */
+export function percentDecode(text: string): string {
+  return text.replace(/(%[\da-f]{2})+/gi, (run) => {
+    try {
+      return decodeURIComponent(run);
+    } catch {
+      return run;
+    }
+  });
+}
+
+/** A name that a server chose, made fit for use, or '' where nothing of it can be used. */
+export function usableName(name: string): string {
+  return cleanPath(name) && name.replace(/\p{Cc}/gu, '_');
+}
+
+/** The last segment of a URL's path, decoded. */
+export function urlName(url: URL): string {
+  // The path of a data: or blob: URL is no file name.
+  const segment = /^\/(?:.*\/)?([^/]+)\/*$/.exec(url.pathname)?.[1] ?? '';
+  return usableName(percentDecode(segment)) || url.hostname || 'download';
+}

@@ -1,0 +1,34 @@
+import { demand } from '../errors.js';
+import { type Item, toSeconds } from '../inputs/item.js';
+import { cleanPath, Names } from '../inputs/names.js';
+import { tarWriter } from '../tar/encode.js';
+import type { ArchiveWriter, Header } from '../tar/header.js';
+import type { BundleOptions, Report } from './types.js';
+
+export const createWriter = ({ format = 'pax' }: BundleOptions): ArchiveWriter => tarWriter(format);
+
+/** Gives an entry's header, or nothing for a directory that is the archive's own root. */
+export type HeaderMaker = (item: Item, name: string, size: number, mtime?: number) => Header | undefined;
+
+/** Settles names and dates. Call the result in archive order: the first of two namesakes keeps the name. */
+export function headerMaker(options: BundleOptions, renamed: Report['renamed']): HeaderMaker {
+  const names = new Names(options.portableNames);
+  const folder = cleanPath(options.prefix ?? '');
+  const prefix = folder && `${folder}/`;
+  const fixedTime = toSeconds(options.mtime);
+  const startTime = toSeconds(Date.now()) as number;
+  /** Where each file ended up, for the hard links that follow it. */
+  const targets = new Map<string, string>();
+
+  return ({ attributes }, given, size, mtime) => {
+    const isDirectory = attributes.type === 'directory';
+    const path = cleanPath(given);
+    if (!path) return undefined;
+    const name = names.claim(prefix + path, isDirectory);
+    if (name !== prefix + (isDirectory ? given.replace(/\/$/, '') : given)) renamed.push({ from: given, to: name });
+    const linkname = attributes.type === 'link' ? targets.get(cleanPath(attributes.linkname)) : attributes.linkname;
+    demand(linkname !== undefined, 'a hard link must name an earlier file of the archive.', given);
+    if (!isDirectory) targets.set(path, name);
+    return { ...attributes, name, linkname, size, mtime: fixedTime ?? mtime ?? startTime };
+  };
+}

@@ -1,0 +1,28 @@
+import { demand } from '../errors.js';
+import { isCount, isText, toSeconds } from '../inputs/item.js';
+import type { BundleOptions } from './types.js';
+
+type Rule = [test: (value: unknown) => boolean, expected: string];
+
+const oneOf = (...values: string[]): Rule => [(value) => values.includes(value as string), values.join(' or ')];
+const callable: Rule = [(value) => typeof value === 'function', 'a function'];
+
+/** Throws `invalid-input`, naming the first option that is wrong. */
+export function checkOptions(options: BundleOptions): void {
+  demand(options && typeof options === 'object', 'options must be an object.');
+  const rules: Partial<Record<keyof BundleOptions, Rule>> = {
+    onProgress: callable,
+    filter: callable,
+    fetch: callable,
+    signal: [(value) => 'aborted' in Object(value), 'an AbortSignal'],
+    format: oneOf('pax', 'gnu'),
+    storage: oneOf('auto', 'indexeddb', 'memory'),
+    concurrency: [(value) => value === Infinity || (isCount(value) && value > 0), 'a whole number, 1 or more'],
+    prefix: [isText, 'text without NUL'],
+  };
+  for (const [name, [test, expected]] of Object.entries(rules)) {
+    const value = options[name as keyof BundleOptions];
+    demand(value === undefined || test(value), `The option ${name} must be ${expected}.`);
+  }
+  toSeconds(options.mtime);
+}

@@ -1,0 +1,39 @@
+import { KiB, MiB, type Piece, readSlice } from '../bytes.js';
+import { Body } from '../spool/body.js';
+import { storageError } from '../spool/store.js';
+import type { Context } from './context.js';
+
+/** The headers between two stored bodies are too few bytes to be worth a place in a segment. */
+const KEEP = 4 * KiB;
+/** The proof reads one byte in this many: at least one of every full segment. */
+const PROOF_STEP = 8 * MiB;
+
+/** Joins pieces into one Blob: Blobs by reference, and loose bytes through the spool. */
+export async function stitch(pieces: AsyncIterable<Piece>, type: string, { spool, waiting }: Context): Promise<Blob> {
+  const runs: (Body | Blob)[] = [];
+  for await (const piece of pieces) {
+    if (!(piece instanceof Uint8Array)) runs.push(piece);
+    else {
+      if (!(runs.at(-1) instanceof Body)) runs.push(new Body(spool, waiting, KEEP));
+      await (runs.at(-1) as Body).write(piece, true);
+    }
+  }
+  const parts: Piece[] = [];
+  for (const run of runs) {
+    if (run instanceof Body) for (let part = await run.take(); part; part = await run.take()) parts.push(part);
+    else parts.push(run);
+  }
+  try {
+    return await proven(new Blob(parts, { type }));
+  } catch (cause) {
+    throw storageError(cause);
+  }
+}
+
+/** In Chromium's private mode every write can succeed and the Blob still be unreadable, so only reading tells. */
+async function proven(blob: Blob): Promise<Blob> {
+  const samples = [blob.slice(-1)];
+  for (let offset = 0; offset < blob.size; offset += PROOF_STEP) samples.push(blob.slice(offset, offset + 1));
+  await readSlice(new Blob(samples), 0);
+  return blob;
+}

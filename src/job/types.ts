@@ -1,0 +1,67 @@
+import type { RequestOptions } from '../download/request.js';
+import type { TarhaulError } from '../errors.js';
+import type { CollectOptions } from '../inputs/collect.js';
+
+/** How `bundle` fetches, names and stores. */
+export interface BundleOptions extends CollectOptions, RequestOptions {
+  /** Called about ten times a second at most, and always with the last state. */
+  onProgress?: (progress: Progress) => void;
+  /** Cancels the job, as `cancel(signal.reason)` does. */
+  signal?: AbortSignal;
+  /** `'pax'` (the default) is plain ustar wherever that fits; `'gnu'` uses long-name records and base-256. */
+  format?: 'pax' | 'gnu';
+  /** Where bytes wait. `'auto'` (the default) is IndexedDB where it works, else memory. */
+  storage?: 'auto' | 'indexeddb' | 'memory';
+  /** The most requests at once. The default adapts to the files' sizes and the server's answers. */
+  concurrency?: number;
+  /** A folder over everything. */
+  prefix?: string;
+  /** One date for every entry, which makes the output reproducible. */
+  mtime?: Date | number;
+  /** Also renames what Windows or macOS cannot hold: `a:b`, `CON`, names that differ only in case. */
+  portableNames?: boolean;
+}
+
+/** How far a job has come. */
+export interface Progress {
+  /** From 0 to 1. It never falls, is 1 only at the end, and is an estimate while sizes are unknown. */
+  fraction: number;
+  /** Bytes of content so far. */
+  bytes: number;
+  /** Bytes of content in all, once that is certain. */
+  totalBytes: number | undefined;
+  /** Entries that are finished. */
+  files: number;
+  /** Entries in all, once the inputs have ended. */
+  totalFiles: number | undefined;
+  /** Over the last few seconds. */
+  bytesPerSecond: number;
+  /** An estimate, where one can be made. */
+  secondsLeft: number | undefined;
+  /** The entries that are loading now. */
+  active: { name: string; bytes: number; size: number | undefined }[];
+}
+
+/** What a job did that its caller may want to tell the user. */
+export interface Report {
+  /** Where bytes waited; `'none'` where they did not have to. */
+  storage: 'indexeddb' | 'memory' | 'none';
+  /** The entries that were left out because they failed. */
+  skipped: { name: string; error: TarhaulError }[];
+  /** The entries whose names had to change. */
+  renamed: { from: string; to: string }[];
+  /** Bytes that an earlier run had stored, and that were not fetched again. */
+  resumedBytes: number;
+}
+
+/** An archive in the making. It starts when one output is asked for, and gives only that one. */
+export interface Job {
+  /** The whole archive, proven readable. */
+  blob(): Promise<Blob>;
+  /** Closes every request. The output rejects with `reason`: by default an AbortError, as fetch does. */
+  cancel(reason?: unknown): void;
+  /** The state now. */
+  readonly progress: Progress;
+  /** Filled in as the job runs. */
+  readonly report: Report;
+}

@@ -1,0 +1,62 @@
+import { type DBSchema, type IDBPDatabase, openDB } from 'idb';
+
+/** The layout is described in docs/architecture.md. What a release has stored must open in every later one. */
+const NAME = 'tarhaul';
+const VERSION = 1;
+
+export interface JobRecord {
+  id: string;
+  /** When the job last stored something, in milliseconds since 1970. */
+  updated: number;
+  bytes: number;
+}
+
+export interface SegmentRecord {
+  blob: Blob;
+}
+
+interface Schema extends DBSchema {
+  jobs: { key: string; value: JobRecord };
+  segments: { key: [job: string, sequence: number]; value: SegmentRecord };
+}
+
+export type Database = IDBPDatabase<Schema>;
+
+/** Never closed, and always referenced: Firefox loses the Blobs that were read through a connection when it closes. */
+let connection: Promise<Database> | undefined;
+
+function connect(): Promise<Database> {
+  connection ??= openDB<Schema>(NAME, VERSION, {
+    upgrade(database) {
+      database.createObjectStore('jobs', { keyPath: 'id' });
+      database.createObjectStore('segments');
+    },
+  });
+  return connection;
+}
+
+/** Runs `work` on the shared connection, and once more on a new one if that has been closed by force. */
+export async function withDatabase<T>(work: (database: Database) => Promise<T>): Promise<T> {
+  const used = connect();
+  try {
+    return await work(await used);
+  } catch (error) {
+    const closed = await used.then((database) => void database.transaction('jobs')).catch(() => true);
+    if (!closed) throw error;
+    if (connection === used) connection = undefined;
+    return work(await connect());
+  }
+}
+
+export const segmentsOf = (id: string): IDBKeyRange => IDBKeyRange.bound([id, 0], [id, Infinity]);
+
+export function deleteJob(id: string): Promise<unknown> {
+  return withDatabase((database) => {
+    const transaction = database.transaction(['jobs', 'segments'], 'readwrite');
+    return Promise.all([
+      transaction.done,
+      transaction.objectStore('jobs').delete(id),
+      transaction.objectStore('segments').delete(segmentsOf(id)),
+    ]);
+  });
+}

@@ -1,0 +1,142 @@
+import { type Bytes, MiB } from '../bytes.js';
+import { ignore, TarhaulError } from '../errors.js';
+import { now, type Waiting } from '../waiting.js';
+import { type Store, storageError } from './store.js';
+
+/** Each write has a fixed cost, so segments are large. */
+const SEGMENT = 16 * MiB;
+/** On a slow network, how long bytes wait in memory for their segment to fill. */
+const FLUSH_MS = 1000;
+/** How often a write is tried again while Chromium is out of Blob memory. */
+const REWRITES = 6;
+
+/** A run of one body's bytes within one segment. */
+export interface Span {
+  /** Views of the segment's buffer, while the segment fills. */
+  chunks?: Bytes[];
+  length: number;
+  /** The bytes, once they are stored. */
+  blob?: Blob;
+}
+
+/**
+ * Gathers the bytes of all of a job's bodies into shared segments, and stores one while the next fills.
+ * So memory does not depend on how many entries load at once, and small ones share a record and a transaction.
+ */
+export class Spool {
+  readonly #open: () => Promise<Store>;
+  readonly #waiting: Waiting;
+  readonly #fail: (error: unknown) => void;
+  #store: Promise<Store> | undefined;
+  #buffer: Bytes | undefined;
+  #spare: Bytes | undefined;
+  #used = 0;
+  #spans: Span[] = [];
+  #writing: Promise<void> | undefined;
+  #due = false;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  /** @param fail Ends the job. A failed write concerns every body in the segment. */
+  constructor(open: () => Promise<Store>, waiting: Waiting, fail: (error: unknown) => void) {
+    this.#open = open;
+    this.#waiting = waiting;
+    this.#fail = fail;
+  }
+
+  /** Opens the store on first use. */
+  store(): Promise<Store> {
+    this.#store ??= this.#open();
+    return this.#store;
+  }
+
+  /** Whether the next bytes have to wait for a write to end. */
+  get full(): boolean {
+    return this.#used === SEGMENT;
+  }
+
+  /** Whether this many more bytes would fill the segment before the last one is stored. */
+  lags(bytes: number): boolean {
+    return !!this.#writing && this.#used + bytes >= SEGMENT;
+  }
+
+  /** Copies as much of `bytes` as fits to the end of `span`, which must be new or still filling. Returns how much. */
+  append(span: Span, bytes: Bytes): number {
+    this.#buffer ??= new Uint8Array(SEGMENT);
+    const chunk = this.#buffer.subarray(this.#used, this.#used + bytes.length);
+    chunk.set(bytes.subarray(0, chunk.length));
+    if (!span.length) this.#spans.push(span);
+    span.chunks?.push(chunk);
+    span.length += chunk.length;
+    this.#used += chunk.length;
+    this.#timer ??= setTimeout(() => this.flush(), FLUSH_MS);
+    if (this.full) this.flush();
+    return chunk.length;
+  }
+
+  /** Stores what has gathered: now, or as soon as the write under way has ended. */
+  flush(): void {
+    this.#due = !!this.#writing;
+    if (this.#writing || !this.#spans.length || this.#waiting.signal.aborted) return;
+    clearTimeout(this.#timer);
+    const spans = this.#spans;
+    const chunks = spans.flatMap((span) => span.chunks ?? []);
+    for (const span of spans) span.chunks = undefined;
+    [this.#buffer, this.#spare] = [this.#spare, this.#buffer];
+    this.#timer = undefined;
+    this.#spans = [];
+    this.#used = 0;
+    this.#writing = this.#write(chunks).then(
+      (segment) => {
+        let offset = 0;
+        for (const span of spans) {
+          span.blob = spans.length > 1 ? segment.slice(offset, offset + span.length) : segment;
+          offset += span.length;
+        }
+        this.#writing = undefined;
+        if (this.#due) this.flush();
+        this.#waiting.changed();
+      },
+      (error) => this.#fail(error instanceof TarhaulError ? error : storageError(error)),
+    );
+  }
+
+  async #write(chunks: Bytes[]): Promise<Blob> {
+    const store = await this.store();
+    for (let attempt = 0; ; attempt++) {
+      try {
+        const stored = await store.put(new Blob(chunks));
+        urgeCollector(stored.size);
+        return stored;
+      } catch (error) {
+        if (attempt === REWRITES || !/InvalidBlob/.test(`${error}`)) throw error;
+        urgeCollector(SEGMENT);
+        const later = now() + 50 * 2 ** attempt;
+        await this.#waiting.until(() => now() > later, true);
+      }
+    }
+  }
+
+  /** Frees the records of what has been read. Spans that are still wanted keep their bytes through their Blobs. */
+  async trim(): Promise<void> {
+    await this.#waiting.until(() => !this.#writing);
+    await (await this.store()).clear().catch(ignore);
+  }
+
+  /** Drops the job's records. Never fails: what is left is swept later. */
+  async close(): Promise<void> {
+    clearTimeout(this.#timer);
+    await this.#writing;
+    this.#buffer = this.#spare = undefined;
+    await this.#store?.then((store) => store.close()).catch(ignore);
+  }
+}
+
+/**
+ * A temporary Blob holds Chromium's Blob memory until it is collected, but the collector does not see that memory.
+ * It does count array buffers. One that is never touched takes no real memory, and brings the next collection nearer.
+ */
+function urgeCollector(bytes: number): void {
+  ballast[0] = new ArrayBuffer(4 * bytes);
+}
+
+const ballast: ArrayBuffer[] = [];

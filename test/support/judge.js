@@ -1,0 +1,122 @@
+// Archives are judged by tools that we did not write.
+import assert from 'node:assert/strict';
+import { spawn, spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdtempSync, readdirSync, readFileSync, readlinkSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { contentChunks } from './content.js';
+import { which } from './programs.js';
+
+export const GNU_TAR = which('gtar', 'tar');
+const env = { ...process.env, LC_ALL: 'C.UTF-8', TZ: 'UTC' };
+
+const root = mkdtempSync(join(tmpdir(), 'tarhaul-'));
+process.on('exit', () => rmSync(root, { recursive: true, force: true }));
+
+/** A new folder that goes when the process ends. */
+export const scratch = () => mkdtempSync(join(root, 'x'));
+
+/** Runs a tool, and fails on any warning. */
+export function run(command, args, options) {
+  const { status, stdout, stderr, error } = spawnSync(command, args, { env, maxBuffer: 2 ** 30, ...options });
+  assert.ifError(error);
+  assert.equal(`${stderr}`, '', `${command} warned`);
+  assert.equal(status, 0, `${command} failed: ${stdout}`);
+  return stdout;
+}
+
+const PYTHON = `${run('python3', ['-c', 'import sys; print(sys.executable)'])}`.trim();
+export const python = (script, ...args) => `${run(PYTHON, ['-I', '-S', '-W', 'ignore', '-c', script, ...args])}`;
+
+/** Writes a Blob or bytes to a file, and gives its path. */
+export async function toFile(archive, name = 'archive') {
+  const path = join(scratch(), name);
+  writeFileSync(path, archive instanceof Blob ? Buffer.from(await archive.arrayBuffer()) : archive);
+  return path;
+}
+
+/** Short text stands for itself, so that a failure is easy to read. */
+export function fingerprint(data) {
+  const bytes = Buffer.from(data);
+  const text = bytes.length < 60 && bytes.toString('latin1');
+  return text !== false && /^[ -~]*$/.test(text)
+    ? text
+    : `${bytes.length} bytes, ${createHash('sha256').update(bytes).digest('hex')}`;
+}
+
+/** A folder as { path: fingerprint }. A symlink is "-> target"; an empty folder is "path/": "". */
+export function readTree(folder, prefix = '') {
+  const tree = {};
+  const children = readdirSync(folder, { withFileTypes: true });
+  if (!children.length && prefix) tree[prefix] = '';
+  for (const child of children) {
+    const path = join(folder, child.name);
+    if (child.isDirectory()) Object.assign(tree, readTree(path, `${prefix}${child.name}/`));
+    else
+      tree[prefix + child.name] = fingerprint(child.isSymbolicLink() ? `-> ${readlinkSync(path)}` : readFileSync(path));
+  }
+  return tree;
+}
+
+export const EXTRACTORS = {
+  'GNU tar': (path, into) => run(GNU_TAR, ['--warning=no-timestamp', '-xf', path, '-C', into]),
+  bsdtar: (path, into) => run('bsdtar', ['-xf', path, '-C', into]),
+  Python: (path, into) => python('import sys, tarfile; tarfile.open(sys.argv[1]).extractall(sys.argv[2])', path, into),
+};
+
+export function extractTree(path, tool = 'GNU tar') {
+  const into = scratch();
+  EXTRACTORS[tool](path, into);
+  const tree = readTree(into);
+  rmSync(into, { recursive: true });
+  return tree;
+}
+
+export const asTree = (files) =>
+  Object.fromEntries(Object.entries(files).map(([name, data]) => [name, fingerprint(data)]));
+
+/** GNU tar, bsdtar and Python all extract exactly `files`, without a warning. */
+export function assertWhole(path, files, tools = Object.keys(EXTRACTORS)) {
+  const expected = asTree(files);
+  for (const tool of tools) assert.deepEqual({ [tool]: extractTree(path, tool) }, { [tool]: expected });
+}
+
+/** The entries as Python's tarfile sees them, in order. */
+export function members(path) {
+  const fields = 'name size mode uid gid uname gname mtime linkname';
+  const script = `import sys, json, tarfile
+print(json.dumps([{**{k: getattr(m, k) for k in '${fields}'.split()}, 'type': m.type.decode()} for m in tarfile.open(sys.argv[1])]))`;
+  return JSON.parse(python(script, path));
+}
+
+/**
+ * Has GNU tar unpack a stream of any size, and compares every byte with the served content.
+ * @param files [name, size] in archive order; each name is also its content's seed.
+ */
+export async function assertLargeTar(stream, files) {
+  const tar = spawn(GNU_TAR, ['-xvOf', '-'], { env });
+  let listing = '';
+  tar.stderr.on('data', (text) => {
+    listing += text;
+  });
+  const closed = once(tar, 'close');
+  stream.pipe(tar.stdin);
+  let index = 0;
+  let offset = 0;
+  for await (let chunk of tar.stdout) {
+    while (chunk.length) {
+      const [name, size] = files[index];
+      for (const right of contentChunks(name, offset, Math.min(size, offset + chunk.length))) {
+        assert(right.equals(chunk.subarray(0, right.length)), `${name} differs near byte ${offset}`);
+        chunk = chunk.subarray(right.length);
+        offset += right.length;
+      }
+      if (offset === size) [index, offset] = [index + 1, 0];
+    }
+  }
+  assert.deepEqual(await closed, [0, null]);
+  assert.equal(index, files.length);
+  assert.equal(listing, files.map(([name]) => `${name}\n`).join(''));
+}

@@ -1,0 +1,40 @@
+import { rmSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { launchChromium } from './chromium.js';
+import { assertLargeTar } from './judge.js';
+import { watchMemory } from './memory.js';
+import { startServer } from './server.js';
+
+/** Serves `files` ([name, size]) to a Chromium that has just started on a new profile. */
+export async function inColdBrowser(t, files, fileOptions, work) {
+  const server = await startServer();
+  const urls = files.map(([name, size]) => server.file(name, size, fileOptions));
+  const driver = await launchChromium();
+  try {
+    const tab = await driver.open(server.url);
+    await sleep(1000);
+    await work({
+      tab,
+      server,
+      urls,
+      async measure(code, argument) {
+        const stop = watchMemory(driver.profile);
+        const start = Date.now();
+        const result = await tab.run(code, argument);
+        const growth = stop();
+        t.diagnostic(`${((Date.now() - start) / 1000).toFixed(1)} s, memory grew by ${growth} MiB`);
+        return { result, growth };
+      },
+      /** Checks every byte of the page's `archive`. */
+      verifyBlob: (judge = assertLargeTar) =>
+        new Promise((resolve, reject) => {
+          server.route('/verify', (request, response) => judge(request, files).then(() => response.end(), reject));
+          tab.run(() => fetch('/verify', { method: 'POST', body: archive }).then(() => {})).then(resolve, reject);
+        }),
+    });
+  } finally {
+    await driver.close();
+    server.close();
+    rmSync(driver.profile, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,73 @@
+// Runs in the page: puts the library and a few helpers where in-page test code finds them.
+import * as tarhaul from 'tarhaul';
+
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+const settle = (request) =>
+  new Promise((resolve, reject) => {
+    request.onsuccess = () => resolve(request.result);
+    request.onerror = () => reject(request.error);
+  });
+
+const helpers = {
+  sleep,
+  settle,
+  unhandled: [],
+
+  async until(condition) {
+    while (!(await condition())) await sleep(10);
+  },
+
+  /** Sends an archive to the test's server, and gives the path where it landed. */
+  upload: async (body) => (await fetch('/upload', { method: 'POST', body })).text(),
+
+  /** What a promise rejects with, as plain data. */
+  failure: (promise) =>
+    promise.then(
+      () => ({ name: 'no failure' }),
+      (error) => ({
+        name: error?.name,
+        code: error?.code,
+        entry: error?.entry,
+        status: error?.status,
+        message: error?.message,
+      }),
+    ),
+
+  /** Runs a job to one of its outputs, and gives the uploaded archive's path or the error, with all that it told. */
+  async attempt(inputs, options = {}, output = 'blob') {
+    const updates = [];
+    const job = tarhaul.bundle(inputs, { onProgress: (progress) => updates.push(progress), ...options });
+    const result = helpers.outputs[output](job);
+    const error = await helpers.failure(result);
+    const skipped = job.report.skipped.map(({ name, error }) => ({ name, code: error.code, status: error.status }));
+    const told = { updates, report: { ...job.report, skipped } };
+    return error.name === 'no failure' ? { ...told, path: await helpers.upload(await result) } : { ...told, error };
+  },
+
+  outputs: {
+    blob: (job) => job.blob(),
+  },
+
+  /** What the library's database holds, read without the library. */
+  async stored() {
+    const opening = indexedDB.open('tarhaul');
+    opening.onupgradeneeded = () => opening.transaction.abort();
+    const database = await settle(opening).catch(() => undefined);
+    if (!database) return { jobs: 0, segments: 0, bytes: 0 };
+    const transaction = database.transaction(['jobs', 'segments']);
+    const [jobs, segments] = await Promise.all(
+      ['jobs', 'segments'].map((name) => settle(transaction.objectStore(name).getAll())),
+    );
+    database.close();
+    return {
+      jobs: jobs.length,
+      segments: segments.length,
+      bytes: segments.reduce((sum, { blob }) => sum + blob.size, 0),
+    };
+  },
+};
+
+addEventListener('unhandledrejection', ({ reason }) => helpers.unhandled.push(`${reason}\n${reason?.stack}`));
+addEventListener('error', ({ message }) => helpers.unhandled.push(message));
+Object.assign(globalThis, tarhaul, helpers);
