@@ -11,7 +11,7 @@ export type Piece = Bytes | Blob;
 export type ByteSource = ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
 
 /** The most that one read asks for. Larger reads were no faster. */
-const READ_SIZE = MiB;
+export const READ_SIZE = MiB;
 
 export const utf8 = (text: string): Bytes => new TextEncoder().encode(text);
 

@@ -10,7 +10,7 @@ const UNKNOWN = 6;
 /** The bytes that requests under way should add up to. */
 const IN_FLIGHT = 32 * MiB;
 /** How long the first request goes alone, so that its size can set the pace. */
-const FIRST_ALONE_MS = 100;
+const FIRST_ALONE_MS = 200;
 /** How long the network must be the slowest part before large files run side by side. */
 const CALM_MS = 1000;
 

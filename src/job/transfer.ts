@@ -1,4 +1,4 @@
-import { type ByteSource, type Bytes, MiB, openReader, readSlice } from '../bytes.js';
+import { type ByteSource, type Bytes, MiB, openReader, READ_SIZE, readSlice } from '../bytes.js';
 import { download, type Receiver } from '../download/download.js';
 import { exactLength, lastModified, lengthHint, responseName } from '../download/response.js';
 import { TarhaulError } from '../errors.js';
@@ -79,8 +79,11 @@ export class Transfer implements Receiver, Metered {
   async write(bytes: Bytes, owned = false): Promise<void> {
     const { spool, pace } = this.#context;
     if (this.body.size + bytes.length > (this.size ?? Infinity)) throw this.#mismatch('more');
-    if (spool.lags(bytes.length)) pace.pressed();
+    // A read that comes back full had bytes waiting for it.
+    const behind = bytes.length >= READ_SIZE || spool.lags(bytes.length);
+    if (behind) pace.pressed();
     await this.body.write(bytes, owned);
+    if (behind) pace.pressed();
     if (this.body.size > SMALL) pace.saw(this.size ?? this.hint ?? this.body.size);
     await breathe();
   }

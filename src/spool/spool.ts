@@ -1,6 +1,7 @@
 import { type Bytes, MiB } from '../bytes.js';
 import { ignore, TarhaulError } from '../errors.js';
 import { now, type Waiting } from '../waiting.js';
+import { discarded } from './collector.js';
 import { type Store, storageError } from './store.js';
 
 /** Each write has a fixed cost, so segments are large. */
@@ -105,11 +106,11 @@ export class Spool {
     for (let attempt = 0; ; attempt++) {
       try {
         const stored = await store.put(new Blob(chunks));
-        urgeCollector(stored.size);
+        discarded(stored.size);
         return stored;
       } catch (error) {
         if (attempt === REWRITES || !/InvalidBlob/.test(`${error}`)) throw error;
-        urgeCollector(SEGMENT);
+        discarded(SEGMENT);
         const later = now() + 50 * 2 ** attempt;
         await this.#waiting.until(() => now() > later, true);
       }
@@ -130,13 +131,3 @@ export class Spool {
     await this.#store?.then((store) => store.close()).catch(ignore);
   }
 }
-
-/**
- * A temporary Blob holds Chromium's Blob memory until it is collected, but the collector does not see that memory.
- * It does count array buffers. One that is never touched takes no real memory, and brings the next collection nearer.
- */
-function urgeCollector(bytes: number): void {
-  ballast[0] = new ArrayBuffer(4 * bytes);
-}
-
-const ballast: ArrayBuffer[] = [];
