@@ -9,9 +9,10 @@ function setBusy(busy) {
   $('cancel').disabled = !busy;
 }
 
-$('download').onclick = async () => {
-  const inputs = samples.map(({ name, size }) => ({ name, size, src: `samples/${encodeURIComponent(name)}` }));
+async function archive(inputs, name) {
+  const gzip = $('gzip').checked;
   const job = bundle(inputs, {
+    gzip,
     onProgress: ({ fraction }) => {
       $('bar').value = fraction;
     },
@@ -20,12 +21,24 @@ $('download').onclick = async () => {
   $('status').textContent = 'Downloading…';
   setBusy(true);
   try {
-    const href = URL.createObjectURL(await job.blob());
-    Object.assign(document.createElement('a'), { href, download: 'samples.tar' }).click();
+    const via = $('direct').checked ? 'auto' : 'download';
+    await job.save(`${name}.tar${gzip ? '.gz' : ''}`, { via, streamSaverUrl: 'streamsaver/mitm.html' });
     $('status').textContent = 'Done.';
   } catch (error) {
     $('status').textContent = error.name === 'AbortError' ? 'Cancelled.' : error.message;
   }
   setBusy(false);
+}
+
+$('download').onclick = () =>
+  archive(
+    samples.map(({ name, size }) => ({ name, size, src: `samples/${encodeURIComponent(name)}` })),
+    'samples',
+  );
+$('folder').onchange = ({ target }) => archive(target.files, 'folder');
+$('drop').ondragover = (event) => event.preventDefault();
+$('drop').ondrop = (event) => {
+  event.preventDefault();
+  archive(event.dataTransfer, 'dropped');
 };
 setBusy(false);

@@ -15,6 +15,7 @@ const TYPES = {
   '.svg': 'image/svg+xml',
   '.json': 'application/json',
 };
+const HELPER = ['mitm.html', 'mitm.js', 'sw.js'];
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 
 /** Slow enough to watch: about 4 MB/s for each connection. */
@@ -39,6 +40,9 @@ export async function startDemo(port) {
     ['/index.html', await readFile(here('index.html'))],
     ['/style.css', await readFile(here('style.css'))],
     ['/samples.json', JSON.stringify([...samples].map(([name, { length }]) => ({ name, size: length })))],
+    ...(await Promise.all(
+      HELPER.map(async (name) => [`/streamsaver/${name}`, await readFile(here(`../dist/streamsaver/${name}`))]),
+    )),
     ...outputFiles.map(({ path, contents }) => [`/${basename(path)}`, contents]),
   ]);
   const files = new Map([...samples].map(([name, bytes]) => [`/samples/${encodeURIComponent(name)}`, bytes]));

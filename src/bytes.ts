@@ -15,9 +15,11 @@ export const READ_SIZE = MiB;
 
 export const utf8 = (text: string): Bytes => new TextEncoder().encode(text);
 
-/** Like `instanceof`, but also for objects that come from another frame. */
+/** The name of a platform object's class. Unlike `instanceof`, it also knows objects from another frame. */
+export const kindOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
+
 export function is<Name extends keyof Platform>(value: unknown, name: Name): value is Platform[Name] {
-  return value instanceof globalThis[name] || Object.prototype.toString.call(value) === `[object ${name}]`;
+  return value instanceof globalThis[name] || kindOf(value) === name;
 }
 
 interface Platform {
@@ -29,8 +31,7 @@ interface Platform {
   URL: URL;
 }
 
-export const isBlob = (value: unknown): value is Blob =>
-  value instanceof Blob || /^\[object (Blob|File)]$/.test(Object.prototype.toString.call(value));
+export const isBlob = (value: unknown): value is Blob => value instanceof Blob || /^(Blob|File)$/.test(kindOf(value));
 
 /** A view of `value`, if it is a buffer or a view of one. */
 export function asBytes(value: unknown): Bytes | undefined {
@@ -101,13 +102,15 @@ function checked(
   };
 }
 
-/** Reads a Blob in fresh chunks, one read ahead. Throws where it holds fewer bytes than it claims. */
-export async function* readBlob(blob: Blob): AsyncGenerator<Bytes> {
+/** Reads a Blob in fresh chunks, one read ahead. */
+export async function* readBlob(blob: Blob, explain: (cause: unknown) => Error): AsyncGenerator<Bytes> {
   const step = 4 * MiB;
-  let next = readSlice(blob, 0, step);
+  const read = (offset: number): Promise<Bytes> =>
+    readSlice(blob, offset, offset + step).catch((cause) => Promise.reject(explain(cause)));
+  let next = read(0);
   for (let offset = step; offset < blob.size; offset += step) {
     const bytes = await next;
-    next = readSlice(blob, offset, offset + step);
+    next = read(offset);
     next.catch(ignore);
     yield bytes;
   }

@@ -3,3 +3,4 @@ export type { Data, Entry, FilterEntry, Input, Inputs } from './inputs/types.js'
 export { bundle } from './job/bundle.js';
 export { archiveSize } from './job/size.js';
 export type { BundleOptions, Job, Progress, Report } from './job/types.js';
+export type { SaveOptions } from './save/types.js';

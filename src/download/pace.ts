@@ -19,13 +19,14 @@ const CALM_MS = 1000;
  * than it arrives, and Firefox all of it, so large files go one at a time while the network is the faster side.
  */
 export class Pace {
-  readonly #started = now();
-  #pressed = now();
+  #started: number | undefined;
+  #pressed = 0;
   #typicalSize: number | undefined;
 
   get limit(): number {
+    this.#started ??= now();
     if (this.#typicalSize === undefined) return now() - this.#started < FIRST_ALONE_MS ? 1 : UNKNOWN;
-    const least = now() - this.#pressed < CALM_MS ? 1 : LARGE;
+    const least = now() - Math.max(this.#started, this.#pressed) < CALM_MS ? 1 : LARGE;
     return Math.max(least, Math.min(MOST, Math.floor(IN_FLIGHT / this.#typicalSize)));
   }
 

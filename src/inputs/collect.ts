@@ -1,14 +1,12 @@
-import { asBytes, is, isBlob } from '../bytes.js';
+import { is, kindOf } from '../bytes.js';
 import { demand, ignore } from '../errors.js';
 import { breathe } from '../waiting.js';
+import { accepts, type CollectOptions } from './filter.js';
+import type { Handle } from './folders.js';
 import { type Item, toItem } from './item.js';
-import { cleanPath } from './names.js';
-import type { FilterEntry, Inputs } from './types.js';
+import type { Inputs } from './types.js';
 
-export interface CollectOptions {
-  /** Leaves out the entries for which it returns false. A download without a name is judged once its headers are in. */
-  filter?: (entry: FilterEntry) => unknown;
-}
+type List = Iterable<unknown> | AsyncIterable<unknown>;
 
 export interface Collection {
   items: AsyncGenerator<Item>;
@@ -16,37 +14,48 @@ export interface Collection {
   lazy: boolean;
 }
 
+const isHandle = (value: unknown): value is Handle =>
+  /^(FileSystem)?(File|Directory)(Handle|Entry)$/.test(kindOf(value));
+
+/** Copies what the browser takes away later: a drop when its event ends, and a FileList when its input is reset. */
+export function snapshot(inputs: Inputs): unknown {
+  if (kindOf(inputs) === 'FileList') return [...(inputs as FileList)];
+  if (kindOf(inputs) !== 'DataTransfer') return inputs;
+  const files = [...(inputs as DataTransfer).items].filter(({ kind }) => kind === 'file');
+  return files.map((item) => {
+    const entry = item.webkitGetAsEntry();
+    return entry?.isDirectory ? entry : item.getAsFile();
+  });
+}
+
 /** Turns whatever a caller passed into items. */
-export function collect(inputs: Inputs, options: CollectOptions): Collection {
+export function collect(inputs: unknown, options: CollectOptions): Collection {
   const list = toList(inputs);
   return { items: toItems(list, options), lazy: !('length' in list || 'size' in list) };
 }
 
-function toList(inputs: Inputs): Iterable<unknown> | AsyncIterable<unknown> {
+function toList(inputs: unknown): List {
   const advice = 'inputs must be a list, such as [url], or an object of path: data.';
-  demand(inputs && typeof inputs === 'object' && !asBytes(inputs) && !isBlob(inputs), advice);
-  if (Symbol.iterator in inputs || Symbol.asyncIterator in inputs) {
-    return inputs as Iterable<unknown>;
-  }
-  demand(Object.prototype.toString.call(inputs) === '[object Object]', advice);
+  demand(inputs && typeof inputs === 'object' && !ArrayBuffer.isView(inputs), advice);
+  if (isHandle(inputs)) return [inputs];
+  if (Symbol.iterator in inputs || Symbol.asyncIterator in inputs) return inputs as List;
+  demand(kindOf(inputs) === 'Object', advice);
   return Object.entries(inputs).map(([name, data]) => ({ name, data }));
 }
 
-async function* toItems(
-  list: Iterable<unknown> | AsyncIterable<unknown>,
-  options: CollectOptions,
-): AsyncGenerator<Item> {
+async function* toItems(list: List, options: CollectOptions): AsyncGenerator<Item> {
+  const { ignoreFiles } = options;
   let index = 0;
-  for await (const input of list) {
-    const item = toItem(input, index++);
-    if (typeof item.name !== 'string' || accepts(options, item.name, item)) yield item;
-    else release(item);
+  for await (const input of ignoreFiles ? (await import('./folders.js')).withoutIgnored(list, ignoreFiles) : list) {
+    if (isHandle(input)) yield* (await import('./folders.js')).walk(input, options);
+    else {
+      const item = toItem(input, index);
+      if (typeof item.name !== 'string' || accepts(options, item.name, item)) yield item;
+      else release(item);
+    }
+    index++;
     await breathe();
   }
-}
-
-export function accepts({ filter }: CollectOptions, name: string, item: Item): boolean {
-  return !filter || !!filter({ name: cleanPath(name), type: item.attributes.type, size: item.size });
 }
 
 /** Closes what an item holds open, when it will not be read. */

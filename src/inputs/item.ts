@@ -1,5 +1,5 @@
 import { asBytes, type ByteSource, type Bytes, is, isBlob, utf8 } from '../bytes.js';
-import { demand } from '../errors.js';
+import { demand, TarhaulError } from '../errors.js';
 import type { Header } from '../tar/header.js';
 import { cleanPath } from './names.js';
 import type { Data, Entry, Source } from './types.js';
@@ -21,6 +21,13 @@ export interface Item {
   bytes?: Bytes;
   blob?: Blob;
   stream?: ByteSource;
+  /** It could not be opened. */
+  error?: TarhaulError;
+}
+
+export function unreadable(entry: string, cause: unknown): TarhaulError {
+  const message = 'it cannot be read: it may have been changed, moved or deleted since it was picked. Pick it again.';
+  return new TarhaulError('not-found', message, { entry, cause });
 }
 
 export const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;

@@ -34,10 +34,11 @@ export interface Entry {
 }
 
 /** One item of a list of inputs. A string is a URL. */
-export type Input = Source | Response | File | Entry;
+export type Input = Source | Response | File | FileSystemHandle | Entry;
 
-/** What goes into an archive: a list, which is read lazily, or an object of `path: data`. */
-export type Inputs = Iterable<Input> | AsyncIterable<Input> | Record<string, Data>;
+/** What goes into an archive: a list (read lazily), a drop, a folder, or an object of `path: data`. */
+export type Inputs =
+  Iterable<Input> | AsyncIterable<Input> | DataTransfer | FileSystemDirectoryHandle | Record<string, Data>;
 
 /** What `filter` is told about an entry. */
 export interface FilterEntry {

@@ -7,6 +7,11 @@ type Rule = [test: (value: unknown) => boolean, expected: string];
 const oneOf = (...values: string[]): Rule => [(value) => values.includes(value as string), values.join(' or ')];
 const callable: Rule = [(value) => typeof value === 'function', 'a function'];
 
+function isGzip(value: unknown): boolean {
+  const { level = 0 } = Object(value) as { level?: unknown };
+  return typeof value === 'boolean' || (typeof value === 'object' && isCount(level) && level <= 9);
+}
+
 /** Throws `invalid-input`, naming the first option that is wrong. */
 export function checkOptions(options: BundleOptions): void {
   demand(options && typeof options === 'object', 'options must be an object.');
@@ -18,6 +23,8 @@ export function checkOptions(options: BundleOptions): void {
     format: oneOf('pax', 'gnu'),
     storage: oneOf('auto', 'indexeddb', 'memory'),
     concurrency: [(value) => value === Infinity || (isCount(value) && value > 0), 'a whole number, 1 or more'],
+    gzip: [isGzip, 'true or { level: 0 to 9 }'],
+    ignoreFiles: [(value) => Array.isArray(value) && value.every(isText), 'a list of file names'],
     prefix: [isText, 'text without NUL'],
   };
   for (const [name, [test, expected]] of Object.entries(rules)) {

@@ -1,44 +1,62 @@
 import { MiB } from '../bytes.js';
 import { type Collection, release } from '../inputs/collect.js';
 import type { Item } from '../inputs/item.js';
-import type { Context } from './context.js';
-import { Transfer } from './transfer.js';
+import { now } from '../waiting.js';
+import type { Run } from './run.js';
+import { AHEAD, type Line, Transfer } from './transfer.js';
 
-/** How many bytes may wait in memory behind the front entry. */
-const AHEAD_BYTES = 32 * MiB;
-/** How many entries may. */
+/** No entry starts while this many bytes are waiting in memory, or are owed to a reader. */
+const OWED_BYTES = 32 * MiB;
+/** How many entries may wait behind the front one. */
 const AHEAD_ENTRIES = 1024;
+/** How far the front entry may run ahead of its reader. */
+const FRONT_BYTES = 2 * MiB;
+/** After this long without a byte for the front entry, the others may be what holds it up. */
+const STARVED_MS = 1000;
 
 /** Starts transfers as there is room for them, and hands them on in input order. */
-export class Queue {
-  readonly #context: Context;
+export class Queue implements Line {
+  readonly #run: Run;
   /** Started and not yet handed on in full. The first is the front. */
   readonly #line: Transfer[] = [];
   #loading = 0;
   #exhausted = false;
 
-  constructor(context: Context) {
-    this.#context = context;
+  constructor(run: Run) {
+    this.#run = run;
   }
 
-  /** Each transfer once it is ready to be laid out. Its place in the line is freed when the next is asked for. */
-  async *run(collection: Collection): AsyncGenerator<Transfer> {
-    const { waiting, fail } = this.#context;
+  /** Each transfer once it can be laid out. Its place in the line is freed when the next is asked for. */
+  async *inOrder(collection: Collection): AsyncGenerator<Transfer> {
+    const { waiting, fail } = this.#run;
     const line = this.#line;
     this.#feed(collection).catch(fail);
     for (;;) {
-      await waiting.until(() => (line[0] ? line[0].state !== 'loading' : this.#exhausted), true);
+      await waiting.until(() => (line[0] ? line[0].handOn() : this.#exhausted), true);
       if (!line[0]) return;
       if (line[0].state !== 'omitted') yield line[0];
       line.shift();
+      line[0]?.touch();
       waiting.changed();
     }
   }
 
+  mayLoad(transfer: Transfer): boolean {
+    const [front] = this.#line;
+    if (!this.#run.flowing) return true;
+    if (transfer === front) return !transfer.handedOn || transfer.body.unread < FRONT_BYTES;
+    return this.#sum((each) => (each === front ? 0 : each.body.unread)) < AHEAD;
+  }
+
+  get starved(): boolean {
+    const [front] = this.#line;
+    return front?.state === 'loading' && !(front.handedOn && front.body.unread) && now() - front.touched > STARVED_MS;
+  }
+
   async #feed({ items, lazy }: Collection): Promise<void> {
-    const { waiting, meter } = this.#context;
+    const { waiting, meter } = this.#run;
+    // Last first, so that an item is let go as it starts.
     const listed: Item[] = [];
-    let started = 0;
     try {
       for await (const item of items) {
         listed.push(item);
@@ -47,33 +65,38 @@ export class Queue {
         if (!lazy) continue;
         const transfer = this.#start(listed.pop() as Item);
         // A stream may be a window on its iterator's own source, as an archive's entries are: it must be read first.
-        await waiting.until(() => this.#hasRoom() && !(item.stream && transfer.state === 'loading'));
+        await waiting.until(() => !(item.stream && transfer.state === 'loading') && this.#hasRoom());
       }
       meter.listed = true;
-      for (const item of listed) {
+      listed.reverse();
+      while (listed.length) {
         await waiting.until(() => this.#hasRoom());
-        this.#start(item);
-        started++;
+        this.#start(listed.pop() as Item);
       }
     } finally {
-      listed.slice(started).forEach(release);
+      listed.forEach(release);
     }
     this.#exhausted = true;
     waiting.changed();
   }
 
   #hasRoom(): boolean {
-    const { options, pace } = this.#context;
+    const { options, pace, flowing } = this.#run;
     if (this.#loading >= (options.concurrency ?? pace.limit) || this.#line.length >= AHEAD_ENTRIES) return false;
-    return this.#line.reduce((sum, { body }) => sum + body.held, 0) < AHEAD_BYTES;
+    const owed = ({ body, size, hint }: Transfer): number => Math.max(size ?? hint ?? 0, body.size) - body.taken;
+    return this.#sum(flowing ? owed : ({ body }) => body.held) < OWED_BYTES;
+  }
+
+  #sum(measure: (transfer: Transfer) => number): number {
+    return this.#line.reduce((sum, transfer) => sum + measure(transfer), 0);
   }
 
   #start(item: Item): Transfer {
-    const { waiting, fail } = this.#context;
-    const transfer = new Transfer(item, this.#context);
+    const { waiting, fail } = this.#run;
+    const transfer = new Transfer(item, this.#run, this);
     this.#line.push(transfer);
     this.#loading++;
-    transfer.run().then(() => {
+    transfer.load().then(() => {
       this.#loading--;
       waiting.changed();
     }, fail);

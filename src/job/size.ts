@@ -1,4 +1,4 @@
-import { collect } from '../inputs/collect.js';
+import { collect, snapshot } from '../inputs/collect.js';
 import type { Inputs } from '../inputs/types.js';
 import { createWriter, headerMaker } from './headers.js';
 import { checkOptions } from './options.js';
@@ -13,7 +13,7 @@ export async function archiveSize(inputs: Inputs, options: BundleOptions = {}): 
   const writer = createWriter(options);
   const makeHeader = headerMaker(options, []);
   let total = 0;
-  for await (const item of collect(inputs, options).items) {
+  for await (const item of collect(snapshot(inputs), options).items) {
     options.signal?.throwIfAborted();
     if (typeof item.name !== 'string' || item.size === undefined) return undefined;
     const header = makeHeader(item, item.name, item.size, item.mtime);

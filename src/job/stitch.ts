@@ -1,7 +1,7 @@
 import { KiB, MiB, type Piece, readSlice } from '../bytes.js';
 import { Body } from '../spool/body.js';
 import { storageError } from '../spool/store.js';
-import type { Context } from './context.js';
+import type { Run } from './run.js';
 
 /** The headers between two stored bodies are too few bytes to be worth a place in a segment. */
 const KEEP = 4 * KiB;
@@ -9,7 +9,11 @@ const KEEP = 4 * KiB;
 const PROOF_STEP = 8 * MiB;
 
 /** Joins pieces into one Blob: Blobs by reference, and loose bytes through the spool. */
-export async function stitch(pieces: AsyncIterable<Piece>, type: string, { spool, waiting }: Context): Promise<Blob> {
+export async function stitch(
+  pieces: AsyncIterable<Piece>,
+  type: string,
+  { spool, waiting, checks }: Run,
+): Promise<Blob> {
   const runs: (Body | Blob)[] = [];
   for await (const piece of pieces) {
     if (!(piece instanceof Uint8Array)) runs.push(piece);
@@ -23,6 +27,7 @@ export async function stitch(pieces: AsyncIterable<Piece>, type: string, { spool
     if (run instanceof Body) for (let part = await run.take(); part; part = await run.take()) parts.push(part);
     else parts.push(run);
   }
+  await Promise.all(checks.map((check) => check()));
   try {
     return await proven(new Blob(parts, { type }));
   } catch (cause) {

@@ -1,19 +1,32 @@
-import { type ByteSource, type Bytes, MiB, openReader, READ_SIZE, readSlice } from '../bytes.js';
+import { type Bytes, MiB, type Piece, READ_SIZE } from '../bytes.js';
 import { download, type Receiver } from '../download/download.js';
 import { exactLength, lastModified, lengthHint, responseName } from '../download/response.js';
 import { TarhaulError } from '../errors.js';
-import { accepts } from '../inputs/collect.js';
+import { accepts } from '../inputs/filter.js';
 import { checkName, type Item } from '../inputs/item.js';
 import { Body } from '../spool/body.js';
-import { breathe } from '../waiting.js';
-import type { Context } from './context.js';
+import { breathe, now } from '../waiting.js';
+import { type LocalReceiver, loadLocal } from './local.js';
 import type { Metered } from './progress.js';
+import type { Run } from './run.js';
 
 /** Up to this size, an entry waits in memory for its turn, and is then stored together with its header. */
 const SMALL = MiB;
+/** How many bytes may wait, in memory, behind the entry that a reader is at. */
+export const AHEAD = 16 * MiB;
+/** A download's first bytes are held back for this long, because until they are handed on it can still start again. */
+const HOLD_BACK_MS = 300;
+
+/** What a transfer asks of the queue that it stands in. */
+export interface Line {
+  /** Whether the reader has left room for more of this transfer's bytes. */
+  mayLoad(transfer: Transfer): boolean;
+  /** Whether the reader has been waiting for the front entry's network for a while. */
+  readonly starved: boolean;
+}
 
 /** One entry on its way from its source into a body. */
-export class Transfer implements Receiver, Metered {
+export class Transfer implements Receiver, LocalReceiver, Metered {
   readonly item: Item;
   body: Body;
   name: string | undefined;
@@ -21,11 +34,19 @@ export class Transfer implements Receiver, Metered {
   hint: number | undefined;
   mtime: number | undefined;
   state: 'loading' | 'complete' | 'omitted' = 'loading';
-  readonly #context: Context;
+  /** Its header has gone into the archive, so it cannot start again or be left out. */
+  handedOn = false;
+  /** When it last made headway, or became the front entry. */
+  touched = now();
+  /** When the source began to give this body's bytes. */
+  #since = Infinity;
+  readonly #run: Run;
+  readonly #line: Line;
 
-  constructor(item: Item, context: Context) {
+  constructor(item: Item, run: Run, line: Line) {
     this.item = item;
-    this.#context = context;
+    this.#run = run;
+    this.#line = line;
     this.name = typeof item.name === 'string' ? item.name : undefined;
     this.size = item.size;
     this.mtime = item.mtime;
@@ -40,14 +61,18 @@ export class Transfer implements Receiver, Metered {
     return this.body.size;
   }
 
-  async run(): Promise<void> {
+  touch(): void {
+    this.touched = now();
+  }
+
+  async load(): Promise<void> {
     const { item } = this;
-    const { options, waiting, meter, pace } = this.#context;
+    const { options, waiting, meter, pace } = this.#run;
     meter.start(this);
-    if (item.bytes) await this.#copyBytes(item.bytes);
-    else if (item.blob) await this.#copyBlob(item.blob);
-    else if (item.stream) await this.#copyStream(item.stream);
-    else await download(item, this, options, waiting);
+    if (item.size !== undefined) pace.saw(item.size);
+    if (item.error) throw item.error;
+    if (item.src || item.response) await download(item, this, options, waiting);
+    else await loadLocal(item, this, this.#run);
     if (this.state === 'loading') {
       if (this.body.size !== (this.size ?? this.body.size)) throw this.#mismatch(`${this.body.size}`);
       this.size = this.body.size;
@@ -59,7 +84,7 @@ export class Transfer implements Receiver, Metered {
 
   async begin(response: Response): Promise<boolean> {
     const { item } = this;
-    const { options, pace, waiting } = this.#context;
+    const { options, pace, waiting } = this.#run;
     if (this.name === undefined) {
       const name = typeof item.name === 'function' ? await item.name(response) : responseName(response, item.label);
       checkName(name, item.label);
@@ -77,63 +102,61 @@ export class Transfer implements Receiver, Metered {
   }
 
   async write(bytes: Bytes, owned = false): Promise<void> {
-    const { spool, pace } = this.#context;
+    const { spool, pace, waiting, flowing } = this.#run;
+    const line = this.#line;
     if (this.body.size + bytes.length > (this.size ?? Infinity)) throw this.#mismatch('more');
+    if (!this.body.size) this.#since = now();
     // A read that comes back full had bytes waiting for it.
     const behind = bytes.length >= READ_SIZE || spool.lags(bytes.length);
     if (behind) pace.pressed();
     await this.body.write(bytes, owned);
     if (behind) pace.pressed();
     if (this.body.size > SMALL) pace.saw(this.size ?? this.hint ?? this.body.size);
+    this.touch();
+    if (flowing) {
+      waiting.changed();
+      // A connection that is not being read can be the very one that the front entry needs.
+      const mayHoldConnection = !this.item.blob && !this.item.bytes;
+      await waiting.until(() => line.mayLoad(this) || (mayHoldConnection && line.starved));
+      this.touch();
+    }
     await breathe();
   }
 
+  link(blob: Blob, check: () => Promise<unknown>): void {
+    this.body.link(blob);
+    this.#run.checks.push(check);
+  }
+
+  /** Whether the entry can go into the archive now: it has ended, or it can pass straight through. */
+  handOn(): boolean {
+    const { flowing, streaming } = this.#run;
+    const { src, response } = this.item;
+    const passes = this.size !== undefined && (src || response ? streaming : flowing);
+    this.handedOn =
+      this.state !== 'loading' || (passes && (this.body.size > SMALL || now() - this.#since > HOLD_BACK_MS));
+    return this.handedOn;
+  }
+
+  /** The next piece of content, or `undefined` once all of it has been taken and checked. */
+  async take(): Promise<Piece | undefined> {
+    const { waiting } = this.#run;
+    if (this.state !== 'loading') return this.body.take();
+    await waiting.until(() => this.body.unread || this.state !== 'loading', true);
+    const piece = await this.body.take();
+    this.touch();
+    waiting.changed();
+    return piece;
+  }
+
   #newBody(): Body {
-    const { spool, waiting } = this.#context;
-    return new Body(spool, waiting, (this.size ?? this.hint ?? 0) > SMALL ? 0 : SMALL);
+    const { spool, waiting, flowing } = this.#run;
+    const large = (this.size ?? this.hint ?? 0) > SMALL;
+    // A last read may overshoot the bound.
+    return new Body(spool, waiting, flowing ? AHEAD + 8 * MiB : large ? 0 : SMALL);
   }
 
   #mismatch(actual: string): TarhaulError {
     return new TarhaulError('size-mismatch', `expected ${this.size} bytes, but got ${actual}.`, { entry: this.label });
   }
-
-  async #copyBytes(bytes: Bytes): Promise<void> {
-    for (let offset = 0; offset < bytes.length; offset += MiB) await this.write(bytes.subarray(offset, offset + MiB));
-  }
-
-  /** Reading many small files ahead is faster than joining them by reference; a large one is only looked at. */
-  async #copyBlob(blob: Blob): Promise<void> {
-    const small = blob.size <= SMALL;
-    const bytes = await readSlice(blob, small ? 0 : -1).catch((cause) =>
-      Promise.reject(changedFile(this.label, cause)),
-    );
-    if (small) await this.write(bytes, true);
-    else this.body.link(blob);
-  }
-
-  async #copyStream(stream: ByteSource): Promise<void> {
-    const { signal } = this.#context.waiting;
-    const reader = openReader(stream);
-    const close = (): void => reader.close(signal.reason);
-    const failed = (cause: unknown): never => {
-      // An archive that is being repacked has already said what is wrong with it.
-      if (cause instanceof TarhaulError && cause.code !== 'invalid-input') throw cause;
-      throw new TarhaulError('invalid-input', `its data stream failed: ${cause}`, { entry: this.label, cause });
-    };
-    signal.addEventListener('abort', close);
-    try {
-      for (let bytes = await reader.read().catch(failed); bytes; bytes = await reader.read().catch(failed)) {
-        await this.#copyBytes(bytes);
-        signal.throwIfAborted();
-      }
-    } finally {
-      signal.removeEventListener('abort', close);
-      close();
-    }
-  }
-}
-
-export function changedFile(entry: string, cause: unknown): TarhaulError {
-  const message = 'the file was changed, moved or deleted after it was picked. Pick it again.';
-  return new TarhaulError('not-found', message, { entry, cause });
 }

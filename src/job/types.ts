@@ -1,6 +1,7 @@
 import type { RequestOptions } from '../download/request.js';
 import type { TarhaulError } from '../errors.js';
-import type { CollectOptions } from '../inputs/collect.js';
+import type { CollectOptions } from '../inputs/filter.js';
+import type { SaveMethod, SaveOptions } from '../save/types.js';
 
 /** How `bundle` fetches, names and stores. */
 export interface BundleOptions extends CollectOptions, RequestOptions {
@@ -10,6 +11,8 @@ export interface BundleOptions extends CollectOptions, RequestOptions {
   signal?: AbortSignal;
   /** `'pax'` (the default) is plain ustar wherever that fits; `'gnu'` uses long-name records and base-256. */
   format?: 'pax' | 'gnu';
+  /** Compresses the archive. `level` runs from 0 to 9. */
+  gzip?: boolean | { level?: number };
   /** Where bytes wait. `'auto'` (the default) is IndexedDB where it works, else memory. */
   storage?: 'auto' | 'indexeddb' | 'memory';
   /** The most requests at once. The default adapts to the files' sizes and the server's answers. */
@@ -52,12 +55,20 @@ export interface Report {
   renamed: { from: string; to: string }[];
   /** Bytes that an earlier run had stored, and that were not fetched again. */
   resumedBytes: number;
+  /** The way that `save` took. */
+  savedVia?: SaveMethod;
 }
 
 /** An archive in the making. It starts when one output is asked for, and gives only that one. */
-export interface Job {
+export interface Job extends AsyncIterable<Uint8Array<ArrayBuffer>> {
   /** The whole archive, proven readable. */
   blob(): Promise<Blob>;
+  /** The archive as it is made. Downloads follow the reader's pace, and cancelling the stream cancels the job. */
+  stream(): ReadableStream<Uint8Array<ArrayBuffer>>;
+  /** The same as `stream`, for `for await`. Leaving the loop cancels the job. */
+  [Symbol.asyncIterator](): AsyncGenerator<Uint8Array<ArrayBuffer>, void>;
+  /** Puts the archive on the user's disk. Call it straight from a click, so that the save picker can open. */
+  save(fileName: string, options?: SaveOptions): Promise<void>;
   /** Closes every request. The output rejects with `reason`: by default an AbortError, as fetch does. */
   cancel(reason?: unknown): void;
   /** The state now. */

@@ -22,6 +22,10 @@ export class Body {
     this.#keep = keep;
   }
 
+  get unread(): number {
+    return this.size - this.taken;
+  }
+
   /** @param owned Nobody else uses these bytes, so they need no copy. */
   async write(bytes: Bytes, owned = false): Promise<void> {
     const last = this.#parts.at(-1);

@@ -1,4 +1,5 @@
 import { readSlice } from '../bytes.js';
+import { discarded } from '../collector.js';
 import { ignore, TarhaulError } from '../errors.js';
 import { deleteJob, type JobRecord, withDatabase } from './database.js';
 import { lock } from './locks.js';
@@ -63,7 +64,7 @@ async function openRecords(): Promise<Store> {
         const stored = await database.get('segments', key);
         if (!stored) throw new Error('The record is gone.');
         return stored.blob;
-      });
+      }).finally(() => discarded(blob.size));
     },
     clear: () =>
       withDatabase((database) => database.delete('segments', IDBKeyRange.bound([id, 0], [id, sequence], false, true))),

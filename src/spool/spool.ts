@@ -1,7 +1,6 @@
 import { type Bytes, MiB } from '../bytes.js';
 import { ignore, TarhaulError } from '../errors.js';
 import { now, type Waiting } from '../waiting.js';
-import { discarded } from './collector.js';
 import { type Store, storageError } from './store.js';
 
 /** Each write has a fixed cost, so segments are large. */
@@ -35,6 +34,7 @@ export class Spool {
   #spans: Span[] = [];
   #writing: Promise<void> | undefined;
   #due = false;
+  #untrimmed = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   /** @param fail Ends the job. A failed write concerns every body in the segment. */
@@ -94,6 +94,7 @@ export class Spool {
           offset += span.length;
         }
         this.#writing = undefined;
+        this.#untrimmed = true;
         if (this.#due) this.flush();
         this.#waiting.changed();
       },
@@ -105,22 +106,20 @@ export class Spool {
     const store = await this.store();
     for (let attempt = 0; ; attempt++) {
       try {
-        const stored = await store.put(new Blob(chunks));
-        discarded(stored.size);
-        return stored;
+        return await store.put(new Blob(chunks));
       } catch (error) {
         if (attempt === REWRITES || !/InvalidBlob/.test(`${error}`)) throw error;
-        discarded(SEGMENT);
         const later = now() + 50 * 2 ** attempt;
         await this.#waiting.until(() => now() > later, true);
       }
     }
   }
 
-  /** Frees the records of what has been read. Spans that are still wanted keep their bytes through their Blobs. */
-  async trim(): Promise<void> {
-    await this.#waiting.until(() => !this.#writing);
-    await (await this.store()).clear().catch(ignore);
+  /** Frees the records so far. Spans that are still to be read keep their bytes through their Blobs. */
+  trim(): void {
+    if (!this.#untrimmed || this.#writing) return;
+    this.#untrimmed = false;
+    this.#store?.then((store) => store.clear()).catch(ignore);
   }
 
   /** Drops the job's records. Never fails: what is left is swept later. */

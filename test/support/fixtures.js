@@ -39,7 +39,7 @@ export const test = base.extend({
 });
 
 /** Every way to get an archive out of a job. */
-export const OUTPUTS = ['blob'];
+export const OUTPUTS = ['blob', 'stream', 'save'];
 
 /** Progress never falls or passes 1, and is 1 at the end only. */
 export function expectSaneProgress(updates) {

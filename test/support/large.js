@@ -1,9 +1,17 @@
 import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { launchChromium } from './chromium.js';
+import { GiB, MiB } from './content.js';
 import { assertLargeTar } from './judge.js';
 import { watchMemory } from './memory.js';
 import { startServer } from './server.js';
+
+export const ONE_GIB = Array.from({ length: 8 }, (_, index) => [`part${index}`, 128 * MiB]);
+export const TEN_GIB = [
+  ['before', 512 * MiB],
+  ['huge', 9 * GiB],
+  ['after', 512 * MiB],
+];
 
 /** Serves `files` ([name, size]) to a Chromium that has just started on a new profile. */
 export async function inColdBrowser(t, files, fileOptions, work) {

@@ -1,5 +1,7 @@
 // Runs in the page: puts the library and a few helpers where in-page test code finds them.
 import * as tarhaul from 'tarhaul';
+import fetchToTar from 'tarhaul/fetch-to-tar';
+import mktar from 'tarhaul/mktar';
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
@@ -47,6 +49,23 @@ const helpers = {
 
   outputs: {
     blob: (job) => job.blob(),
+    async stream(job) {
+      const chunks = [];
+      for await (const chunk of job) chunks.push(chunk);
+      return new Blob(chunks);
+    },
+    /** Through a stand-in for the picker, which no driver can operate. */
+    async save(job) {
+      const chunks = [];
+      helpers.pickInto({ write: (chunk) => void chunks.push(chunk) });
+      await job.save('archive.tar');
+      return new Blob(chunks);
+    },
+  },
+
+  /** Makes the save picker give a file that writes to `sink`. */
+  pickInto(sink) {
+    globalThis.showSaveFilePicker = async () => ({ createWritable: async () => new WritableStream(sink) });
   },
 
   /** What the library's database holds, read without the library. */
@@ -70,4 +89,4 @@ const helpers = {
 
 addEventListener('unhandledrejection', ({ reason }) => helpers.unhandled.push(`${reason}\n${reason?.stack}`));
 addEventListener('error', ({ message }) => helpers.unhandled.push(message));
-Object.assign(globalThis, tarhaul, helpers);
+Object.assign(globalThis, tarhaul, { fetchToTar, mktar }, helpers);

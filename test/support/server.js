@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createWriteStream } from 'node:fs';
+import { createWriteStream, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join, relative } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -79,6 +79,11 @@ export async function startServer({ create = createServer, protocol = 'http' } =
       const file = join(uploads, `${uploadCount++}`);
       await pipeline(request, createWriteStream(file));
       return response.end(file);
+    }
+    const [, helper] = /^\/streamsaver\/(\w+\.(html|js))$/.exec(path) ?? [];
+    if (helper) {
+      const type = helper.endsWith('.js') ? 'text/javascript' : 'text/html';
+      return response.writeHead(200, { 'content-type': type }).end(readFileSync(`dist/streamsaver/${helper}`));
     }
     const script = path.startsWith('/lib/') && (await loadLibrary()).get(path);
     if (script) return response.writeHead(200, { 'content-type': 'text/javascript' }).end(script);

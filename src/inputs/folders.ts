@@ -1,0 +1,150 @@
+import { isBlob } from '../bytes.js';
+import { accepts, type CollectOptions } from './filter.js';
+import type { IgnoreRules } from './ignore-rules.js';
+import { type Item, toItem, unreadable } from './item.js';
+
+export type Handle = FileSystemHandle | FileSystemEntry;
+
+/** A file or a folder, behind whichever of the two file system APIs it came from. */
+interface Node {
+  name: string;
+  file?(): Promise<File>;
+  children?(): Promise<Node[]>;
+}
+
+/** Opening a file is a round trip to another process, so several go at once. */
+const BATCH = 32;
+
+function toNode(handle: Handle): Node {
+  const { name } = handle;
+  if ('kind' in handle && handle.kind === 'file')
+    return { name, file: () => (handle as FileSystemFileHandle).getFile() };
+  if ('file' in handle)
+    return { name, file: () => new Promise((done, fail) => (handle as FileSystemFileEntry).file(done, fail)) };
+  return { name, children: async () => (await childrenOf(handle)).map(toNode) };
+}
+
+async function childrenOf(folder: Handle): Promise<Handle[]> {
+  const all: Handle[] = [];
+  if ('kind' in folder) {
+    for await (const child of (folder as FileSystemDirectoryHandle).values()) all.push(child);
+    return all;
+  }
+  // Chromium gives 100 entries a call.
+  const reader = (folder as FileSystemDirectoryEntry).createReader();
+  for (;;) {
+    const batch = await new Promise<FileSystemEntry[]>((done, fail) => reader.readEntries(done, fail));
+    if (!batch.length) return all;
+    for (const entry of batch) all.push(entry);
+  }
+}
+
+/** An item that fails when its turn comes, so that `onError` decides what that means. */
+function failing(name: string, cause: unknown): Item {
+  return { ...toItem({ name: name.replace(/\/$/, ''), data: '' }, 0), error: unreadable(name, cause) };
+}
+
+/** The rules in `folder`, after reading those of `names` that `find` gives a file for. */
+async function rulesIn(
+  folder: string,
+  above: IgnoreRules | undefined,
+  names: string[] = [],
+  find: (name: string) => Promise<File> | File | undefined,
+): Promise<IgnoreRules | undefined> {
+  let rules = above;
+  for (const name of names) {
+    let text: string | undefined;
+    try {
+      text = await (await find(name))?.text();
+    } catch (cause) {
+      // Never skipped: the archive would then hold what the user meant to keep out.
+      throw unreadable(folder + name, cause);
+    }
+    if (text) rules = (rules ?? new (await import('./ignore-rules.js')).IgnoreRules()).with(folder, text);
+  }
+  return rules;
+}
+
+/** A file, or a folder and all that is in it, sorted by name. Folders that are left out are not opened. */
+export const walk = (handle: Handle, options: CollectOptions): AsyncGenerator<Item> =>
+  walkNodes([toNode(handle)], '', options);
+
+async function* walkNodes(
+  nodes: Node[],
+  folder: string,
+  options: CollectOptions,
+  above?: IgnoreRules,
+): AsyncGenerator<Item> {
+  const rules = await rulesIn(folder, above, options.ignoreFiles, (name) =>
+    nodes.find((node) => node.name === name)?.file?.(),
+  );
+  const wanted = nodes
+    .filter((node) => !rules?.ignores(folder + node.name + (node.file ? '' : '/')))
+    .sort((a, b) => (a.name < b.name ? -1 : 1));
+  for (let start = 0; start < wanted.length; start += BATCH) {
+    const batch = wanted.slice(start, start + BATCH);
+    const files = await Promise.allSettled(batch.map((node) => node.file?.()));
+    for (const [index, node] of batch.entries()) {
+      const name = folder + node.name;
+      const opened = files[index] as PromiseSettledResult<File | undefined>;
+      if (node.children) yield* walkFolder(node.children, name, options, rules);
+      else {
+        const item =
+          opened.status === 'rejected' ? failing(name, opened.reason) : toItem({ name, data: opened.value }, 0);
+        if (accepts(options, name, item)) yield item;
+      }
+    }
+  }
+}
+
+async function* walkFolder(
+  children: () => Promise<Node[]>,
+  name: string,
+  options: CollectOptions,
+  rules?: IgnoreRules,
+): AsyncGenerator<Item> {
+  // The root of the origin-private file system has no name.
+  const item = name ? toItem({ name, type: 'directory' }, 0) : undefined;
+  if (item && !accepts(options, name, item)) return;
+  let nodes: Node[];
+  try {
+    nodes = await children();
+  } catch (cause) {
+    yield failing(name || 'folder', cause);
+    return;
+  }
+  if (item) yield item;
+  yield* walkNodes(nodes, name && `${name}/`, options, rules);
+}
+
+/** Drops the ignored Files of a flat list. An ignore file may come after the files it names, so runs are gathered. */
+export async function* withoutIgnored(
+  list: Iterable<unknown> | AsyncIterable<unknown>,
+  names: string[],
+): AsyncGenerator<unknown> {
+  let run: File[] = [];
+  for await (const input of list) {
+    if (isBlob(input) && 'name' in input) run.push(input as File);
+    else {
+      yield* notIgnored(run, names);
+      run = [];
+      yield input;
+    }
+  }
+  yield* notIgnored(run, names);
+}
+
+async function* notIgnored(files: File[], names: string[]): AsyncGenerator<File> {
+  const pathOf = (file: File): string => file.webkitRelativePath || file.name;
+  const parentOf = (path: string): string => path.slice(0, path.lastIndexOf('/', path.length - 2) + 1);
+  const byPath = new Map(files.map((file) => [pathOf(file), file]));
+  const known = new Map<string, IgnoreRules | undefined>();
+  async function rulesFor(folder: string): Promise<IgnoreRules | undefined> {
+    if (!known.has(folder)) {
+      const above = folder.length > 1 ? await rulesFor(parentOf(folder)) : undefined;
+      known.set(folder, await rulesIn(folder, above, names, (name) => byPath.get(folder + name)));
+    }
+    return known.get(folder);
+  }
+  for (const file of files) if (!(await rulesFor(parentOf(pathOf(file))))?.ignores(pathOf(file))) yield file;
+}

@@ -1,0 +1,59 @@
+import { type ByteSource, type Bytes, MiB, openReader, readBlob, readSlice } from '../bytes.js';
+import { TarhaulError } from '../errors.js';
+import { type Item, unreadable } from '../inputs/item.js';
+import type { Run } from './run.js';
+
+/** Reading many files of up to this size ahead is faster than joining them by reference. */
+const READ_AHEAD = MiB;
+
+export interface LocalReceiver {
+  write(bytes: Bytes, owned?: boolean): Promise<void>;
+  link(blob: Blob, check: () => Promise<unknown>): void;
+}
+
+/** Loads content that needs no request. */
+export async function loadLocal(
+  { label, bytes, blob, stream }: Item,
+  receiver: LocalReceiver,
+  run: Run,
+): Promise<void> {
+  if (bytes) return copyBytes(bytes, receiver);
+  if (stream) return copyStream(stream, label, receiver, run.signal);
+  if (!blob) return;
+  const changed = (cause: unknown): TarhaulError => unreadable(label, cause);
+  if (blob.size > READ_AHEAD) {
+    const check = (): Promise<Bytes> => readSlice(blob, -1).catch((cause) => Promise.reject(changed(cause)));
+    await check();
+    if (!run.flowing) return receiver.link(blob, check);
+  }
+  for await (const chunk of readBlob(blob, changed)) await receiver.write(chunk, true);
+}
+
+async function copyBytes(bytes: Bytes, receiver: LocalReceiver): Promise<void> {
+  for (let offset = 0; offset < bytes.length; offset += MiB) await receiver.write(bytes.subarray(offset, offset + MiB));
+}
+
+async function copyStream(
+  stream: ByteSource,
+  entry: string,
+  receiver: LocalReceiver,
+  signal: AbortSignal,
+): Promise<void> {
+  const reader = openReader(stream);
+  const close = (): void => reader.close(signal.reason);
+  const failed = (cause: unknown): never => {
+    // An archive that is being repacked has already said what is wrong with it.
+    if (cause instanceof TarhaulError && cause.code !== 'invalid-input') throw cause;
+    throw new TarhaulError('invalid-input', `its data stream failed: ${cause}`, { entry, cause });
+  };
+  signal.addEventListener('abort', close);
+  try {
+    for (let bytes = await reader.read().catch(failed); bytes; bytes = await reader.read().catch(failed)) {
+      await copyBytes(bytes, receiver);
+      signal.throwIfAborted();
+    }
+  } finally {
+    signal.removeEventListener('abort', close);
+    close();
+  }
+}

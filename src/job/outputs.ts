@@ -1,0 +1,101 @@
+import { type Bytes, readBlob } from '../bytes.js';
+import { discarded } from '../collector.js';
+import { demand, ignore } from '../errors.js';
+import { isText } from '../inputs/item.js';
+import type { SaveOptions } from '../save/types.js';
+import { storageError } from '../spool/store.js';
+import { createWriter } from './headers.js';
+import { layOut } from './layout.js';
+import type { Run } from './run.js';
+import { stitch } from './stitch.js';
+
+export async function toBlob(inputs: unknown, run: Run): Promise<Blob> {
+  const { options, spool } = run;
+  const writer = createWriter(options);
+  const pieces = options.gzip ? toChunks(inputs, run, false) : layOut(inputs, writer, run);
+  const [blob] = await Promise.all([
+    stitch(pieces, options.gzip ? 'application/gzip' : writer.type, run),
+    spool.store(),
+  ]);
+  return blob;
+}
+
+async function* toChunks(inputs: unknown, run: Run, streaming = true): AsyncGenerator<Bytes> {
+  const { gzip } = run.options;
+  run.flowing = true;
+  run.streaming = streaming;
+  const chunks = asChunks(inputs, run);
+  yield* gzip
+    ? (await import('../gzip/gzip.js')).gzip(chunks, run.signal, gzip === true ? undefined : gzip.level)
+    : chunks;
+}
+
+async function* asChunks(inputs: unknown, run: Run): AsyncGenerator<Bytes> {
+  for await (const piece of layOut(inputs, createWriter(run.options), run)) {
+    for await (const chunk of piece instanceof Uint8Array ? [piece] : readBlob(piece, storageError)) {
+      discarded(chunk.length);
+      if (chunk.length) yield chunk;
+    }
+  }
+}
+
+/** Nothing starts before the first read, and nothing is laid out that has not been asked for. */
+export function toStream(inputs: unknown, run: Run): ReadableStream<Bytes> {
+  let wanted = false;
+  let ended: Promise<void> | undefined;
+  const pump = async (controller: ReadableStreamDefaultController<Bytes>): Promise<void> => {
+    for await (const chunk of toChunks(inputs, run)) {
+      run.signal.throwIfAborted();
+      wanted = false;
+      controller.enqueue(chunk);
+      await run.waiting.until(() => wanted);
+    }
+  };
+  return new ReadableStream(
+    {
+      pull(controller) {
+        wanted = true;
+        run.waiting.changed();
+        ended ??= run
+          .start(() => pump(controller))
+          .then(() => controller.close())
+          .catch((error: unknown) => controller.error(error));
+      },
+      cancel(reason) {
+        run.fail(reason);
+        return ended;
+      },
+    },
+    { highWaterMark: 0 },
+  );
+}
+
+/** By hand, because WebKit has no `for await` on streams. Leaving the loop cancels the job. */
+export async function* iterate(stream: ReadableStream<Bytes>): AsyncGenerator<Bytes, void> {
+  const reader = stream.getReader();
+  try {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+  } finally {
+    await reader.cancel().catch(ignore);
+  }
+}
+
+/** Where it is missing, calling it throws, which counts as a picker that cannot be used. */
+declare function showSaveFilePicker(options: { suggestedName: string }): Promise<FileSystemFileHandle>;
+
+export async function toDisk(inputs: unknown, run: Run, fileName: string, options: SaveOptions = {}): Promise<void> {
+  const { via = 'auto' } = options;
+  demand(isText(fileName) && fileName, 'save() needs a file name.');
+  demand(/^(auto|picker|streamsaver|download)$/.test(via), 'via must be auto, picker, streamsaver or download.');
+  // Opened before anything is awaited, while the user's click still counts.
+  const pick = async (): Promise<FileSystemFileHandle> => showSaveFilePicker({ suggestedName: fileName });
+  const picked = via === 'auto' || via === 'picker' ? pick() : undefined;
+  picked?.catch(ignore);
+  const job = {
+    signal: run.signal,
+    fail: run.fail,
+    chunks: () => toChunks(inputs, run),
+    blob: () => toBlob(inputs, run),
+  };
+  run.report.savedVia = await (await import('../save/save.js')).save(job, fileName, options, picked);
+}

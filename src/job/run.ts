@@ -1,0 +1,81 @@
+import { Pace } from '../download/pace.js';
+import { demand } from '../errors.js';
+import { openStore } from '../spool/indexeddb.js';
+import { Spool } from '../spool/spool.js';
+import type { Store } from '../spool/store.js';
+import { abortable, Waiting } from '../waiting.js';
+import { checkOptions } from './options.js';
+import { Meter } from './progress.js';
+import type { BundleOptions, Report } from './types.js';
+
+const PROGRESS_MS = 100;
+
+/** The life of one job, and what its parts share. One signal ends them all. */
+export class Run {
+  readonly #controller = new AbortController();
+  readonly signal = this.#controller.signal;
+  readonly waiting = new Waiting(this.signal);
+  readonly meter = new Meter();
+  readonly pace = new Pace();
+  readonly report: Report = { storage: 'none', skipped: [], renamed: [], resumedBytes: 0 };
+  /** Ends the job with this reason. */
+  readonly fail = (reason?: unknown): void => this.#controller.abort(reason);
+  readonly spool = new Spool(() => this.#openStore(), this.waiting, this.fail);
+  /** Each throws if a picked file that was joined by reference has changed since. */
+  readonly checks: (() => Promise<unknown>)[] = [];
+  readonly options: BundleOptions;
+  /** The archive is read as bytes, at its reader's pace, and not joined by reference. */
+  flowing = false;
+  /** Those bytes leave the library, so waiting for whole entries would hold the reader up. */
+  streaming = false;
+  #started = false;
+
+  constructor(options: BundleOptions) {
+    this.options = options;
+  }
+
+  /** Runs the job's one output, tells of its progress, and cleans up after it. */
+  async start<T>(output: () => Promise<T>): Promise<T> {
+    const { options, signal, fail, spool } = this;
+    demand(!this.#started, 'A job gives one output, once. Call bundle() again for another.');
+    this.#started = true;
+    checkOptions(options);
+    for (const outer of [options.signal, options.fetchOptions?.signal]) {
+      if (outer?.aborted) fail(outer.reason);
+      outer?.addEventListener('abort', () => fail(outer.reason), { signal });
+    }
+    signal.throwIfAborted();
+    const ticker = setInterval(() => this.#tell(), PROGRESS_MS);
+    // In Node, a stream that nobody reads any more must not keep the process alive.
+    (ticker as { unref?(): void }).unref?.();
+    try {
+      const result = await abortable(output(), signal);
+      await spool.close();
+      this.meter.ended = !signal.aborted;
+      this.#tell();
+      signal.throwIfAborted();
+      return result;
+    } catch (error) {
+      fail(error);
+      await spool.close();
+      throw signal.reason;
+    } finally {
+      clearInterval(ticker);
+      fail();
+    }
+  }
+
+  #tell(): void {
+    try {
+      if (!this.signal.aborted) this.options.onProgress?.(this.meter.read());
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  async #openStore(): Promise<Store> {
+    const store = await openStore(this.options.storage);
+    this.report.storage = store.kind;
+    return store;
+  }
+}
