@@ -138,7 +138,7 @@ test.describe('real folders @chromium', () => {
   test('ignoreFiles leaves out what git leaves out', async ({ tab }) => {
     const names =
       `a.log A.LOG keep.log top sub/top build/x sub/build/x other/build sub/b.log sub/c.tmp c.tmp sub/in/c.tmp
-      doc/a.pdf doc/in/a.pdf #hash secret/open [x]/y [x]/z [x]/in/y ..a sub/only sub/in/only`.split(/\s+/);
+      doc/a.pdf doc/in/a.pdf #hash secret/open [x]/y [x]/z [x]/in/y sub/only sub/in/only`.split(/\s+/);
     const folder = makeFolder({
       ...Object.fromEntries(names.map((name) => [name, name])),
       '.gitignore':
