@@ -1,7 +1,7 @@
 // Installs what is missing: the npm packages and, with --tools, the browsers and archivers that the tests use.
 import { spawnSync } from 'node:child_process';
 import { existsSync, statSync } from 'node:fs';
-import { findChromium, which } from '../test/support/programs.js';
+import { findChromium, findFirefox, findWebKit, which } from '../test/support/programs.js';
 
 const run = (command, ...args) =>
   spawnSync(command, args, {
@@ -37,6 +37,12 @@ const REQUIRED = {
   python3: () => which('python3'),
 };
 
+/** The same, for the engines that the tests can do without. */
+const OPTIONAL = {
+  'firefox-esr': findFirefox,
+  'webkit2gtk-driver xvfb xauth': findWebKit,
+};
+
 const missing = (tools) => Object.keys(tools).filter((name) => !tools[name]());
 
 async function installTools() {
@@ -44,6 +50,10 @@ async function installTools() {
   const hasChromium = () => findChromium() ?? existsSync(chromium.executablePath());
   apt(missing(REQUIRED));
   if (!hasChromium()) apt(['chromium']);
+  for (const packages of missing(OPTIONAL)) apt(packages.split(' '));
+  for (const packages of missing(OPTIONAL)) {
+    console.error(`Skipping the tests of one browser engine. For them: "sudo apt-get install ${packages}".`);
+  }
   if (!hasChromium()) run('npx', 'playwright', 'install', 'chromium');
   if (!hasChromium()) {
     stop('The tests need Chromium. Install it ("sudo apt-get install chromium"), or set CHROMIUM_PATH to its program.');

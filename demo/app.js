@@ -1,4 +1,4 @@
-import { bundle } from 'tarhaul';
+import { bundle, storedJobs } from 'tarhaul';
 
 const $ = (id) => document.getElementById(id);
 const samples = await (await fetch('samples.json')).json();
@@ -6,18 +6,28 @@ $('samples').append(...samples.map(({ name }) => Object.assign(document.createEl
 
 function setBusy(busy) {
   $('download').disabled = busy;
-  $('cancel').disabled = !busy;
+  $('cancel').disabled = $('pause').disabled = !busy;
+  $('pause').textContent = 'Pause';
+  $('continue').hidden = true;
 }
 
-async function archive(inputs, name) {
+async function archive(inputs, name, resumeKey) {
   const gzip = $('gzip').checked;
   const job = bundle(inputs, {
     gzip,
+    resumeKey,
+    onError: 'skip',
+    fetchOptions: { headers: $('flaky').checked ? { 'x-flaky': '1' } : {} },
     onProgress: ({ fraction }) => {
       $('bar').value = fraction;
     },
   });
   $('cancel').onclick = () => job.cancel();
+  $('pause').onclick = ({ target }) => {
+    const pausing = target.textContent === 'Pause';
+    target.textContent = pausing ? 'Resume' : 'Pause';
+    return pausing ? job.pause() : job.resume();
+  };
   $('status').textContent = 'Downloading…';
   setBusy(true);
   try {
@@ -27,12 +37,18 @@ async function archive(inputs, name) {
   } catch (error) {
     $('status').textContent = error.name === 'AbortError' ? 'Cancelled.' : error.message;
   }
+  $('skipped').replaceChildren(
+    ...job.report.skipped.map(({ error }) =>
+      Object.assign(document.createElement('li'), { textContent: error.message }),
+    ),
+  );
   setBusy(false);
 }
 
 $('download').onclick = () =>
   archive(
     samples.map(({ name, size }) => ({ name, size, src: `samples/${encodeURIComponent(name)}` })),
+    'samples',
     'samples',
   );
 $('folder').onchange = ({ target }) => archive(target.files, 'folder');
@@ -42,3 +58,5 @@ $('drop').ondrop = (event) => {
   archive(event.dataTransfer, 'dropped');
 };
 setBusy(false);
+$('continue').onclick = $('download').onclick;
+$('continue').hidden = !(await storedJobs()).length;

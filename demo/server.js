@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { basename, extname } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { samples } from './samples.js';
+import { sendSample } from './send.js';
 
 const TYPES = {
   '.html': 'text/html',
@@ -17,15 +17,6 @@ const TYPES = {
 };
 const HELPER = ['mitm.html', 'mitm.js', 'sw.js'];
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
-
-/** Slow enough to watch: about 4 MB/s for each connection. */
-async function trickle(response, bytes) {
-  for (let offset = 0; offset < bytes.length && !response.destroyed; offset += 2 ** 17) {
-    response.write(bytes.subarray(offset, offset + 2 ** 17));
-    await sleep(30);
-  }
-  response.end();
-}
 
 export async function startDemo(port) {
   const { outputFiles } = await build({
@@ -53,7 +44,7 @@ export async function startDemo(port) {
     if (!body) return response.writeHead(404).end('Not found');
     response.setHeader('content-type', TYPES[extname(path)] ?? 'application/octet-stream');
     if (pages.has(path)) return response.end(body);
-    return trickle(response.setHeader('content-length', body.length), body);
+    return sendSample(request, response, body);
   });
   await once(server.listen(port, '127.0.0.1'), 'listening');
   return { url: `http://127.0.0.1:${server.address().port}/`, close: () => server.close().closeAllConnections() };

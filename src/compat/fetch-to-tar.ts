@@ -50,7 +50,11 @@ export default function fetchToTar({ entries, onProgress, unpackSingle }: FetchT
 
   async function run(): FetchToTarJob['promise'] {
     demand(Array.isArray(entries), 'entries must be an array.');
-    const job = bundle(entries.map(toEntry), { onProgress: tell, signal: controller.signal });
+    const job = bundle(entries.map(toEntry), {
+      onProgress: tell,
+      retry: { statusCodes: [] },
+      signal: controller.signal,
+    });
     const archive = await job.blob();
     if (!unpackSingle || entries.length !== 1) {
       return { blob: archive.slice(0, archive.size, 'application/x-gtar'), unpackedFileName: null };

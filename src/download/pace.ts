@@ -20,14 +20,19 @@ const CALM_MS = 1000;
  */
 export class Pace {
   #started: number | undefined;
-  #pressed = 0;
+  #pressed = -Infinity;
   #typicalSize: number | undefined;
 
   get limit(): number {
     this.#started ??= now();
     if (this.#typicalSize === undefined) return now() - this.#started < FIRST_ALONE_MS ? 1 : UNKNOWN;
-    const least = now() - Math.max(this.#started, this.#pressed) < CALM_MS ? 1 : LARGE;
+    const least = this.behind || now() - this.#started < CALM_MS ? 1 : LARGE;
     return Math.max(least, Math.min(MOST, Math.floor(IN_FLIGHT / this.#typicalSize)));
+  }
+
+  /** Whether bytes have lately arrived faster than they were taken. */
+  get behind(): boolean {
+    return now() - this.#pressed < CALM_MS;
   }
 
   /** One large file lowers the limit at once; it takes several small ones to raise it. */

@@ -1,6 +1,7 @@
 import { is } from '../bytes.js';
 import { TarhaulError } from '../errors.js';
 import type { Source } from '../inputs/types.js';
+import { parseSource } from '../inputs/url.js';
 
 export interface RequestOptions {
   /** Applied to every request. A Request's own headers win over these. */
@@ -9,33 +10,45 @@ export interface RequestOptions {
   fetch?: (input: string | Request, init: RequestInit) => Promise<Response>;
 }
 
-/** Prepares one request and returns the function that sends it, so that bad input is not taken for a network fault. */
-export function prepare(
-  source: Source,
-  url: URL,
-  entry: string,
-  { fetchOptions, fetch: appFetch }: RequestOptions,
-): (signal: AbortSignal) => Promise<Response> {
+export interface Prepared {
+  url: URL;
+  headers: Headers;
+  /** Only a GET is safe to repeat. */
+  repeatable: boolean;
+  send(signal: AbortSignal): Promise<Response>;
+}
+
+/** Checks one request before it is sent, so that bad input is not taken for a network fault. */
+export function prepare(source: Source, entry: string, { fetchOptions, fetch: appFetch }: RequestOptions): Prepared {
+  const url = parseSource(source, entry);
   try {
     const request = is(source, 'Request') ? source.clone() : undefined;
     const headers = new Headers(fetchOptions?.headers);
-    request?.headers.forEach((value, name) => {
-      headers.set(name, value);
-    });
-    // The HTTP cache would write every byte to disk once more, and may hold a copy without CORS headers from an <img>.
-    const cache = request && request.cache !== 'default' ? request.cache : 'no-store';
+    for (const [name, value] of request?.headers ?? []) headers.set(name, value);
     const init: RequestInit = {
-      cache,
+      // The HTTP cache would write every byte to disk once more, and may hold an <img>'s copy without CORS headers.
+      cache: request && request.cache !== 'default' ? request.cache : 'no-store',
+      // Any init resets these two.
       referrer: request?.referrer,
       referrerPolicy: request?.referrerPolicy,
       ...fetchOptions,
       headers,
     };
-    if (appFetch) return (signal) => appFetch(request ?? `${source}`, { ...init, signal });
-    // Checked here without a signal, which would keep the Request alive.
-    if (fetchOptions || url.protocol === 'relative:')
+    if (!appFetch && (fetchOptions || url.protocol === 'relative:')) {
       new Request(request?.clone() ?? `${source}`, { ...init, signal: null });
-    return (signal) => fetch(request ?? url.href, { ...init, signal });
+    }
+    return {
+      url,
+      headers,
+      repeatable: /^get$/i.test(init.method ?? request?.method ?? 'GET'),
+      // Plain headers, so that an app's fetch can spread them.
+      send: (signal) =>
+        (appFetch ?? fetch)(request ?? (appFetch ? `${source}` : url.href), {
+          ...init,
+          headers: Object.fromEntries(headers),
+          signal,
+        }),
+    };
   } catch (cause) {
     throw new TarhaulError('invalid-input', 'no request can be made. Check src and fetchOptions.', { entry, cause });
   }

@@ -2,7 +2,7 @@ import { asBytes, type ByteSource, type Bytes, is, isBlob, utf8 } from '../bytes
 import { demand, TarhaulError } from '../errors.js';
 import type { Header } from '../tar/header.js';
 import { cleanPath } from './names.js';
-import type { Data, Entry, Source } from './types.js';
+import type { Data, Entry } from './types.js';
 import { parseSource, urlName } from './url.js';
 
 /** Any input, checked and brought into the one shape that the rest of the library sees. */
@@ -15,8 +15,12 @@ export interface Item {
   /** Seconds. */
   mtime?: number;
   attributes: Omit<Header, 'name' | 'size' | 'mtime'>;
+  integrity?: string;
+  key?: string;
+  /** Where `src` or `response` points, unless `src` is a function. */
+  url?: URL;
   /** At most one of these is set. */
-  src?: Source;
+  src?: Entry['src'];
   response?: Response;
   bytes?: Bytes;
   blob?: Blob;
@@ -29,6 +33,8 @@ export function unreadable(entry: string, cause: unknown): TarhaulError {
   const message = 'it cannot be read: it may have been changed, moved or deleted since it was picked. Pick it again.';
   return new TarhaulError('not-found', message, { entry, cause });
 }
+
+const INTEGRITY = /^\s*(sha(256-[\w+/-]{43}=?|384-[\w+/-]{64}|512-[\w+/-]{86}(==)?)(\?\S*)?(\s+|$))+$/;
 
 export const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
 
@@ -57,11 +63,11 @@ export function toItem(input: unknown, index: number): Item {
 }
 
 function fromEntry(entry: Entry, place: string): Item {
-  const { src, data, size, linkname = '', uid = 0, gid = 0, uname = '', gname = '' } = entry;
+  const { src, data, size, integrity, key, linkname = '', uid = 0, gid = 0, uname = '', gname = '' } = entry;
   const file: Partial<File> = isBlob(data) ? data : {};
   const name = entry.name ?? (file.webkitRelativePath || file.name);
   const given = typeof name === 'string' && name;
-  const url = src === undefined ? undefined : parseSource(src, given || place);
+  const url = src === undefined || typeof src === 'function' ? undefined : parseSource(src, given || place);
   const label = given || (url ? urlName(url) : place);
   const check = (condition: unknown, message: string): void => demand(condition, message, label);
 
@@ -69,22 +75,26 @@ function fromEntry(entry: Entry, place: string): Item {
   const type = entry.type ?? (empty && label.endsWith('/') ? 'directory' : 'file');
   const isLink = type === 'symlink' || type === 'link';
   const mode = entry.mode ?? (type === 'directory' ? 0o755 : type === 'symlink' ? 0o777 : 0o644);
-  if (type === 'file') check(!empty && !(url && data !== undefined), 'give either src or data.');
+  if (type === 'file') check(!empty && (src === undefined || data === undefined), 'give either src or data.');
   else {
     check(isLink || type === 'directory', 'type must be file, directory, symlink or link.');
     check(empty && !size, `a ${type} has no content.`);
   }
-  if (!(url && (name === undefined || typeof name === 'function'))) checkName(name, label, type === 'directory');
+  if (!(src && (name === undefined || typeof name === 'function'))) checkName(name, label, type === 'directory');
   check(isLink === !!linkname, 'a link needs a linkname, and only a link has one.');
-  for (const [key, value] of Object.entries({ size: size ?? 0, mode, uid, gid })) {
-    check(isCount(value), `${key} must be a whole number, 0 or more.`);
+  for (const [field, value] of Object.entries({ size: size ?? 0, mode, uid, gid })) {
+    check(isCount(value), `${field} must be a whole number, 0 or more.`);
   }
-  check([linkname, uname, gname].every(isText), 'linkname, uname and gname must be text without NUL.');
+  check([linkname, uname, gname, key ?? ''].every(isText), 'linkname, uname, gname and key must be text without NUL.');
+  check(integrity === undefined || INTEGRITY.test(integrity), 'integrity must look like "sha256-<base64>".');
 
-  const content = url ? { src } : toContent(data === undefined ? '' : data, label);
+  const content = src ? { src } : toContent(data === undefined ? '' : data, label);
   return {
     label,
     name,
+    url,
+    integrity,
+    key,
     size: size ?? content.bytes?.length ?? content.blob?.size,
     mtime: toSeconds(entry.mtime ?? file.lastModified, label),
     attributes: { type, mode: mode & 0o7777, uid, gid, uname, gname, linkname },

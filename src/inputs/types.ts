@@ -13,8 +13,8 @@ export type Data =
 export interface Entry {
   /** The path in the archive. By default a File's own; for a download, Content-Disposition or else the URL's end. */
   name?: string | ((response: Response) => Awaitable<string>);
-  /** Fetched. */
-  src?: Source;
+  /** Fetched. A function is called afresh for every attempt, for URLs that expire. */
+  src?: Source | (() => Awaitable<Source>);
   /** Stored as it is. A string is text, never a URL. */
   data?: Data;
   /** By default a file, or a directory where the name ends in a slash and there is no content. */
@@ -31,6 +31,10 @@ export interface Entry {
   gid?: number;
   uname?: string;
   gname?: string;
+  /** The content's hash, as in Subresource Integrity: `'sha256-<base64>'`, or sha384 or sha512. */
+  integrity?: string;
+  /** Which download this is when a job is resumed. By default its name, else its URL. */
+  key?: string;
 }
 
 /** One item of a list of inputs. A string is a URL. */

@@ -18,7 +18,9 @@ export function bundle(inputs: Inputs, options: BundleOptions = {}): Job {
     stream: () => toStream(held, run),
     [Symbol.asyncIterator]: () => iterate(toStream(held, run)),
     save: (fileName, saveOptions) => run.start(() => toDisk(held, run, fileName, saveOptions)),
-    cancel: run.fail,
+    cancel: (reason) => run.cancel(reason),
+    pause: () => run.setPaused(true),
+    resume: () => run.setPaused(false),
     report: run.report,
     get progress() {
       return run.meter.read();

@@ -1,4 +1,4 @@
-import { demand } from '../errors.js';
+import { TarhaulError } from '../errors.js';
 import { type Item, toSeconds } from '../inputs/item.js';
 import { cleanPath, Names } from '../inputs/names.js';
 import { tarWriter } from '../tar/encode.js';
@@ -7,11 +7,14 @@ import type { BundleOptions, Report } from './types.js';
 
 export const createWriter = ({ format = 'pax' }: BundleOptions): ArchiveWriter => tarWriter(format);
 
-/** Gives an entry's header, or nothing for a directory that is the archive's own root. */
+/** Gives an entry's header, or nothing for the archive's own root and for a hard link that is skipped. */
 export type HeaderMaker = (item: Item, name: string, size: number, mtime?: number) => Header | undefined;
 
 /** Settles names and dates. Call the result in archive order: the first of two namesakes keeps the name. */
-export function headerMaker(options: BundleOptions, renamed: Report['renamed']): HeaderMaker {
+export function headerMaker(
+  options: BundleOptions,
+  { renamed, skipped }: Pick<Report, 'renamed' | 'skipped'>,
+): HeaderMaker {
   const names = new Names(options.portableNames);
   const folder = cleanPath(options.prefix ?? '');
   const prefix = folder && `${folder}/`;
@@ -24,10 +27,17 @@ export function headerMaker(options: BundleOptions, renamed: Report['renamed']):
     const isDirectory = attributes.type === 'directory';
     const path = cleanPath(given);
     if (!path) return undefined;
+    const linkname = attributes.type === 'link' ? targets.get(cleanPath(attributes.linkname)) : attributes.linkname;
+    if (linkname === undefined) {
+      const error = new TarhaulError('invalid-input', 'a hard link must name an earlier file of the archive.', {
+        entry: given,
+      });
+      if (options.onError !== 'skip') throw error;
+      skipped.push({ name: given, error });
+      return undefined;
+    }
     const name = names.claim(prefix + path, isDirectory);
     if (name !== prefix + (isDirectory ? given.replace(/\/$/, '') : given)) renamed.push({ from: given, to: name });
-    const linkname = attributes.type === 'link' ? targets.get(cleanPath(attributes.linkname)) : attributes.linkname;
-    demand(linkname !== undefined, 'a hard link must name an earlier file of the archive.', given);
     if (!isDirectory) targets.set(path, name);
     return { ...attributes, name, linkname, size, mtime: fixedTime ?? mtime ?? startTime };
   };

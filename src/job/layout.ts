@@ -8,15 +8,20 @@ import type { Run } from './run.js';
 
 /** The archive, piece by piece. */
 export async function* layOut(inputs: unknown, writer: ArchiveWriter, run: Run): AsyncGenerator<Piece> {
-  const makeHeader = headerMaker(run.options, run.report.renamed);
-  for await (const transfer of new Queue(run).inOrder(collect(inputs, run.options))) {
-    const { item, label, size = 0, mtime } = transfer;
+  const { options, report } = run;
+  const collection = collect(inputs, options);
+  const makeHeader = headerMaker(options, report);
+  await run.recall();
+  for await (const transfer of new Queue(run).inOrder(collection)) {
+    const { item, label, size = 0, mtime, error } = transfer;
+    if (error) report.skipped.push({ name: label, error });
+    if (transfer.state === 'omitted') continue;
     const header = makeHeader(item, label, size, mtime);
     if (!header) continue;
     yield writer.open(header);
     for (let piece = await transfer.take(); piece; piece = await transfer.take()) yield piece;
     yield writer.close(header);
-    if (run.flowing) run.spool.trim();
+    if (run.flowing && !run.journal) run.spool.trim();
     await breathe();
   }
   yield* writer.end();

@@ -8,7 +8,8 @@ const READ_AHEAD = MiB;
 
 export interface LocalReceiver {
   write(bytes: Bytes, owned?: boolean): Promise<void>;
-  link(blob: Blob, check: () => Promise<unknown>): void;
+  link(blob: Blob, explain: (cause: unknown) => Error): Promise<void>;
+  room(stuck?: () => boolean): Promise<void>;
 }
 
 /** Loads content that needs no request. */
@@ -24,13 +25,22 @@ export async function loadLocal(
   if (blob.size > READ_AHEAD) {
     const check = (): Promise<Bytes> => readSlice(blob, -1).catch((cause) => Promise.reject(changed(cause)));
     await check();
-    if (!run.flowing) return receiver.link(blob, check);
+    if (!run.flowing) {
+      run.checks.push(check);
+      return receiver.link(blob, changed);
+    }
   }
-  for await (const chunk of readBlob(blob, changed)) await receiver.write(chunk, true);
+  for await (const chunk of readBlob(blob, changed)) {
+    await receiver.write(chunk, true);
+    await receiver.room();
+  }
 }
 
-async function copyBytes(bytes: Bytes, receiver: LocalReceiver): Promise<void> {
-  for (let offset = 0; offset < bytes.length; offset += MiB) await receiver.write(bytes.subarray(offset, offset + MiB));
+async function copyBytes(bytes: Bytes, receiver: LocalReceiver, stuck?: () => boolean): Promise<void> {
+  for (let offset = 0; offset < bytes.length; offset += MiB) {
+    await receiver.write(bytes.subarray(offset, offset + MiB));
+    await receiver.room(stuck);
+  }
 }
 
 async function copyStream(
@@ -49,7 +59,8 @@ async function copyStream(
   signal.addEventListener('abort', close);
   try {
     for (let bytes = await reader.read().catch(failed); bytes; bytes = await reader.read().catch(failed)) {
-      await copyBytes(bytes, receiver);
+      // An app's stream may be a response's body.
+      await copyBytes(bytes, receiver, () => true);
       signal.throwIfAborted();
     }
   } finally {

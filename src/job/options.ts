@@ -12,6 +12,15 @@ function isGzip(value: unknown): boolean {
   return typeof value === 'boolean' || (typeof value === 'object' && isCount(level) && level <= 9);
 }
 
+function isRetry(value: unknown): boolean {
+  const {
+    limit = 0,
+    delay = 0,
+    statusCodes = [],
+  } = typeof value === 'object' ? ({ ...value } as Record<string, unknown>) : { limit: value };
+  return (limit === Infinity || isCount(limit)) && isCount(delay) && Array.isArray(statusCodes);
+}
+
 /** Throws `invalid-input`, naming the first option that is wrong. */
 export function checkOptions(options: BundleOptions): void {
   demand(options && typeof options === 'object', 'options must be an object.');
@@ -25,6 +34,10 @@ export function checkOptions(options: BundleOptions): void {
     concurrency: [(value) => value === Infinity || (isCount(value) && value > 0), 'a whole number, 1 or more'],
     gzip: [isGzip, 'true or { level: 0 to 9 }'],
     ignoreFiles: [(value) => Array.isArray(value) && value.every(isText), 'a list of file names'],
+    retry: [isRetry, 'a whole number, or { limit, delay, statusCodes }'],
+    stallTimeout: [(value) => typeof value === 'number' && value > 0, 'a positive number'],
+    onError: oneOf('fail', 'skip'),
+    resumeKey: [(value) => isText(value) && !!value, 'text, not empty'],
     prefix: [isText, 'text without NUL'],
   };
   for (const [name, [test, expected]] of Object.entries(rules)) {

@@ -62,7 +62,7 @@ export function toStream(inputs: unknown, run: Run): ReadableStream<Bytes> {
           .catch((error: unknown) => controller.error(error));
       },
       cancel(reason) {
-        run.fail(reason);
+        run.cancel(reason);
         return ended;
       },
     },

@@ -21,6 +21,8 @@ export class Meter {
   /** Whether every input has been announced. */
   listed = false;
   ended = false;
+  /** Bytes that came from storage, and say nothing about speed. */
+  resumed = 0;
   readonly #active = new Set<Metered>();
   readonly #samples: [time: number, bytes: number][] = [];
   #doneFiles = 0;
@@ -74,7 +76,7 @@ export class Meter {
     const share = unsized === count ? active.length / count : 1;
     const estimate = (share * (bytes + this.#doneFiles * OVERHEAD)) / total || 0;
     this.#fraction = this.ended ? 1 : Math.max(this.#fraction, Math.min(estimate, 0.999));
-    const bytesPerSecond = this.#speed(bytes);
+    const bytesPerSecond = this.#speed(bytes - this.resumed);
     const predictable = this.listed && bytesPerSecond && unsized < count;
     return {
       fraction: this.#fraction,

@@ -34,7 +34,7 @@ export class Queue implements Line {
     for (;;) {
       await waiting.until(() => (line[0] ? line[0].handOn() : this.#exhausted), true);
       if (!line[0]) return;
-      if (line[0].state !== 'omitted') yield line[0];
+      yield line[0];
       line.shift();
       line[0]?.touch();
       waiting.changed();
@@ -62,6 +62,7 @@ export class Queue implements Line {
         listed.push(item);
         meter.announce(item.size);
         waiting.signal.throwIfAborted();
+        this.#run.journal?.identify(item);
         if (!lazy) continue;
         const transfer = this.#start(listed.pop() as Item);
         // A stream may be a window on its iterator's own source, as an archive's entries are: it must be read first.
@@ -82,7 +83,8 @@ export class Queue implements Line {
 
   #hasRoom(): boolean {
     const { options, pace, flowing } = this.#run;
-    if (this.#loading >= (options.concurrency ?? pace.limit) || this.#line.length >= AHEAD_ENTRIES) return false;
+    if (this.#run.paused || this.#loading >= (options.concurrency ?? pace.limit) || this.#line.length >= AHEAD_ENTRIES)
+      return false;
     const owed = ({ body, size, hint }: Transfer): number => Math.max(size ?? hint ?? 0, body.size) - body.taken;
     return this.#sum(flowing ? owed : ({ body }) => body.held) < OWED_BYTES;
   }

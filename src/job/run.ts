@@ -1,5 +1,8 @@
+import type { Network } from '../download/download.js';
+import type { Host } from '../download/host.js';
 import { Pace } from '../download/pace.js';
 import { demand } from '../errors.js';
+import type { Journal } from '../resume/journal.js';
 import { openStore } from '../spool/indexeddb.js';
 import { Spool } from '../spool/spool.js';
 import type { Store } from '../spool/store.js';
@@ -11,12 +14,13 @@ import type { BundleOptions, Report } from './types.js';
 const PROGRESS_MS = 100;
 
 /** The life of one job, and what its parts share. One signal ends them all. */
-export class Run {
+export class Run implements Network {
   readonly #controller = new AbortController();
   readonly signal = this.#controller.signal;
   readonly waiting = new Waiting(this.signal);
   readonly meter = new Meter();
   readonly pace = new Pace();
+  readonly hosts = new Map<string, Host>();
   readonly report: Report = { storage: 'none', skipped: [], renamed: [], resumedBytes: 0 };
   /** Ends the job with this reason. */
   readonly fail = (reason?: unknown): void => this.#controller.abort(reason);
@@ -28,10 +32,36 @@ export class Run {
   flowing = false;
   /** Those bytes leave the library, so waiting for whole entries would hold the reader up. */
   streaming = false;
+  paused = false;
+  /** What earlier runs of the same `resumeKey` have stored. */
+  journal: Journal | undefined;
+  #cancelled = false;
   #started = false;
 
   constructor(options: BundleOptions) {
     this.options = options;
+  }
+
+  get wantsPieces(): boolean {
+    return !!this.journal;
+  }
+
+  /** Unlike a failure, this also drops what was stored for a resume. */
+  cancel(reason: unknown): void {
+    this.#cancelled ||= !this.signal.aborted;
+    this.fail(reason);
+  }
+
+  setPaused(paused: boolean): void {
+    this.paused = paused;
+    this.waiting.changed();
+  }
+
+  /** Takes the job's `resumeKey`, and reads what is stored under it. */
+  async recall(): Promise<void> {
+    if (!this.options.resumeKey) return;
+    const store = await this.spool.store();
+    if (store.recall) this.journal = await (await import('../resume/journal.js')).openJournal(store.recall, this);
   }
 
   /** Runs the job's one output, tells of its progress, and cleans up after it. */
@@ -42,7 +72,7 @@ export class Run {
     checkOptions(options);
     for (const outer of [options.signal, options.fetchOptions?.signal]) {
       if (outer?.aborted) fail(outer.reason);
-      outer?.addEventListener('abort', () => fail(outer.reason), { signal });
+      outer?.addEventListener('abort', () => this.cancel(outer.reason), { signal });
     }
     signal.throwIfAborted();
     const ticker = setInterval(() => this.#tell(), PROGRESS_MS);
@@ -57,7 +87,7 @@ export class Run {
       return result;
     } catch (error) {
       fail(error);
-      await spool.close();
+      await spool.close(!!options.resumeKey && !this.#cancelled);
       throw signal.reason;
     } finally {
       clearInterval(ticker);
@@ -74,7 +104,7 @@ export class Run {
   }
 
   async #openStore(): Promise<Store> {
-    const store = await openStore(this.options.storage);
+    const store = await openStore(this.options.storage, this.options.resumeKey);
     this.report.storage = store.kind;
     return store;
   }

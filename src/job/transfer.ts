@@ -1,11 +1,15 @@
-import { type Bytes, MiB, type Piece, READ_SIZE } from '../bytes.js';
-import { download, type Receiver } from '../download/download.js';
-import { exactLength, lastModified, lengthHint, responseName } from '../download/response.js';
+import { type Bytes, MiB, type Piece, READ_SIZE, readBlob } from '../bytes.js';
+import { Download, type Receiver } from '../download/download.js';
+import { lastModified, responseName } from '../download/response.js';
+import type { Version } from '../download/version.js';
 import { TarhaulError } from '../errors.js';
 import { accepts } from '../inputs/filter.js';
 import { checkName, type Item } from '../inputs/item.js';
+import { urlName } from '../inputs/url.js';
 import { Body } from '../spool/body.js';
+import { storageError } from '../spool/store.js';
 import { breathe, now } from '../waiting.js';
+import type { Verifier } from './integrity.js';
 import { type LocalReceiver, loadLocal } from './local.js';
 import type { Metered } from './progress.js';
 import type { Run } from './run.js';
@@ -34,12 +38,18 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
   hint: number | undefined;
   mtime: number | undefined;
   state: 'loading' | 'complete' | 'omitted' = 'loading';
+  /** Why it is omitted, unless a filter is why. */
+  error: TarhaulError | undefined;
+  version: Version | undefined;
   /** Its header has gone into the archive, so it cannot start again or be left out. */
   handedOn = false;
   /** When it last made headway, or became the front entry. */
   touched = now();
-  /** When the source began to give this body's bytes. */
+  /** Since when its source has been giving bytes without a break. */
   #since = Infinity;
+  #parked = false;
+  #verifier: Verifier | undefined;
+  #resumed = 0;
   readonly #run: Run;
   readonly #line: Line;
 
@@ -65,47 +75,112 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
     this.touched = now();
   }
 
-  async load(): Promise<void> {
-    const { item } = this;
-    const { options, waiting, meter, pace } = this.#run;
-    meter.start(this);
-    if (item.size !== undefined) pace.saw(item.size);
-    if (item.error) throw item.error;
-    if (item.src || item.response) await download(item, this, options, waiting);
-    else await loadLocal(item, this, this.#run);
-    if (this.state === 'loading') {
-      if (this.body.size !== (this.size ?? this.body.size)) throw this.#mismatch(`${this.body.size}`);
-      this.size = this.body.size;
-      this.state = 'complete';
-      pace.saw(this.size);
-    }
-    meter.finish(this, this.state === 'complete');
+  get inTheWay(): boolean {
+    return this.#parked && this.#line.starved;
   }
 
-  async begin(response: Response): Promise<boolean> {
+  async load(): Promise<void> {
+    const { meter, options, signal } = this.#run;
+    meter.start(this);
+    try {
+      await this.#fill();
+      if (this.state === 'loading') this.#complete();
+    } catch (error) {
+      const ownFault = error instanceof TarhaulError && error.code !== 'storage' && !signal.aborted;
+      if (!ownFault || options.onError !== 'skip' || this.handedOn) throw error;
+      await this.#restart();
+      this.state = 'omitted';
+      this.error = error;
+    }
+    meter.finish(this, this.state === 'complete' || !!this.error);
+  }
+
+  async #fill(): Promise<void> {
+    const { item } = this;
+    if (item.size !== undefined) this.#run.pace.saw(item.size);
+    if (item.error) throw item.error;
+    if (item.integrity) await this.#restart();
+    if (!item.src && !item.response) return loadLocal(item, this, this.#run);
+    if (!(await this.#restore())) await new Download(item, this, this.#run).run();
+  }
+
+  /** Takes up the bytes of an earlier run. Resolves with whether there is nothing left to fetch. */
+  async #restore(): Promise<boolean> {
+    const kept = await this.#run.journal?.restore(this.item);
+    if (!kept) return false;
+    const { file, blobs } = kept;
+    if (!(await this.#adopt(file, file.mtime, () => file.name))) return true;
+    this.body.file = { ...file, size: undefined };
+    for (const blob of blobs) await this.link(blob, storageError);
+    this.#resumed = this.bytes;
+    this.#run.report.resumedBytes += this.bytes;
+    this.#run.meter.resumed += this.bytes;
+    // The stored bytes may be older than the hash that is asked for now.
+    if (file.size !== undefined && this.#verifier?.mismatch()) {
+      await this.#restart();
+      this.version = undefined;
+      return false;
+    }
+    return file.size !== undefined;
+  }
+
+  #complete(): void {
+    const { body, label } = this;
+    const hash = this.#verifier?.mismatch();
+    const sized = body.size === (this.size ?? body.size);
+    body.conclude(sized && !hash ? body.size : undefined);
+    if (!sized) throw this.#mismatch(`${body.size}`);
+    if (hash) throw new TarhaulError('integrity', `its hash is ${hash}, not the one given.`, { entry: label });
+    this.size = body.size;
+    this.state = 'complete';
+    this.#run.pace.saw(body.size);
+  }
+
+  async begin(response: Response, version: Version, requested: URL | undefined): Promise<boolean> {
+    const { item } = this;
+    const { name } = item;
+    const wanted = await this.#adopt(version, lastModified(response), () =>
+      typeof name === 'function' ? name(response) : responseName(response, requested ? urlName(requested) : item.label),
+    );
+    this.body.file = this.#run.journal?.describe(item, this.label, response, version);
+    return wanted;
+  }
+
+  /** Starts an empty body for this version of the file. Resolves with whether the file is wanted. */
+  async #adopt(version: Version, mtime: number | undefined, findName: () => unknown): Promise<boolean> {
     const { item } = this;
     const { options, pace, waiting } = this.#run;
     if (this.name === undefined) {
-      const name = typeof item.name === 'function' ? await item.name(response) : responseName(response, item.label);
+      const name = await findName();
       checkName(name, item.label);
       this.name = name;
       if (!accepts(options, name, item)) this.state = 'omitted';
     }
-    this.size = item.size ?? exactLength(response);
-    this.hint = lengthHint(response);
-    this.mtime = item.mtime ?? lastModified(response);
-    this.body = this.#newBody();
+    this.version = version;
+    this.size = item.size ?? (version.exact ? version.length : undefined);
+    this.hint = version.length;
+    this.mtime = item.mtime ?? mtime;
+    await this.#restart();
     const expected = this.size ?? this.hint;
     if (expected !== undefined) pace.saw(expected);
     waiting.changed();
     return this.state === 'loading';
   }
 
+  async #restart(): Promise<void> {
+    const { integrity } = this.item;
+    this.#run.report.resumedBytes -= this.#resumed;
+    this.#resumed = 0;
+    this.#since = Infinity;
+    this.body = this.#newBody();
+    if (integrity) this.#verifier = (await import('./integrity.js')).createVerifier(integrity);
+  }
+
   async write(bytes: Bytes, owned = false): Promise<void> {
     const { spool, pace, waiting, flowing } = this.#run;
-    const line = this.#line;
     if (this.body.size + bytes.length > (this.size ?? Infinity)) throw this.#mismatch('more');
-    if (!this.body.size) this.#since = now();
+    this.#since = Math.min(this.#since, now());
+    this.#verifier?.update(bytes);
     // A read that comes back full had bytes waiting for it.
     const behind = bytes.length >= READ_SIZE || spool.lags(bytes.length);
     if (behind) pace.pressed();
@@ -113,28 +188,38 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
     if (behind) pace.pressed();
     if (this.body.size > SMALL) pace.saw(this.size ?? this.hint ?? this.body.size);
     this.touch();
-    if (flowing) {
-      waiting.changed();
-      // A connection that is not being read can be the very one that the front entry needs.
-      const mayHoldConnection = !this.item.blob && !this.item.bytes;
-      await waiting.until(() => line.mayLoad(this) || (mayHoldConnection && line.starved));
-      this.touch();
-    }
+    if (flowing) waiting.changed();
     await breathe();
   }
 
-  link(blob: Blob, check: () => Promise<unknown>): void {
+  async link(blob: Blob, explain: (cause: unknown) => Error): Promise<void> {
+    if (this.#verifier) for await (const bytes of readBlob(blob, explain)) this.#verifier.update(bytes);
     this.body.link(blob);
-    this.#run.checks.push(check);
+  }
+
+  async room(stuck?: () => boolean): Promise<void> {
+    const line = this.#line;
+    // A connection that can neither be given up nor wait is read on, into the spool.
+    const free = (): unknown => !this.#run.paused && (line.mayLoad(this) || (stuck?.() && line.starved));
+    if (free()) return this.#run.signal.throwIfAborted();
+    this.#parked = true;
+    await this.#run.waiting.until(free);
+    this.#parked = false;
+    this.touch();
+  }
+
+  interrupted(): void {
+    this.#since = Infinity;
   }
 
   /** Whether the entry can go into the archive now: it has ended, or it can pass straight through. */
   handOn(): boolean {
-    const { flowing, streaming } = this.#run;
-    const { src, response } = this.item;
-    const passes = this.size !== undefined && (src || response ? streaming : flowing);
-    this.handedOn =
-      this.state !== 'loading' || (passes && (this.body.size > SMALL || now() - this.#since > HOLD_BACK_MS));
+    const { flowing, streaming, journal, options } = this.#run;
+    const { src, response, stream } = this.item;
+    const mayFail = (src || response || stream || this.item.integrity) && options.onError === 'skip';
+    const passes = this.size !== undefined && !mayFail && (src || response ? streaming && !journal : flowing);
+    const flowsFor = now() - this.#since;
+    this.handedOn = this.state !== 'loading' || (passes && flowsFor >= (this.body.size > SMALL ? 0 : HOLD_BACK_MS));
     return this.handedOn;
   }
 

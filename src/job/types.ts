@@ -1,10 +1,10 @@
-import type { RequestOptions } from '../download/request.js';
+import type { DownloadOptions } from '../download/download.js';
 import type { TarhaulError } from '../errors.js';
 import type { CollectOptions } from '../inputs/filter.js';
 import type { SaveMethod, SaveOptions } from '../save/types.js';
 
 /** How `bundle` fetches, names and stores. */
-export interface BundleOptions extends CollectOptions, RequestOptions {
+export interface BundleOptions extends CollectOptions, DownloadOptions {
   /** Called about ten times a second at most, and always with the last state. */
   onProgress?: (progress: Progress) => void;
   /** Cancels the job, as `cancel(signal.reason)` does. */
@@ -17,6 +17,10 @@ export interface BundleOptions extends CollectOptions, RequestOptions {
   storage?: 'auto' | 'indexeddb' | 'memory';
   /** The most requests at once. The default adapts to the files' sizes and the server's answers. */
   concurrency?: number;
+  /** `'skip'` leaves out an entry that fails, and lists it in `report.skipped`. By default the job fails. */
+  onError?: 'fail' | 'skip';
+  /** Keeps the downloaded bytes across a failure, a reload or a crash, for 7 days. The same call again carries on. */
+  resumeKey?: string;
   /** A folder over everything. */
   prefix?: string;
   /** One date for every entry, which makes the output reproducible. */
@@ -71,6 +75,10 @@ export interface Job extends AsyncIterable<Uint8Array<ArrayBuffer>> {
   save(fileName: string, options?: SaveOptions): Promise<void>;
   /** Closes every request. The output rejects with `reason`: by default an AbortError, as fetch does. */
   cancel(reason?: unknown): void;
+  /** Stops the network until `resume` is called. */
+  pause(): void;
+  /** Carries on after `pause`. */
+  resume(): void;
   /** The state now. */
   readonly progress: Progress;
   /** Filled in as the job runs. */

@@ -1,5 +1,6 @@
 import type { Bytes, Piece } from '../bytes.js';
 import type { Waiting } from '../waiting.js';
+import type { FileRecord } from './records.js';
 import type { Span, Spool } from './spool.js';
 
 /** Bytes in order, written at one end and taken at the other: in memory up to a limit, and in the spool beyond it. */
@@ -10,6 +11,8 @@ export class Body {
   taken = 0;
   /** Bytes in memory. */
   held = 0;
+  /** Stored beside the bytes, where they are to be resumed. */
+  file: FileRecord | undefined;
   readonly #parts: (Bytes | Span)[] = [];
   readonly #spool: Spool;
   readonly #waiting: Waiting;
@@ -30,7 +33,7 @@ export class Body {
   async write(bytes: Bytes, owned = false): Promise<void> {
     const last = this.#parts.at(-1);
     if (!bytes.length) return;
-    if (!isSpan(last) && this.held + bytes.length <= this.#keep) {
+    if (!this.file && !isSpan(last) && this.held + bytes.length <= this.#keep) {
       this.#parts.push(owned ? bytes : bytes.slice());
       this.held += bytes.length;
       this.size += bytes.length;
@@ -41,7 +44,7 @@ export class Body {
       while (rest.length && !this.#spool.full) {
         let span = this.#parts.at(-1);
         if (!isSpan(span) || !span.chunks) {
-          span = { chunks: [], length: 0 };
+          span = { chunks: [], length: 0, file: this.file, offset: this.size };
           this.#parts.push(span);
         }
         const length = this.#spool.append(span, rest);
@@ -51,6 +54,16 @@ export class Body {
       return !rest.length;
     };
     await this.#waiting.until(append);
+  }
+
+  /** Records that the stored bytes are the whole file, or with `undefined` that they are worthless. */
+  conclude(size: number | undefined): void {
+    if (!this.file) return;
+    this.#spool.add({
+      length: 0,
+      offset: this.size,
+      file: size === undefined ? { ...this.file, attempt: 0 } : { ...this.file, size },
+    });
   }
 
   /** Adds bytes that are already stored, by reference. */

@@ -1,19 +1,8 @@
 import { type DBSchema, type IDBPDatabase, openDB } from 'idb';
+import type { JobRecord, SegmentRecord } from './records.js';
 
-/** The layout is described in docs/architecture.md. What a release has stored must open in every later one. */
 const NAME = 'tarhaul';
 const VERSION = 1;
-
-export interface JobRecord {
-  id: string;
-  /** When the job last stored something, in milliseconds since 1970. */
-  updated: number;
-  bytes: number;
-}
-
-export interface SegmentRecord {
-  blob: Blob;
-}
 
 interface Schema extends DBSchema {
   jobs: { key: string; value: JobRecord };

@@ -1,10 +1,11 @@
 import { type Bytes, MiB } from '../bytes.js';
 import { ignore, TarhaulError } from '../errors.js';
 import { now, type Waiting } from '../waiting.js';
+import type { FileRecord, SpanRecord } from './records.js';
 import { type Store, storageError } from './store.js';
 
 /** Each write has a fixed cost, so segments are large. */
-const SEGMENT = 16 * MiB;
+const SEGMENT = 8 * MiB;
 /** On a slow network, how long bytes wait in memory for their segment to fill. */
 const FLUSH_MS = 1000;
 /** How often a write is tried again while Chromium is out of Blob memory. */
@@ -15,6 +16,9 @@ export interface Span {
   /** Views of the segment's buffer, while the segment fills. */
   chunks?: Bytes[];
   length: number;
+  /** For a resumable download: which one, and where in it. */
+  file?: FileRecord;
+  offset?: number;
   /** The bytes, once they are stored. */
   blob?: Blob;
 }
@@ -34,6 +38,7 @@ export class Spool {
   #spans: Span[] = [];
   #writing: Promise<void> | undefined;
   #due = false;
+  #closed = false;
   #untrimmed = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -65,19 +70,24 @@ export class Spool {
     this.#buffer ??= new Uint8Array(SEGMENT);
     const chunk = this.#buffer.subarray(this.#used, this.#used + bytes.length);
     chunk.set(bytes.subarray(0, chunk.length));
-    if (!span.length) this.#spans.push(span);
+    if (!span.length) this.add(span);
     span.chunks?.push(chunk);
     span.length += chunk.length;
     this.#used += chunk.length;
-    this.#timer ??= setTimeout(() => this.flush(), FLUSH_MS);
     if (this.full) this.flush();
     return chunk.length;
+  }
+
+  /** Gives a span its place in the segment that is filling. An empty one only carries its `file`. */
+  add(span: Span): void {
+    this.#spans.push(span);
+    this.#timer ??= setTimeout(() => this.flush(), FLUSH_MS);
   }
 
   /** Stores what has gathered: now, or as soon as the write under way has ended. */
   flush(): void {
     this.#due = !!this.#writing;
-    if (this.#writing || !this.#spans.length || this.#waiting.signal.aborted) return;
+    if (this.#writing || !this.#spans.length || this.#closed) return;
     clearTimeout(this.#timer);
     const spans = this.#spans;
     const chunks = spans.flatMap((span) => span.chunks ?? []);
@@ -86,7 +96,10 @@ export class Spool {
     this.#timer = undefined;
     this.#spans = [];
     this.#used = 0;
-    this.#writing = this.#write(chunks).then(
+    this.#writing = this.#write(
+      chunks,
+      spans.map(({ length, file, offset }) => ({ length, file: file && { ...file }, offset })),
+    ).then(
       (segment) => {
         let offset = 0;
         for (const span of spans) {
@@ -102,11 +115,11 @@ export class Spool {
     );
   }
 
-  async #write(chunks: Bytes[]): Promise<Blob> {
+  async #write(chunks: Bytes[], spans: SpanRecord[]): Promise<Blob> {
     const store = await this.store();
     for (let attempt = 0; ; attempt++) {
       try {
-        return await store.put(new Blob(chunks));
+        return await store.put(new Blob(chunks), spans);
       } catch (error) {
         if (attempt === REWRITES || !/InvalidBlob/.test(`${error}`)) throw error;
         const later = now() + 50 * 2 ** attempt;
@@ -122,11 +135,19 @@ export class Spool {
     this.#store?.then((store) => store.clear()).catch(ignore);
   }
 
-  /** Drops the job's records. Never fails: what is left is swept later. */
-  async close(): Promise<void> {
+  /**
+   * Drops the job's records. Never fails: what is left is swept later.
+   * @param keep Stores the last bytes instead, for a resume.
+   */
+  async close(keep = false): Promise<void> {
+    if (keep) {
+      await this.#writing;
+      this.flush();
+    }
+    this.#closed = true;
     clearTimeout(this.#timer);
     await this.#writing;
     this.#buffer = this.#spare = undefined;
-    await this.#store?.then((store) => store.close()).catch(ignore);
+    await this.#store?.then((store) => store.close(keep)).catch(ignore);
   }
 }

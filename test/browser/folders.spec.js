@@ -174,3 +174,30 @@ test.describe('real folders @chromium', () => {
     }
   });
 });
+
+test('a folder of the origin-private file system, or else its Files, is whole', async ({ tab }) => {
+  const { path } = await tab.run(async () => {
+    const files = {
+      'top/a.txt': 'a',
+      'top/in/日本': 'b'.repeat(2 ** 21),
+      'top/.gitignore': '*.log',
+      'top/in/x.log': '',
+    };
+    const options = { ignoreFiles: ['.gitignore'] };
+    // WebKitGTK has no handles.
+    if (!navigator.storage?.getDirectory)
+      return attempt(
+        Object.entries(files).map(([name, text]) => new File([text], name)),
+        options,
+      );
+    const root = await navigator.storage.getDirectory();
+    for (const [path, text] of Object.entries(files)) {
+      let folder = root;
+      for (const name of path.split('/').slice(0, -1)) folder = await folder.getDirectoryHandle(name, { create: true });
+      const file = await folder.getFileHandle(path.split('/').at(-1), { create: true });
+      await new Blob([text]).stream().pipeTo(await file.createWritable());
+    }
+    return attempt(root, options);
+  });
+  assertWhole(path, { 'top/a.txt': 'a', 'top/in/日本': 'b'.repeat(2 ** 21), 'top/.gitignore': '*.log' });
+});

@@ -1,4 +1,6 @@
-import { content, MiB } from '../support/content.js';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { content, KiB, MiB } from '../support/content.js';
 import { expect, test } from '../support/fixtures.js';
 import { assertWhole } from '../support/judge.js';
 
@@ -143,4 +145,15 @@ test('when a source fails, the sink is aborted and never closed', async ({ tab, 
     return [code, ...calls];
   });
   expect(outcome).toEqual(['http', 'abort']);
+});
+
+test('StreamSaver outlasts 45 s of trickle @firefox', async ({ tab, server, driver }) => {
+  test.setTimeout(120_000);
+  server.file('f', 45 * 64 * KiB, { step: 64 * KiB, delay: 1000 });
+  await tab.run(
+    (streamSaverUrl) => bundle(['/f']).save('trickle.tar', { via: 'streamsaver', streamSaverUrl }),
+    streamSaverUrl,
+  );
+  await expect.poll(() => readdirSync(driver.downloads)).toEqual(['trickle.tar']);
+  assertWhole(join(driver.downloads, 'trickle.tar'), { f: content('f', 45 * 64 * KiB) });
 });

@@ -1,5 +1,7 @@
+import { once } from 'node:events';
 import { chromium } from '@playwright/test';
 import { scratch } from './judge.js';
+import { processTree } from './memory.js';
 import { findChromium } from './programs.js';
 
 export const launchOptions = {
@@ -11,7 +13,19 @@ export const launchOptions = {
 /** Playwright's default context is incognito, where IndexedDB lives in memory. Users have a profile. */
 export async function launchChromium(profile = scratch(), options = {}) {
   const context = await chromium.launchPersistentContext(profile, { ...launchOptions, ...options });
-  return { context, profile, open: (url) => openTab(context, url), close: () => context.close() };
+  /** Ends this browser's processes as a crash would. */
+  const kill = async () => {
+    const closed = once(context, 'close');
+    for (const id of processTree(profile)) {
+      try {
+        process.kill(id, 'SIGKILL');
+      } catch {
+        // It went with its parent.
+      }
+    }
+    await closed;
+  };
+  return { context, profile, kill, open: (url) => openTab(context, url), close: () => context.close() };
 }
 
 /** A tab, behind the small interface that every engine's driver has. */

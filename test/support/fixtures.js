@@ -1,5 +1,6 @@
 import { test as base, expect } from '@playwright/test';
 import { launchChromium } from './chromium.js';
+import { launchRemote } from './remote.js';
 import { startServer } from './server.js';
 
 export { expect };
@@ -15,8 +16,8 @@ export const test = base.extend({
 
   /** One browser with a real profile. Each test has its own origin, and so its own storage. */
   driver: [
-    async ({ engine: _ }, use) => {
-      const driver = await launchChromium();
+    async ({ engine }, use) => {
+      const driver = await (engine === 'chromium' ? launchChromium() : launchRemote(engine));
       await use(driver);
       await driver.close();
     },

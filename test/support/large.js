@@ -22,6 +22,7 @@ export async function inColdBrowser(t, files, fileOptions, work) {
     const tab = await driver.open(server.url);
     await sleep(1000);
     await work({
+      driver,
       tab,
       server,
       urls,
@@ -33,12 +34,6 @@ export async function inColdBrowser(t, files, fileOptions, work) {
         t.diagnostic(`${((Date.now() - start) / 1000).toFixed(1)} s, memory grew by ${growth} MiB`);
         return { result, growth };
       },
-      /** Checks every byte of the page's `archive`. */
-      verifyBlob: (judge = assertLargeTar) =>
-        new Promise((resolve, reject) => {
-          server.route('/verify', (request, response) => judge(request, files).then(() => response.end(), reject));
-          tab.run(() => fetch('/verify', { method: 'POST', body: archive }).then(() => {})).then(resolve, reject);
-        }),
     });
   } finally {
     await driver.close();
@@ -46,3 +41,10 @@ export async function inColdBrowser(t, files, fileOptions, work) {
     rmSync(driver.profile, { recursive: true, force: true });
   }
 }
+
+/** Checks every byte of the page's `archive`. */
+export const verifyBlob = (tab, server, files) =>
+  new Promise((resolve, reject) => {
+    server.route('/verify', (request, response) => assertLargeTar(request, files).then(() => response.end(), reject));
+    tab.run(() => fetch('/verify', { method: 'POST', body: archive }).then(() => {})).then(resolve, reject);
+  });

@@ -90,3 +90,17 @@ const helpers = {
 addEventListener('unhandledrejection', ({ reason }) => helpers.unhandled.push(`${reason}\n${reason?.stack}`));
 addEventListener('error', ({ message }) => helpers.unhandled.push(message));
 Object.assign(globalThis, tarhaul, { fetchToTar, mktar }, helpers);
+
+/** The page's half of test/support/remote.js. */
+async function obey(url) {
+  const { fetch } = globalThis;
+  for (let outcome = {}; ; ) {
+    const { code, argument } = await (await fetch(url, { method: 'POST', body: JSON.stringify(outcome) })).json();
+    try {
+      outcome = { value: await new Function(`return ${code}`)()(argument) };
+    } catch (error) {
+      outcome = { error: `${error}\n${error?.stack}` };
+    }
+  }
+}
+if (location.hash) obey(location.hash.slice(1)).catch(() => {});

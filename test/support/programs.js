@@ -10,3 +10,15 @@ export function which(...names) {
 /** `undefined` leaves the choice to Playwright, which has its own build. */
 export const findChromium = () =>
   process.env.CHROMIUM_PATH || which('chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable');
+
+export const findFirefox = () => process.env.FIREFOX_PATH || which('firefox-esr', 'firefox');
+
+/** WebKitGTK's MiniBrowser, which needs a display. */
+export function findWebKit() {
+  const folders = ['x86_64', 'aarch64'].flatMap((cpu) =>
+    ['4.1', '4.0'].map((api) => `/usr/lib/${cpu}-linux-gnu/webkit2gtk-${api}`),
+  );
+  const browser =
+    process.env.WEBKIT_PATH || folders.map((folder) => join(folder, 'MiniBrowser')).find((path) => existsSync(path));
+  return which('xvfb-run') && browser;
+}

@@ -25,14 +25,16 @@ function loadLibrary() {
 /**
  * Sends a generated file, or the part that a Range header asks for, with the faults that are named.
  * `cutAt` and `stallAt` are offsets in the file. `gate` is a promise that ends the stall.
+ * `from` and `to` bend a range, and `ifRange: false` ignores If-Range.
  */
 export async function sendFile(request, response, options) {
   const { seed, size, etag = `"${encodeURIComponent(seed)}-${size}"`, ranges = true, length = true, headers } = options;
   const { cutAt = Infinity, stallAt = Infinity, gate, step = MiB, delay = 0 } = options;
   const asked = ranges && /^bytes=(\d+)-(\d*)$/.exec(request.headers.range ?? '');
-  const partial = asked && (request.headers['if-range'] ?? etag) === etag;
+  if (etag && request.headers['if-none-match'] === etag) return response.writeHead(304, headers).end();
+  const partial = asked && (options.ifRange === false || (request.headers['if-range'] ?? etag) === etag);
   const start = partial ? (options.from ?? +asked[1]) : 0;
-  const end = partial && asked[2] ? Math.min(size, +asked[2] + 1) : size;
+  const end = partial ? Math.min(size, options.to ?? size, asked[2] ? +asked[2] + 1 : size) : size;
   if (partial && start >= size)
     return response.writeHead(416, { 'content-range': `bytes */${size}`, ...headers }).end();
   response.writeHead(partial ? 206 : 200, {

@@ -1,4 +1,5 @@
 // The service worker: answers a download's URL with the stream that the app's page writes to.
+import { discarded } from '../../collector.js';
 import type { News, Offer, Question } from './messages.js';
 
 /** The parts of a service worker's scope that are used here. Their own types cannot be loaded beside the DOM's. */
@@ -44,6 +45,7 @@ function watched(stream: ReadableStream<Uint8Array>, { tell }: Download): Readab
   return new ReadableStream({
     async pull(controller) {
       const { done, value } = await reader.read();
+      discarded(value?.length ?? 0);
       if (!done) return controller.enqueue(value);
       controller.close();
       tell('finished');

@@ -1,0 +1,28 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+const STEP = 2 ** 17;
+
+/**
+ * Sends a sample slowly enough to watch (about 4 MB/s), with ranges and an ETag, as a file server would.
+ * For a request with the header x-flaky, it is often busy and often drops the connection.
+ */
+export async function sendSample({ headers }, response, bytes) {
+  const flaky = 'x-flaky' in headers;
+  if (flaky && Math.random() < 0.1) return response.writeHead(503).end('Busy');
+  const [, first, last] = /^bytes=(\d+)-(\d*)$/.exec(headers.range ?? '') ?? [];
+  const start = Number(first ?? 0);
+  const end = Math.min(bytes.length, last ? Number(last) + 1 : bytes.length);
+  if (start >= end) return response.writeHead(416).end();
+  response.writeHead(first ? 206 : 200, {
+    etag: `"${bytes.length}"`,
+    'accept-ranges': 'bytes',
+    'content-length': end - start,
+    ...(first && { 'content-range': `bytes ${start}-${end - 1}/${bytes.length}` }),
+  });
+  for (let offset = start; offset < end && !response.destroyed; offset += STEP) {
+    if (flaky && offset > start && Math.random() < 0.04) return response.destroy();
+    response.write(bytes.subarray(offset, Math.min(end, offset + STEP)));
+    await sleep(30);
+  }
+  response.end();
+}
