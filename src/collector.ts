@@ -1,4 +1,5 @@
 import { MiB } from './bytes.js';
+import { engine } from './engine.js';
 
 /** How much garbage is worth a collection. */
 const GARBAGE = 16 * MiB;
@@ -20,7 +21,7 @@ let registry: FinalizationRegistry<undefined> | undefined;
  */
 export function discarded(bytes: number): void {
   garbage += bytes;
-  if (garbage < GARBAGE || !/Chrome\//.test(globalThis.navigator?.userAgent)) return;
+  if (garbage < GARBAGE || engine() !== 'Chrome') return;
   garbage = 0;
   registry ??= new FinalizationRegistry(() => {
     unanswered = 0;

@@ -21,6 +21,7 @@ export interface Watch {
 
 /** One request and its body. Its methods throw `LET_GO`, or a `network` or `stalled` error. */
 export class Connection {
+  readonly opened = now();
   origin = '';
   response: Response | undefined;
   readonly #controller = new AbortController();

@@ -3,6 +3,7 @@ import { TarhaulError } from '../errors.js';
 import type { Item } from '../inputs/item.js';
 import type { Waiting } from '../waiting.js';
 import { Connection, LET_GO } from './connection.js';
+import type { CutDetector } from './firefox.js';
 import { Host } from './host.js';
 import type { Pace } from './pace.js';
 import { type Prepared, prepare, type RequestOptions } from './request.js';
@@ -32,6 +33,7 @@ export interface Network {
   readonly paused: boolean;
   /** Whether it matters that the browser buffers what we have not read yet. Ranged pieces put a bound on that. */
   readonly wantsPieces: boolean;
+  readonly detectCut: CutDetector | undefined;
 }
 
 /** Where a download's bytes go. */
@@ -40,6 +42,8 @@ export interface Receiver {
   readonly bytes: number;
   /** The version that those bytes are of. */
   readonly version: Version | undefined;
+  /** The last few of them, where the file comes from another origin. */
+  readonly tail: Bytes;
   /** Some have gone into a stream, so the file cannot start again. */
   readonly handedOn: boolean;
   /** It is not being read, and its connection may be the one that the front entry needs. */
@@ -170,10 +174,10 @@ export class Download {
 
   /** Adds a Range where the bytes so far can be continued, or where the file should come in pieces. */
   #askForRange({ headers, url }: Prepared): boolean {
-    const { version, bytes } = this.#receiver;
+    const { version, bytes, tail } = this.#receiver;
     if (!version && !this.#inPieces) this.#inPieces = this.#host.servesPieces && this.#outlasts(url, headers);
     // No range can start at the end, so a file that only lacks its closing word is asked for its last byte again.
-    const from = version?.etag ? Math.max(0, Math.min(bytes, (version.length ?? Infinity) - 1)) : 0;
+    const from = version?.etag ? Math.max(0, Math.min(bytes - tail.length, (version.length ?? Infinity) - 1)) : 0;
     const inPieces = this.#inPieces === true;
     // To a second origin, a refused Range looks like any other network error.
     if (!(from || inPieces) || this.#rangeFailed || (version?.foreign && this.#retry.lastChance)) return false;
@@ -207,7 +211,17 @@ export class Download {
 
     let position = part.start;
     for (let bytes = await connection.read(); bytes; bytes = await connection.read()) {
-      const fresh = bytes.subarray(Math.max(0, receiver.bytes - position));
+      const overlap = Math.max(0, receiver.bytes - position);
+      // A second origin may hide that it stores the file compressed, and WebKit then hands over a range of it undecoded.
+      const { tail } = receiver;
+      const differs = (byte: number, index: number): boolean =>
+        byte !== (bytes?.[overlap - tail.length + index] ?? byte);
+      if (overlap && part.end && tail.some(differs)) {
+        this.#rangeFailed = true;
+        this.#inPieces = 'never';
+        return false;
+      }
+      const fresh = bytes.subarray(overlap);
       position += bytes.length;
       if (part.end && position > part.end) {
         throw new TarhaulError('size-mismatch', 'the server sent more than its Content-Range names.', {
@@ -223,9 +237,16 @@ export class Download {
       }
       await receiver.room(() => !this.#canLetGo());
     }
-    const expected = part.end ?? (part.exact ? length : before);
-    if (position < expected || (position < length && part.end && position <= before))
+    const short =
+      position < (part.end ?? (part.exact ? length : before)) ||
+      (!!part.end && position < length && position <= before);
+    const encoded = !part.end && part.length && position !== length;
+    if (
+      short ||
+      (encoded && request && (await this.#network.detectCut?.(request.url.href, connection.opened, length)))
+    ) {
       throw networkError(receiver.label, undefined, true);
+    }
     return !part.end || position === length;
   }
 }

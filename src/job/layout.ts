@@ -11,7 +11,7 @@ export async function* layOut(inputs: unknown, writer: ArchiveWriter, run: Run):
   const { options, report } = run;
   const collection = collect(inputs, options);
   const makeHeader = headerMaker(options, report);
-  await run.recall();
+  await run.prepare();
   for await (const transfer of new Queue(run).inOrder(collection)) {
     const { item, label, size = 0, mtime, error } = transfer;
     if (error) report.skipped.push({ name: label, error });

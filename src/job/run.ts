@@ -1,9 +1,11 @@
 import type { Network } from '../download/download.js';
+import type { CutDetector } from '../download/firefox.js';
 import type { Host } from '../download/host.js';
 import { Pace } from '../download/pace.js';
+import { engine } from '../engine.js';
 import { demand } from '../errors.js';
 import type { Journal } from '../resume/journal.js';
-import { openStore } from '../spool/indexeddb.js';
+import { openStore } from '../spool/open.js';
 import { Spool } from '../spool/spool.js';
 import type { Store } from '../spool/store.js';
 import { abortable, Waiting } from '../waiting.js';
@@ -33,6 +35,9 @@ export class Run implements Network {
   /** Those bytes leave the library, so waiting for whole entries would hold the reader up. */
   streaming = false;
   paused = false;
+  /** Where the output is a Blob: throws unless it can be read. */
+  proof: (() => Promise<void>) | undefined;
+  detectCut: CutDetector | undefined;
   /** What earlier runs of the same `resumeKey` have stored. */
   journal: Journal | undefined;
   #cancelled = false;
@@ -57,11 +62,14 @@ export class Run implements Network {
     this.waiting.changed();
   }
 
-  /** Takes the job's `resumeKey`, and reads what is stored under it. */
-  async recall(): Promise<void> {
+  /** Loads what only some jobs need: help for Firefox, and what is stored under the `resumeKey`. */
+  async prepare(): Promise<void> {
+    if (engine() === 'Firefox') {
+      this.detectCut = (await import('../download/firefox.js')).detectCuts(this.waiting);
+    }
     if (!this.options.resumeKey) return;
     const store = await this.spool.store();
-    if (store.recall) this.journal = await (await import('../resume/journal.js')).openJournal(store.recall, this);
+    if (store.kept) this.journal = new (await import('../resume/journal.js')).Journal(store.kept, this);
   }
 
   /** Runs the job's one output, tells of its progress, and cleans up after it. */
@@ -80,14 +88,16 @@ export class Run implements Network {
     (ticker as { unref?(): void }).unref?.();
     try {
       const result = await abortable(output(), signal);
-      await spool.close();
+      // In WebKit, a Blob that an earlier page stored dies with its record.
+      await spool.close(this.proof && this.report.resumedBytes && engine() === 'WebKit' ? 'retire' : 'drop');
+      await this.proof?.();
       this.meter.ended = !signal.aborted;
       this.#tell();
       signal.throwIfAborted();
       return result;
     } catch (error) {
       fail(error);
-      await spool.close(!!options.resumeKey && !this.#cancelled);
+      await spool.close(options.resumeKey && !this.#cancelled ? 'keep' : 'drop');
       throw signal.reason;
     } finally {
       clearInterval(ticker);

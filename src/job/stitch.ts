@@ -9,11 +9,8 @@ const KEEP = 4 * KiB;
 const PROOF_STEP = 8 * MiB;
 
 /** Joins pieces into one Blob: Blobs by reference, and loose bytes through the spool. */
-export async function stitch(
-  pieces: AsyncIterable<Piece>,
-  type: string,
-  { spool, waiting, checks }: Run,
-): Promise<Blob> {
+export async function stitch(pieces: AsyncIterable<Piece>, type: string, run: Run): Promise<Blob> {
+  const { spool, waiting, checks } = run;
   const runs: (Body | Blob)[] = [];
   for await (const piece of pieces) {
     if (!(piece instanceof Uint8Array)) runs.push(piece);
@@ -23,22 +20,21 @@ export async function stitch(
     }
   }
   const parts: Piece[] = [];
-  for (const run of runs) {
-    if (run instanceof Body) for (let part = await run.take(); part; part = await run.take()) parts.push(part);
-    else parts.push(run);
+  for (const each of runs) {
+    if (each instanceof Body) for (let part = await each.take(); part; part = await each.take()) parts.push(part);
+    else parts.push(each);
   }
   await Promise.all(checks.map((check) => check()));
-  try {
-    return await proven(new Blob(parts, { type }));
-  } catch (cause) {
-    throw storageError(cause);
-  }
+  const blob = new Blob(parts, { type });
+  // Now, while a failure still leaves the records for a resume, and once more after they have gone.
+  run.proof = () => prove(blob);
+  await run.proof();
+  return blob;
 }
 
 /** In Chromium's private mode every write can succeed and the Blob still be unreadable, so only reading tells. */
-async function proven(blob: Blob): Promise<Blob> {
+async function prove(blob: Blob): Promise<void> {
   const samples = [blob.slice(-1)];
   for (let offset = 0; offset < blob.size; offset += PROOF_STEP) samples.push(blob.slice(offset, offset + 1));
-  await readSlice(new Blob(samples), 0);
-  return blob;
+  await readSlice(new Blob(samples), 0).catch((cause) => Promise.reject(storageError(cause)));
 }

@@ -1,4 +1,4 @@
-import { type Bytes, MiB, type Piece, READ_SIZE, readBlob } from '../bytes.js';
+import { type Bytes, concat, MiB, type Piece, READ_SIZE, readBlob, readSlice } from '../bytes.js';
 import { Download, type Receiver } from '../download/download.js';
 import { lastModified, responseName } from '../download/response.js';
 import type { Version } from '../download/version.js';
@@ -21,6 +21,9 @@ export const AHEAD = 16 * MiB;
 /** A download's first bytes are held back for this long, because until they are handed on it can still start again. */
 const HOLD_BACK_MS = 300;
 
+/** How many bytes are fetched twice, to compare, when a download from another origin is continued. */
+const TAIL = 32;
+
 /** What a transfer asks of the queue that it stands in. */
 export interface Line {
   /** Whether the reader has left room for more of this transfer's bytes. */
@@ -41,6 +44,7 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
   /** Why it is omitted, unless a filter is why. */
   error: TarhaulError | undefined;
   version: Version | undefined;
+  tail = new Uint8Array();
   /** Its header has gone into the archive, so it cannot start again or be left out. */
   handedOn = false;
   /** When it last made headway, or became the front entry. */
@@ -172,6 +176,7 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
     this.#run.report.resumedBytes -= this.#resumed;
     this.#resumed = 0;
     this.#since = Infinity;
+    this.tail = new Uint8Array();
     this.body = this.#newBody();
     if (integrity) this.#verifier = (await import('./integrity.js')).createVerifier(integrity);
   }
@@ -181,6 +186,7 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
     if (this.body.size + bytes.length > (this.size ?? Infinity)) throw this.#mismatch('more');
     this.#since = Math.min(this.#since, now());
     this.#verifier?.update(bytes);
+    this.#keepTail(bytes);
     // A read that comes back full had bytes waiting for it.
     const behind = bytes.length >= READ_SIZE || spool.lags(bytes.length);
     if (behind) pace.pressed();
@@ -195,6 +201,12 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
   async link(blob: Blob, explain: (cause: unknown) => Error): Promise<void> {
     if (this.#verifier) for await (const bytes of readBlob(blob, explain)) this.#verifier.update(bytes);
     this.body.link(blob);
+    if (this.version?.foreign)
+      this.#keepTail(await readSlice(blob, -TAIL).catch((cause) => Promise.reject(explain(cause))));
+  }
+
+  #keepTail(bytes: Bytes): void {
+    if (this.version?.foreign && this.version.etag) this.tail = concat([this.tail, bytes.subarray(-TAIL)]).slice(-TAIL);
   }
 
   async room(stuck?: () => boolean): Promise<void> {

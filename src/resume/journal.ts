@@ -7,9 +7,7 @@ import { prepare } from '../download/request.js';
 import { lastModified } from '../download/response.js';
 import type { Version } from '../download/version.js';
 import type { Item } from '../inputs/item.js';
-import type { FileRecord } from '../spool/records.js';
-import { type Recall, storageError } from '../spool/store.js';
-import { type Kept, replay } from './replay.js';
+import type { FileRecord, Kept } from '../spool/records.js';
 
 type Identity = Pick<FileRecord, 'id' | 'source'>;
 
@@ -18,15 +16,6 @@ const hash = (text: string): string => bytesToHex(sha256(utf8(text)).subarray(0,
 const validatorOf = ({ headers }: Response): string | undefined =>
   // A server may weaken its ETag when it compresses, and a ranged request is never compressed.
   headers.get('etag')?.replace(/^W\//, '') ?? headers.get('last-modified') ?? undefined;
-
-export async function openJournal(recall: Recall, network: Network): Promise<Journal> {
-  let files = new Map<string, Kept>();
-  await recall(async (segments) => {
-    files = await replay(segments);
-    return new Set([...files.values()].flatMap(({ parts }) => parts.map(({ segment }) => segment)));
-  }).catch((cause) => Promise.reject(storageError(cause)));
-  return new Journal(files, network);
-}
 
 /** Matches this run's downloads with what earlier runs have stored. */
 export class Journal {

@@ -1,13 +1,6 @@
 import { readSlice } from '../bytes.js';
-import type { FileRecord, SegmentRecord } from '../spool/records.js';
+import type { Kept, SegmentRecord } from '../spool/records.js';
 import { breathe } from '../waiting.js';
-
-/** What is stored of one download: its bytes from the start up to the first gap. */
-export interface Kept {
-  file: FileRecord;
-  length: number;
-  parts: { segment: SegmentRecord; start: number; end: number }[];
-}
 
 const isReadable = ({ blob, spans }: SegmentRecord): Promise<boolean> =>
   readSlice(blob, -1).then(

@@ -1,7 +1,6 @@
 import { demand } from '../errors.js';
 import { deleteJob, withDatabase } from '../spool/database.js';
-import { claim, reachDatabase } from '../spool/indexeddb.js';
-import { resumableId } from '../spool/records.js';
+import { reachDatabase } from '../spool/open.js';
 import { isDue } from '../spool/sweep.js';
 
 /** A job that can be resumed. */
@@ -33,7 +32,6 @@ export async function storedJobs(): Promise<StoredJob[]> {
 export async function discardJob(resumeKey: string): Promise<void> {
   demand(typeof resumeKey === 'string' && resumeKey, 'resumeKey must be text, not empty.');
   if (!(await hasDatabase())) return;
-  const id = resumableId(resumeKey);
-  const unlock = await claim({ id, resumeKey });
-  await deleteJob(id).finally(unlock);
+  const { job, unlock } = await (await import('./store.js')).claim(resumeKey);
+  await deleteJob(job.id).finally(unlock);
 }

@@ -1,66 +1,20 @@
-import { readSlice } from '../bytes.js';
 import { discarded } from '../collector.js';
-import { ignore, TarhaulError } from '../errors.js';
-import { deleteJob, segmentsOf, withDatabase } from './database.js';
-import { lock, type Unlock } from './locks.js';
-import { type JobRecord, resumableBytes, resumableId } from './records.js';
-import { memoryStore, type Store } from './store.js';
-import { sweep } from './sweep.js';
+import { ignore } from '../errors.js';
+import { deleteJob, withDatabase } from './database.js';
+import { lock } from './locks.js';
+import { type JobRecord, resumableBytes } from './records.js';
+import type { Store } from './store.js';
 
-export type StorageChoice = 'auto' | 'indexeddb' | 'memory';
+export const newJob = (): JobRecord => ({
+  id: crypto.getRandomValues(new Uint32Array(4)).join('-'),
+  updated: 0,
+  bytes: 0,
+});
 
-/** Some browsers never answer `indexedDB.open`. A healthy one takes milliseconds, or a moment on a busy disk. */
-const OPEN_TIMEOUT_MS = 4000;
-
-/** Resolves once the database is open. */
-export function reachDatabase(): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(reject, OPEN_TIMEOUT_MS, new Error('IndexedDB does not answer.'));
-    withDatabase(async () => {})
-      .then(resolve, reject)
-      .finally(() => clearTimeout(timer));
-  });
-}
-
-/** IndexedDB where it really stores Blobs, else memory if that is allowed. */
-export async function openStore(choice: StorageChoice = 'auto', resumeKey?: string): Promise<Store> {
-  if (choice === 'memory') return memoryStore;
-  try {
-    await reachDatabase();
-    const swept = sweep().catch(ignore);
-    const store = await openRecords(
-      { id: crypto.getRandomValues(new Uint32Array(4)).join('-'), updated: 0, bytes: 0 },
-      swept,
-    );
-    // WebKit's private mode opens the database and then refuses Blobs, so only a real write tells.
-    const probe = store.put(new Blob(['?']), []).then((stored) => readSlice(stored, 0));
-    await probe.then(
-      () => (resumeKey ? store.close() : undefined),
-      (error) => store.close().finally(() => Promise.reject(error)),
-    );
-    return resumeKey ? await openRecords({ id: resumableId(resumeKey), resumeKey, updated: 0, bytes: 0 }) : store;
-  } catch (cause) {
-    if (cause instanceof TarhaulError) throw cause;
-    if (choice === 'auto') return memoryStore;
-    const message = 'IndexedDB cannot store Blobs here. Use storage "auto" to fall back to memory.';
-    throw new TarhaulError('storage', message, { cause });
-  }
-}
-
-/** Takes a job's lock. A tab that has just been reloaded or closed may hold it for a moment longer. */
-export async function claim({ id, resumeKey }: Pick<JobRecord, 'id' | 'resumeKey'>): Promise<Unlock> {
-  for (let tries = 0; tries < 10; tries++) {
-    const unlock = await lock(id, !resumeKey);
-    if (unlock) return unlock;
-    await new Promise((resolve) => setTimeout(resolve, 100));
-  }
-  throw new TarhaulError('busy', 'Another tab or job is using this resumeKey. Let it finish, or close it.');
-}
-
-async function openRecords(job: JobRecord, swept?: Promise<void>): Promise<Store> {
+/** @param sequence The number of the next segment. */
+export async function openRecords(job: JobRecord, swept?: Promise<void>, sequence = 0): Promise<Store> {
   const { id, resumeKey } = job;
-  const unlock = await claim(job);
-  let sequence = 0;
+  const unlock = await lock(id, true);
   return {
     kind: 'indexeddb',
     put(blob, spans) {
@@ -88,22 +42,11 @@ async function openRecords(job: JobRecord, swept?: Promise<void>): Promise<Store
     },
     clear: () =>
       withDatabase((database) => database.delete('segments', IDBKeyRange.bound([id, 0], [id, sequence], false, true))),
-    async close(keep) {
+    async close(ending) {
       await swept;
-      await (keep ? unlock() : deleteJob(id).finally(unlock));
+      if (ending === 'drop') await deleteJob(id).finally(unlock);
+      else if (ending === 'keep') await unlock?.();
+      else await withDatabase((database) => database.put('jobs', { id, updated: Date.now(), bytes: 0 }));
     },
-    recall: (sift) =>
-      withDatabase(async (database) => {
-        const keys = await database.getAllKeys('segments', segmentsOf(id));
-        // One by one: a record that the browser cannot read must not take the others with it.
-        const segments = await Promise.all(keys.map((key) => database.get('segments', key).catch(() => undefined)));
-        const useful = await sift(segments.filter((segment) => !!segment));
-        for (const [index, key] of keys.entries()) {
-          const segment = segments[index];
-          if (segment && useful.has(segment)) job.bytes += resumableBytes(segment.spans);
-          else await database.delete('segments', key);
-          sequence = key[1] + 1;
-        }
-      }),
   };
 }

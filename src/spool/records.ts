@@ -2,7 +2,7 @@
 
 /** In the store `jobs`, under its `id`. */
 export interface JobRecord {
-  /** `resume:` and the key, or a random id. */
+  /** Random. The tab that runs the job holds the lock of that name. */
   id: string;
   resumeKey?: string;
   /** When the job last stored something, in milliseconds since 1970. */
@@ -50,7 +50,12 @@ export interface FileRecord {
   size?: number;
 }
 
-export const resumableId = (resumeKey: string): string => `resume:${resumeKey}`;
+/** What is stored of one download: its bytes from the start up to the first gap. */
+export interface Kept {
+  file: FileRecord;
+  length: number;
+  parts: { segment: SegmentRecord; start: number; end: number }[];
+}
 
 export const resumableBytes = (spans: SpanRecord[]): number =>
   spans.reduce((sum, { file, length }) => sum + (file ? length : 0), 0);

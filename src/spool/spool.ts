@@ -2,7 +2,7 @@ import { type Bytes, MiB } from '../bytes.js';
 import { ignore, TarhaulError } from '../errors.js';
 import { now, type Waiting } from '../waiting.js';
 import type { FileRecord, SpanRecord } from './records.js';
-import { type Store, storageError } from './store.js';
+import { type Ending, type Store, storageError } from './store.js';
 
 /** Each write has a fixed cost, so segments are large. */
 const SEGMENT = 8 * MiB;
@@ -135,12 +135,10 @@ export class Spool {
     this.#store?.then((store) => store.clear()).catch(ignore);
   }
 
-  /**
-   * Drops the job's records. Never fails: what is left is swept later.
-   * @param keep Stores the last bytes instead, for a resume.
-   */
-  async close(keep = false): Promise<void> {
-    if (keep) {
+  /** Never fails: what is left is swept later. */
+  async close(ending: Ending): Promise<void> {
+    if (this.#closed) return;
+    if (ending === 'keep') {
       await this.#writing;
       this.flush();
     }
@@ -148,6 +146,6 @@ export class Spool {
     clearTimeout(this.#timer);
     await this.#writing;
     this.#buffer = this.#spare = undefined;
-    await this.#store?.then((store) => store.close(keep)).catch(ignore);
+    await this.#store?.then((store) => store.close(ending)).catch(ignore);
   }
 }

@@ -1,7 +1,8 @@
 import { TarhaulError } from '../errors.js';
-import type { SegmentRecord, SpanRecord } from './records.js';
+import type { Kept, SpanRecord } from './records.js';
 
-export type Recall = (sift: (segments: SegmentRecord[]) => Promise<Set<SegmentRecord>>) => Promise<void>;
+/** What becomes of a job's records: they go now, stay for a resume, or stay only for as long as this page. */
+export type Ending = 'drop' | 'keep' | 'retire';
 
 /** Keeps one job's segments. */
 export interface Store {
@@ -10,10 +11,9 @@ export interface Store {
   put(segment: Blob, spans: SpanRecord[]): Promise<Blob>;
   /** Drops the segments stored so far. */
   clear(): Promise<void>;
-  /** Drops all of the job's records, unless they are kept for a resume. */
-  close(keep?: boolean): Promise<void>;
-  /** Where the job can be resumed: shows the segments of its earlier runs to `sift`, which gives back those of use. */
-  recall?: Recall;
+  close(ending: Ending): Promise<void>;
+  /** Where the job can be resumed: what earlier runs have stored of each download. */
+  kept?: Map<string, Kept>;
 }
 
 export const memoryStore: Store = {

@@ -8,7 +8,7 @@ const SEEDS = Number(process.env.CHAOS_SEEDS ?? 40);
 const BATCH = 10;
 
 /** A file on a server that misbehaves at random. `versions` grows whenever the file changes. */
-function serveChaos(server, name, seed) {
+function serveChaos(server, name, seed, engine) {
   const random = seeded(seed);
   const newVersion = (index) => ({ seed: `${name}v${index}`, size: random.pick([0, 400, 400, 70 * KiB, 1.5 * MiB]) });
   const versions = [newVersion(0)];
@@ -26,6 +26,8 @@ function serveChaos(server, name, seed) {
     return sendFile(request, response, {
       ...version,
       length,
+      // WebKitGTK takes a clean close for the end of a chunked body, and no page can tell: see docs/browsers.md.
+      reset: engine === 'webkit' && !length,
       linger: random.pick([0, 20, 20]),
       etag: { strong: `"${version.seed}"`, weak: 'W/"same"', none: '' }[validator],
       ...(fault && { [`${fault}At`]: anywhere() }),
@@ -35,10 +37,10 @@ function serveChaos(server, name, seed) {
   return { name, url, versions };
 }
 
-async function runSeed(tab, server, seed) {
+async function runSeed(tab, server, seed, engine) {
   const random = seeded(seed);
   const files = Array.from({ length: 1 + random.below(5) }, (_, index) =>
-    serveChaos(server, `s${seed}f${index}`, seed * 10 + index + 1e6),
+    serveChaos(server, `s${seed}f${index}`, seed * 10 + index + 1e6, engine),
   );
   const options = {
     retry: { limit: random.pick([1, 6, 6]), delay: 2 },
@@ -80,14 +82,15 @@ async function runSeed(tab, server, seed) {
 }
 
 for (let first = 0; first < SEEDS; first += BATCH) {
-  const engine = first ? ' @chromium' : '';
-  test(`chaos ends in true files or a clear error, seeds ${first} to ${first + BATCH - 1}${engine}`, async ({
+  const only = first ? ' @chromium' : '';
+  test(`chaos ends in true files or a clear error, seeds ${first} to ${first + BATCH - 1}${only}`, async ({
+    engine,
     tab,
     server,
   }) => {
     test.setTimeout(120_000);
     let archives = 0;
-    for (let seed = first; seed < first + BATCH; seed++) if (await runSeed(tab, server, seed)) archives++;
+    for (let seed = first; seed < first + BATCH; seed++) if (await runSeed(tab, server, seed, engine)) archives++;
     expect(archives, 'errors alone would prove nothing').toBeGreaterThan(1);
   });
 }

@@ -25,6 +25,25 @@ test.describe('the demo @chromium', () => {
     assertWhole(await (await download).path(), Object.fromEntries(samples));
   });
 
+  test('it pauses, and offers to continue after a reload on a flaky network', async ({ demo }) => {
+    await demo.getByLabel('Flaky network').check();
+    await press(demo, 'Download all');
+    await expect
+      .poll(() =>
+        demo
+          .locator('progress')
+          .first()
+          .evaluate(({ value }) => value),
+      )
+      .toBeGreaterThan(0.2);
+    await press(demo, 'Pause');
+    await demo.waitForTimeout(1500);
+    await demo.reload();
+    const download = demo.waitForEvent('download');
+    await press(demo, 'Continue');
+    assertWhole(await (await download).path(), Object.fromEntries(samples));
+  });
+
   test('"Cancel" stops it', async ({ demo }) => {
     await press(demo, 'Download all');
     await press(demo, 'Cancel');

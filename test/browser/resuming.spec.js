@@ -35,6 +35,7 @@ for (const [output, gzip] of [
   ['save', true],
 ]) {
   test(`after a reload, ${output}${gzip ? ' with gzip' : ''} fetches only what was missing`, async ({
+    engine,
     tab,
     server,
   }) => {
@@ -44,6 +45,9 @@ for (const [output, gzip] of [
     assertWhole(path, files('a', 'b', 'c'));
     expect(report.resumedBytes).toBe(2 * SIZE + HALF);
     expect(server.sent()).toBe(HALF);
+    expect(await tab.run(() => storedJobs())).toEqual([]);
+    // WebKit needs the records for as long as the Blob lives, so there the next page sweeps them.
+    if (engine === 'webkit') await tab.reload().then(() => tab.run(() => sleep(200).then(() => bundle([]).blob())));
     expect(await tab.run(() => stored())).toEqual({ jobs: 0, segments: 0, bytes: 0 });
   });
 }
@@ -203,10 +207,10 @@ test('a database in stored format 1 opens and resumes', async ({ tab, server }) 
     opening.onupgradeneeded = () => {
       opening.result
         .createObjectStore('jobs', { keyPath: 'id' })
-        .put({ id: 'resume:job', resumeKey: 'job', updated: Date.now(), bytes: 10 });
+        .put({ id: '1-2-3-4', resumeKey: 'job', updated: Date.now(), bytes: 10 });
       const store = opening.result.createObjectStore('segments');
       for (const [index, { text, spans }] of segments.entries())
-        store.put({ blob: new Blob([text]), spans }, ['resume:job', index]);
+        store.put({ blob: new Blob([text]), spans }, ['1-2-3-4', index]);
     };
     (await settle(opening)).close();
   }, segments);

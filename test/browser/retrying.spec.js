@@ -356,3 +356,9 @@ for (const output of ['blob', 'stream']) {
     expect(server.requests('a')[1].headers.range).toMatch(/^bytes=[1-9]/);
   });
 }
+
+test('a cut in a body without a length is never taken for its end where the size is given', async ({ tab, server }) => {
+  const src = server.file('f', 400, { ...CUT, length: false });
+  const { error } = await attemptIn(tab, [{ src, size: 400 }], { retry: 0 });
+  expect(error.code).toMatch(/network|size-mismatch/);
+});

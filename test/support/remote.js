@@ -76,10 +76,7 @@ export async function launchRemote(engine, profile = scratch()) {
       queue = result.catch(() => {});
       return result;
     };
-    const close = async () => {
-      await run(() => void setTimeout(() => window.close()));
-      if (!state.poll.closed) await once(state.poll, 'close');
-    };
+    const close = () => queue.then(() => send(() => new Promise(() => window.close())));
     // The answer to a reload is the new page's first poll.
     const reload = () => run(() => new Promise(() => location.reload()));
     return { address: `${url}/#${control.url}/poll/${id}`, ready: queue, run, reload, close };

@@ -60,7 +60,7 @@ export async function sendFile(request, response, options) {
   await send(start, stop);
   if (stop < end && cutAt < stallAt) {
     await sleep(options.linger ?? 60); // A browser drops the bytes that it has not yet handed over when the cut comes.
-    return response.destroy();
+    return options.reset ? response.socket?.resetAndDestroy() : response.destroy();
   }
   if (stop < end) await (gate ?? new Promise(() => {}));
   await send(stop, end);

@@ -1,0 +1,54 @@
+import { TarhaulError } from '../errors.js';
+import { type Database, segmentsOf, withDatabase } from '../spool/database.js';
+import { newJob, openRecords } from '../spool/indexeddb.js';
+import { lock, type Unlock } from '../spool/locks.js';
+import { type JobRecord, resumableBytes } from '../spool/records.js';
+import { type Store, storageError } from '../spool/store.js';
+import { now } from '../waiting.js';
+import { replay } from './replay.js';
+
+/** A tab that has just been reloaded or closed may hold its locks for a moment longer. */
+const LINGER_MS = 1000;
+
+/** Takes a `resumeKey` for this tab, and finds its job or makes one. */
+export async function claim(resumeKey: string): Promise<{ job: JobRecord; unlock: Unlock }> {
+  const jobs = (): Promise<JobRecord[]> => withDatabase((database) => database.getAll('jobs'));
+  for (const due = now() + LINGER_MS; now() < due; await new Promise((resolve) => setTimeout(resolve, 100))) {
+    const unlock = await lock(`resume:${resumeKey}`);
+    if (!unlock) continue;
+    const all = await jobs().catch((cause) => unlock().then(() => Promise.reject(storageError(cause))));
+    return { job: all.find((job) => job.resumeKey === resumeKey) ?? { ...newJob(), resumeKey }, unlock };
+  }
+  throw new TarhaulError('busy', 'Another tab or job is using this resumeKey. Let it finish, or close it.');
+}
+
+export async function openResumable(resumeKey: string): Promise<Store> {
+  const { job, unlock } = await claim(resumeKey);
+  try {
+    const { kept, bytes, sequence } = await withDatabase((database) => recall(database, job.id));
+    const store = await openRecords({ ...job, bytes }, undefined, sequence);
+    return { ...store, kept, close: (ending) => store.close(ending).finally(unlock) };
+  } catch (cause) {
+    await unlock();
+    throw storageError(cause);
+  }
+}
+
+/** Reads a job's segments, and deletes those that are of no more use. */
+async function recall(
+  database: Database,
+  id: string,
+): Promise<Pick<Store, 'kept'> & { bytes: number; sequence: number }> {
+  const keys = await database.getAllKeys('segments', segmentsOf(id));
+  // One by one: a record that the browser cannot read must not take the others with it.
+  const segments = await Promise.all(keys.map((key) => database.get('segments', key).catch(() => undefined)));
+  const kept = await replay(segments.filter((segment) => !!segment));
+  const useful = new Set([...kept.values()].flatMap(({ parts }) => parts.map(({ segment }) => segment)));
+  let bytes = 0;
+  for (const [index, key] of keys.entries()) {
+    const segment = segments[index];
+    if (segment && useful.has(segment)) bytes += resumableBytes(segment.spans);
+    else await database.delete('segments', key);
+  }
+  return { kept, bytes, sequence: (keys.at(-1)?.[1] ?? -1) + 1 };
+}
