@@ -35,6 +35,9 @@ const REQUIRED = {
   tar: () => which('gtar', 'tar'),
   'libarchive-tools': () => which('bsdtar'),
   python3: () => which('python3'),
+  '7zip': () => which('7zz', '7z'),
+  'xz-utils': () => which('xz'),
+  ...Object.fromEntries(['bzip2', 'zstd', 'zip', 'git'].map((name) => [name, () => which(name)])),
 };
 
 /** The same, for the engines that the tests can do without. */

@@ -1,6 +1,7 @@
 import { bundle, storedJobs } from 'tarhaul';
+import { $ } from './dom.js';
+import './viewer.js';
 
-const $ = (id) => document.getElementById(id);
 const samples = await (await fetch('samples.json')).json();
 $('samples').append(...samples.map(({ name }) => Object.assign(document.createElement('li'), { textContent: name })));
 

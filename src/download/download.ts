@@ -175,7 +175,9 @@ export class Download {
   /** Adds a Range where the bytes so far can be continued, or where the file should come in pieces. */
   #askForRange({ headers, url }: Prepared): boolean {
     const { version, bytes, tail } = this.#receiver;
-    if (!version && !this.#inPieces) this.#inPieces = this.#host.servesPieces && this.#outlasts(url, headers);
+    // Where pieces are likely, asking for one at once spares the bytes that a closed request leaves unread.
+    const large = version ? !!version.etag && (version.length ?? 0) - bytes > 2 * PIECE : this.#host.servesPieces;
+    this.#inPieces ||= large && this.#network.wantsPieces && this.#outlasts(url, headers);
     // No range can start at the end, so a file that only lacks its closing word is asked for its last byte again.
     const from = version?.etag ? Math.max(0, Math.min(bytes - tail.length, (version.length ?? Infinity) - 1)) : 0;
     const inPieces = this.#inPieces === true;
@@ -207,7 +209,7 @@ export class Download {
       (part.end || connection.response?.headers.get('accept-ranges') === 'bytes') &&
       request &&
       this.#outlasts(request.url, request.headers);
-    if (length < 2 * PIECE) this.#host.servesPieces = false;
+    this.#host.servesPieces = length > 2 * PIECE && this.#inPieces === true;
 
     let position = part.start;
     for (let bytes = await connection.read(); bytes; bytes = await connection.read()) {

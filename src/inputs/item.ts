@@ -1,5 +1,6 @@
 import { asBytes, type ByteSource, type Bytes, is, isBlob, utf8 } from '../bytes.js';
 import { demand, TarhaulError } from '../errors.js';
+import type { ArchiveEntry } from '../read/types.js';
 import type { Header } from '../tar/header.js';
 import { cleanPath } from './names.js';
 import type { Data, Entry } from './types.js';
@@ -59,7 +60,23 @@ export function toItem(input: unknown, index: number): Item {
     return { ...item, response: input };
   }
   demand(input && typeof input === 'object', 'an input must be a URL, Request, Response, File or entry.', place);
-  return fromEntry(input, place);
+  return 'pax' in input && 'stream' in input ? fromArchive(input as ArchiveEntry, place) : fromEntry(input, place);
+}
+
+/** An entry from `tarhaul/read`, perhaps spread into an object with another name or other content. */
+function fromArchive(entry: ArchiveEntry & Pick<Entry, 'src' | 'data'>, place: string): Item {
+  const { type, stream, devmajor, devminor } = entry;
+  const own = type === 'file' && entry.src === undefined && entry.data === undefined;
+  const data = own ? ((stream as { slice?(): Blob }).slice?.() ?? stream()) : entry.data;
+  const isDevice = /device|fifo/.test(type);
+  const item = fromEntry(
+    { ...entry, data, size: own ? entry.size : undefined, type: isDevice ? 'directory' : type } as Entry,
+    place,
+  );
+  Object.assign(item.attributes, { type, devmajor, devminor });
+  // A date that has a fraction keeps it.
+  if (+entry.mtime > 0) item.mtime = +entry.mtime / 1000;
+  return item;
 }
 
 function fromEntry(entry: Entry, place: string): Item {

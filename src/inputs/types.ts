@@ -1,3 +1,4 @@
+import type { ArchiveEntry } from '../read/types.js';
 import type { EntryType } from '../tar/header.js';
 
 export type Awaitable<T> = T | PromiseLike<T>;
@@ -38,7 +39,7 @@ export interface Entry {
 }
 
 /** One item of a list of inputs. A string is a URL. */
-export type Input = Source | Response | File | FileSystemHandle | Entry;
+export type Input = Source | Response | File | FileSystemHandle | Entry | ArchiveEntry;
 
 /** What goes into an archive: a list (read lazily), a drop, a folder, or an object of `path: data`. */
 export type Inputs =

@@ -5,14 +5,16 @@ import { tarWriter } from '../tar/encode.js';
 import type { ArchiveWriter, Header } from '../tar/header.js';
 import type { BundleOptions, Report } from './types.js';
 
-export const createWriter = ({ format = 'pax' }: BundleOptions): ArchiveWriter => tarWriter(format);
+export const createWriter = ({ format = 'pax' }: BundleOptions): ArchiveWriter =>
+  typeof format === 'string' ? tarWriter(format) : (format.writer?.() as ArchiveWriter);
 
-/** Gives an entry's header, or nothing for the archive's own root and for a hard link that is skipped. */
+/** Gives an entry's header, or nothing for the archive's own root and for an entry that is skipped. */
 export type HeaderMaker = (item: Item, name: string, size: number, mtime?: number) => Header | undefined;
 
 /** Settles names and dates. Call the result in archive order: the first of two namesakes keeps the name. */
 export function headerMaker(
   options: BundleOptions,
+  writer: ArchiveWriter,
   { renamed, skipped }: Pick<Report, 'renamed' | 'skipped'>,
 ): HeaderMaker {
   const names = new Names(options.portableNames);
@@ -28,10 +30,11 @@ export function headerMaker(
     const path = cleanPath(given);
     if (!path) return undefined;
     const linkname = attributes.type === 'link' ? targets.get(cleanPath(attributes.linkname)) : attributes.linkname;
-    if (linkname === undefined) {
-      const error = new TarhaulError('invalid-input', 'a hard link must name an earlier file of the archive.', {
-        entry: given,
-      });
+    if (linkname === undefined || writer.holds?.(attributes.type) === false) {
+      const error =
+        linkname === undefined
+          ? new TarhaulError('invalid-input', 'a hard link must name an earlier file of the archive.', { entry: given })
+          : new TarhaulError('unsupported', `this format cannot hold a ${attributes.type}.`, { entry: given });
       if (options.onError !== 'skip') throw error;
       skipped.push({ name: given, error });
       return undefined;

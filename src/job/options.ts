@@ -29,7 +29,10 @@ export function checkOptions(options: BundleOptions): void {
     filter: callable,
     fetch: callable,
     signal: [(value) => 'aborted' in Object(value), 'an AbortSignal'],
-    format: oneOf('pax', 'gnu'),
+    format: [
+      (value) => value === 'pax' || value === 'gnu' || !!Object(value).writer,
+      'pax, gnu, or zip from tarhaul/zip',
+    ],
     storage: oneOf('auto', 'indexeddb', 'memory'),
     concurrency: [(value) => value === Infinity || (isCount(value) && value > 0), 'a whole number, 1 or more'],
     gzip: [isGzip, 'true or { level: 0 to 9 }'],
@@ -44,5 +47,6 @@ export function checkOptions(options: BundleOptions): void {
     const value = options[name as keyof BundleOptions];
     demand(value === undefined || test(value), `The option ${name} must be ${expected}.`);
   }
+  demand(!options.gzip || typeof options.format !== 'object', 'The option gzip is for tar only.');
   toSeconds(options.mtime);
 }

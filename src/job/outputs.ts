@@ -1,9 +1,8 @@
-import { type Bytes, readBlob } from '../bytes.js';
+import type { Bytes } from '../bytes.js';
 import { discarded } from '../collector.js';
 import { demand, ignore } from '../errors.js';
 import { isText } from '../inputs/item.js';
 import type { SaveOptions } from '../save/types.js';
-import { storageError } from '../spool/store.js';
 import { createWriter } from './headers.js';
 import { layOut } from './layout.js';
 import type { Run } from './run.js';
@@ -31,11 +30,9 @@ async function* toChunks(inputs: unknown, run: Run, streaming = true): AsyncGene
 }
 
 async function* asChunks(inputs: unknown, run: Run): AsyncGenerator<Bytes> {
-  for await (const piece of layOut(inputs, createWriter(run.options), run)) {
-    for await (const chunk of piece instanceof Uint8Array ? [piece] : readBlob(piece, storageError)) {
-      discarded(chunk.length);
-      if (chunk.length) yield chunk;
-    }
+  for await (const chunk of layOut(inputs, createWriter(run.options), run) as AsyncIterable<Bytes>) {
+    discarded(chunk.length);
+    if (chunk.length) yield chunk;
   }
 }
 

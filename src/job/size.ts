@@ -11,7 +11,7 @@ import type { BundleOptions } from './types.js';
 export async function archiveSize(inputs: Inputs, options: BundleOptions = {}): Promise<number | undefined> {
   checkOptions(options);
   const writer = createWriter(options);
-  const makeHeader = headerMaker(options, { renamed: [], skipped: [] });
+  const makeHeader = headerMaker(options, writer, { renamed: [], skipped: [] });
   let total = 0;
   for await (const item of collect(snapshot(inputs), options).items) {
     options.signal?.throwIfAborted();

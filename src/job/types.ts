@@ -1,6 +1,7 @@
 import type { DownloadOptions } from '../download/download.js';
 import type { TarhaulError } from '../errors.js';
 import type { CollectOptions } from '../inputs/filter.js';
+import type { Format } from '../read/types.js';
 import type { SaveMethod, SaveOptions } from '../save/types.js';
 
 /** How `bundle` fetches, names and stores. */
@@ -9,8 +10,8 @@ export interface BundleOptions extends CollectOptions, DownloadOptions {
   onProgress?: (progress: Progress) => void;
   /** Cancels the job, as `cancel(signal.reason)` does. */
   signal?: AbortSignal;
-  /** `'pax'` (the default) is plain ustar wherever that fits; `'gnu'` uses long-name records and base-256. */
-  format?: 'pax' | 'gnu';
+  /** `'pax'` (the default) is plain ustar wherever that fits; `'gnu'` uses long-name records; `zip` is from `tarhaul/zip`. */
+  format?: 'pax' | 'gnu' | (Format & { readonly name: 'zip' });
   /** Compresses the archive. `level` runs from 0 to 9. */
   gzip?: boolean | { level?: number };
   /** Where bytes wait. `'auto'` (the default) is IndexedDB where it works, else memory. */

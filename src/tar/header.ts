@@ -62,7 +62,11 @@ export function checksum(block: Uint8Array | Int8Array): number {
 export interface ArchiveWriter {
   /** The archive's media type. */
   type: string;
+  /** Whether it can hold this type of entry. All of them, if this is missing. */
+  holds?(type: EntryType): boolean;
   open(header: Header): Bytes;
+  /** Where it needs to see the content. */
+  see?(bytes: Bytes): void;
   close(header: Header): Bytes;
   end(): Iterable<Bytes>;
 }

@@ -1,7 +1,10 @@
+import { readFileSync } from 'node:fs';
 import { samples } from '../../demo/samples.js';
 import { startDemo } from '../../demo/server.js';
+import { compress, gnuTar } from '../support/archives.js';
 import { test as base, expect } from '../support/fixtures.js';
-import { assertWhole } from '../support/judge.js';
+import { drop } from '../support/folder.js';
+import { assertWhole, toFile } from '../support/judge.js';
 
 const test = base.extend({
   demo: async ({ driver }, use) => {
@@ -44,9 +47,20 @@ test.describe('the demo @chromium', () => {
     assertWhole(await (await download).path(), Object.fromEntries(samples));
   });
 
+  test('the viewer shows the tree of a dropped archive, and saves a file from it', async ({ demo }) => {
+    const path = await toFile(compress('gzip', gnuTar({ 'top/in/a.txt': 'hello', 'top/b': '' })), 'a.tgz');
+    await demo.locator('#archive-drop').scrollIntoViewIfNeeded();
+    const { x, y } = await demo.locator('#archive-drop').boundingBox();
+    await drop(demo, [path], { x: x + 9, y: y + 9 });
+    await demo.locator('summary', { hasText: 'in/' }).click();
+    const download = demo.waitForEvent('download');
+    await press(demo, 'Save a.txt');
+    expect(readFileSync(await (await download).path(), 'utf8')).toBe('hello');
+  });
+
   test('"Cancel" stops it', async ({ demo }) => {
     await press(demo, 'Download all');
     await press(demo, 'Cancel');
-    await expect(demo.getByRole('status')).toContainText('Cancelled');
+    await expect(demo.getByRole('status').first()).toContainText('Cancelled');
   });
 });

@@ -10,6 +10,7 @@ import { contentChunks } from './content.js';
 import { which } from './programs.js';
 
 export const GNU_TAR = which('gtar', 'tar');
+export const SEVEN_ZIP = which('7zz', '7z');
 const env = { ...process.env, LC_ALL: 'C.UTF-8', TZ: 'UTC' };
 
 const root = mkdtempSync(join(tmpdir(), 'tarhaul-'));
@@ -66,9 +67,24 @@ export const EXTRACTORS = {
   Python: (path, into) => python('import sys, tarfile; tarfile.open(sys.argv[1]).extractall(sys.argv[2])', path, into),
 };
 
+const UNZIPPERS = {
+  '7-Zip': (path, into) => run(SEVEN_ZIP, ['x', `-o${into}`, path]),
+  zipfile: (path, into) =>
+    python('import sys, zipfile; zipfile.ZipFile(sys.argv[1]).extractall(sys.argv[2])', path, into),
+  'bsdtar from a pipe': (path, into) => run('bsdtar', ['-xf', '-', '-C', into], { input: readFileSync(path) }),
+};
+
+export const ZIP_TOOLS = [...Object.keys(UNZIPPERS), 'bsdtar'];
+
+/** 7-Zip's and Python's own tests of a zip. */
+export function assertSoundZip(path) {
+  assert.match(`${run(SEVEN_ZIP, ['t', path])}`, /^(?!.*(WARNING|ERROR)).*Everything is Ok/is);
+  assert.equal(python('import sys, zipfile; print(zipfile.ZipFile(sys.argv[1]).testzip())', path), 'None\n');
+}
+
 export function extractTree(path, tool = 'GNU tar') {
   const into = scratch();
-  EXTRACTORS[tool](path, into);
+  (EXTRACTORS[tool] ?? UNZIPPERS[tool])(path, into);
   const tree = readTree(into);
   rmSync(into, { recursive: true });
   return tree;

@@ -1,7 +1,12 @@
 // Runs in the page: puts the library and a few helpers where in-page test code finds them.
 import * as tarhaul from 'tarhaul';
+import { bzip2 } from 'tarhaul/bzip2';
 import fetchToTar from 'tarhaul/fetch-to-tar';
 import mktar from 'tarhaul/mktar';
+import * as read from 'tarhaul/read';
+import { xz } from 'tarhaul/xz';
+import { zip } from 'tarhaul/zip';
+import { zstd } from 'tarhaul/zstd';
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
@@ -89,7 +94,7 @@ const helpers = {
 
 addEventListener('unhandledrejection', ({ reason }) => helpers.unhandled.push(`${reason}\n${reason?.stack}`));
 addEventListener('error', ({ message }) => helpers.unhandled.push(message));
-Object.assign(globalThis, tarhaul, { fetchToTar, mktar }, helpers);
+Object.assign(globalThis, tarhaul, read, { fetchToTar, mktar, zip, bzip2, xz, zstd }, helpers);
 
 /** The page's half of test/support/remote.js. */
 async function obey(url) {

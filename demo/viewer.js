@@ -1,0 +1,109 @@
+// The archive viewer.
+import { $, element, onDrop, onPick } from './dom.js';
+import { count, explain, size } from './words.js';
+
+/** A folder shows this many entries at a time. */
+const PAGE = 200;
+
+/** The reader is only loaded once someone opens an archive. */
+async function loadReader() {
+  const [reader, ...modules] = await Promise.all([
+    import('tarhaul/read'),
+    import('tarhaul/zip'),
+    import('tarhaul/bzip2'),
+    import('tarhaul/xz'),
+    import('tarhaul/zstd'),
+  ]);
+  return { ...reader, formats: modules.flatMap(Object.values) };
+}
+
+function say(text, failed = false) {
+  $('archive-status').textContent = text;
+  $('archive-status').classList.toggle('error', failed);
+}
+
+/** Folders are Maps from a name to what it holds; a folder's name ends in a slash. */
+function toTree(entries) {
+  const root = new Map();
+  for (const entry of entries) {
+    const segments = entry.name.split('/').filter((segment) => segment && segment !== '.');
+    const leaf = entry.type === 'directory' ? undefined : segments.pop();
+    let folder = root;
+    for (const segment of segments) {
+      if (!folder.has(`${segment}/`)) folder.set(`${segment}/`, new Map());
+      folder = folder.get(`${segment}/`);
+    }
+    if (leaf) folder.set(leaf, entry);
+  }
+  return root;
+}
+
+function fileRow(name, entry, save) {
+  const isFile = entry.type === 'file' || entry.type === 'link';
+  const note = entry.linkname ? `→ ${entry.linkname}` : isFile ? size(entry.size) : entry.type;
+  const row = element(
+    'li',
+    { className: 'row' },
+    element('span', { className: 'name' }, name),
+    element('small', {}, note),
+  );
+  if (isFile)
+    row.append(
+      element('button', { type: 'button', ariaLabel: `Save ${name}`, onclick: () => save(entry, name) }, 'Save'),
+    );
+  return row;
+}
+
+function folderRow(name, folder, save, open) {
+  const details = element('details', { open }, element('summary', {}, name));
+  details.addEventListener('toggle', () => details.append(folderList(folder, save)), { once: true });
+  return element('li', {}, details);
+}
+
+function folderList(folder, save) {
+  const children = [...folder];
+  const list = element('ul');
+  const more = element('li', {}, element('button', { type: 'button', onclick: showMore }, 'Show more'));
+  function showMore() {
+    const rows = children
+      .splice(0, PAGE)
+      .map(([name, child]) =>
+        child instanceof Map ? folderRow(name, child, save, folder.size === 1) : fileRow(name, child, save),
+      );
+    list.append(...rows, more);
+    if (!children.length) more.remove();
+  }
+  showMore();
+  return list;
+}
+
+let current;
+
+async function show([archive]) {
+  if (!archive) return;
+  current?.abort();
+  current = new AbortController();
+  const { signal } = current;
+  const failed = (error) => signal.aborted || say(`${archive.name}: ${explain(error)}`, true);
+  $('tree').replaceChildren();
+  say(`Reading ${archive.name}…`);
+  try {
+    const { list, readEntry, formats } = await loadReader();
+    const entries = await list(archive, { formats, signal });
+    const save = async (entry, download) => {
+      const file = await readEntry(archive, entry.name, { formats, signal }).catch((error) => void failed(error));
+      if (!file) return;
+      const href = URL.createObjectURL(file);
+      element('a', { href, download }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    };
+    const files = entries.filter(({ type }) => type === 'file');
+    say(`${archive.name}: ${count(files.length, 'file')}, ${size(files.reduce((sum, file) => sum + file.size, 0))}`);
+    $('tree').append(folderList(toTree(entries), save));
+  } catch (error) {
+    failed(error);
+  }
+}
+
+onPick($('archive'), show);
+onDrop($('archive-drop'), ({ files }) => show(files));

@@ -1,0 +1,62 @@
+import { is } from '../bytes.js';
+import { demand, TarhaulError } from '../errors.js';
+import { isText } from '../inputs/item.js';
+import { entries, readEntries } from './entries.js';
+import { globMatcher, withoutDot } from './select.js';
+import type { ArchiveEntry, ArchiveSource, EntryInfo, ReadOptions } from './types.js';
+
+const toFile = (content: Blob, { name, mtime }: EntryInfo): File => new File([content], name, { lastModified: +mtime });
+
+const unresolved = ({ name, linkname }: EntryInfo): TarhaulError =>
+  new TarhaulError(
+    'not-found',
+    `it is a hard link to ${JSON.stringify(linkname)}, which was not read. Ask for that too.`,
+    { entry: name },
+  );
+
+/** What an archive holds, without its content. In an uncompressed Blob, only the headers are read. */
+export async function list(source: ArchiveSource, options?: ReadOptions): Promise<EntryInfo[]> {
+  const all: EntryInfo[] = [];
+  for await (const { stream, blob, bytes, text, json, ...info } of entries(source, options)) all.push(info);
+  return all;
+}
+
+/** Every file of an archive, by name. Of two with one name the later wins, as on extraction. */
+export async function readFiles(source: ArchiveSource, options?: ReadOptions): Promise<Map<string, File>> {
+  const files = new Map<string, File>();
+  for await (const entry of entries(source, options)) {
+    if (entry.type !== 'file' && entry.type !== 'link') continue;
+    const content = entry.type === 'file' ? await entry.blob() : files.get(entry.linkname);
+    if (!content) throw unresolved(entry);
+    files.set(entry.name, toFile(content, entry));
+  }
+  return files;
+}
+
+/**
+ * The file that is called `pattern`, or else the first that matches it as a glob. Rejects with `not-found` if there is
+ * none. A compressed archive is read to its end, where its checksum is.
+ */
+export async function readEntry(source: ArchiveSource, pattern: string, options: ReadOptions = {}): Promise<File> {
+  demand(isText(pattern) && pattern, 'The pattern must be text, not empty.');
+  const literal = !options?.ignoreCase && !/[*?[{(!]/.test(pattern);
+  const matches = literal ? undefined : await globMatcher(pattern, options.ignoreCase);
+  let found: { entry: ArchiveEntry; content: Blob } | undefined;
+  let exact = false;
+  for await (const entry of readEntries(source, options, () => exact)) {
+    if (entry.type !== 'file' && entry.type !== 'link') continue;
+    exact = withoutDot(entry.name) === withoutDot(pattern);
+    if (exact || (!found && matches?.(entry.name))) found = { entry, content: await entry.blob() };
+  }
+  if (!found) throw new TarhaulError('not-found', 'no file in the archive matches.', { entry: pattern });
+  const { entry, content } = found;
+  if (entry.type === 'file') return toFile(content, entry);
+  // A hard link's content has gone by, so it takes a second reading.
+  if (is(source, 'ReadableStream') || is(source, 'Response')) throw unresolved(entry);
+  const filter = ({ name, type }: EntryInfo): boolean => type === 'file' && name === entry.linkname;
+  const target = (
+    await readFiles(source, { ...options, glob: undefined, map: undefined, onProgress: undefined, filter })
+  ).get(entry.linkname);
+  if (!target) throw unresolved(entry);
+  return toFile(target, entry);
+}

@@ -1,0 +1,80 @@
+import { demand } from '../errors.js';
+import { isCount, isText } from '../inputs/item.js';
+import type { EntryInfo, ReadOptions } from './types.js';
+
+/** "./a" and "a" are one name to a person who asks for it. */
+export const withoutDot = (name: string): string => name.replace(/^(\.\/)+/, '');
+
+function isEncoding(label: unknown): boolean {
+  try {
+    return !!new TextDecoder(label as string);
+  } catch {
+    return false;
+  }
+}
+
+export function checkReadOptions(options: ReadOptions): void {
+  demand(options && typeof options === 'object', 'options must be an object.');
+  const check = (name: keyof ReadOptions, test: (value: unknown) => unknown, expected: string): void =>
+    demand(options[name] === undefined || test(options[name]), `The option ${name} must be ${expected}.`);
+  for (const name of ['strip', 'maxEntrySize', 'maxTotalSize', 'maxEntries'] as const) {
+    check(name, (value) => isCount(value) || value === Infinity, 'a whole number, 0 or more');
+  }
+  for (const name of ['filter', 'map', 'onProgress'] as const)
+    check(name, (value) => typeof value === 'function', 'a function');
+  check(
+    'glob',
+    (value) => [value].flat().every((each) => isText(each) && /[^!]/.test(each)),
+    'a pattern or a list of them',
+  );
+  check('encoding', isEncoding, 'a label that TextDecoder knows, such as "gbk"');
+  check(
+    'formats',
+    (value) => Array.isArray(value) && value.every((each) => each?.decompress || each?.members),
+    'a list such as [zip]',
+  );
+  check('signal', (value) => 'aborted' in Object(value), 'an AbortSignal');
+}
+
+export async function globMatcher(glob: string | string[], nocase?: boolean): Promise<(name: string) => boolean> {
+  const { default: picomatch } = await import('picomatch/posix.js');
+  const patterns = [glob].flat();
+  const negated = (pattern: string): boolean => /^!(?!\()/.test(pattern);
+  const wanted = patterns.filter((pattern) => !negated(pattern));
+  const includes = picomatch(wanted.length ? wanted : ['**'], { dot: true, nocase });
+  const excludes = picomatch(
+    patterns.filter(negated).map((pattern) => pattern.slice(1)),
+    { dot: true, nocase },
+  );
+  return (name) => includes(withoutDot(name)) && !excludes(withoutDot(name));
+}
+
+/** Gives a function that applies `strip`, `glob`, `filter` and `map` to an entry, or leaves it out. */
+export async function selector(options: ReadOptions): Promise<(info: EntryInfo) => EntryInfo | undefined> {
+  const { strip, glob, ignoreCase, filter, map } = options;
+  const matches = glob === undefined ? undefined : await globMatcher(glob, ignoreCase);
+  const stripped = (path: string): string => path.split('/').filter(Boolean).slice(strip).join('/');
+  /** What `map` has renamed, for the hard links that follow. */
+  const renamed = new Map<string, string>();
+
+  return (stored) => {
+    let info = stored;
+    if (strip) {
+      info = {
+        ...info,
+        name: stripped(info.name),
+        linkname: info.type === 'link' ? stripped(info.linkname) : info.linkname,
+      };
+      if (!info.name) return undefined;
+    }
+    if ((matches && !matches(info.name)) || (filter && !filter(info))) return undefined;
+    if (!map) return info;
+    const { name, type, size } = info;
+    const draft = { ...info, linkname: (type === 'link' && renamed.get(info.linkname)) || info.linkname };
+    const changes = map(draft);
+    info = { ...draft, ...changes, type, size };
+    demand(typeof info.name === 'string', 'map must give an entry whose name is text.', name);
+    if (info.name !== name) renamed.set(name, info.name);
+    return info;
+  };
+}

@@ -1,0 +1,100 @@
+import { asBytes, type Bytes, is, isBlob, MiB, openReader, readSlice } from '../bytes.js';
+import { prepare } from '../download/request.js';
+import { checkResponse, exactLength, networkError, responseName } from '../download/response.js';
+import { demand, TarhaulError } from '../errors.js';
+import { unreadable } from '../inputs/item.js';
+import { urlName } from '../inputs/url.js';
+import { breathe } from '../waiting.js';
+import { Cursor, type Pull } from './cursor.js';
+import type { ArchiveSource } from './types.js';
+
+/** An archive's bytes, whatever they come from. */
+export interface Opened {
+  /** Its file name, or ''. */
+  name: string;
+  size?: number;
+  pull: Pull;
+  /** Where it can be read from any place: a cursor over a part of it. */
+  range?(start: number, length: number): Cursor;
+  blob?: Blob;
+  close(): void;
+}
+
+export async function openSource(source: ArchiveSource, signal = new AbortController().signal): Promise<Opened> {
+  signal.throwIfAborted();
+  if (isBlob(source)) return openBlob(source, signal);
+  const bytes = asBytes(source);
+  if (bytes)
+    return seekable('', bytes.length, async (start, end) => bytes.subarray(start, Math.max(end, start + MiB)), signal);
+  if (is(source, 'ReadableStream')) return openStream('', source, signal);
+  if (is(source, 'Response')) return openResponse(source, signal);
+  demand(
+    typeof source === 'string' || is(source, 'URL'),
+    'An archive must be a Blob, bytes, a stream, a Response or a URL.',
+  );
+  const { url, send } = prepare(source, 'archive', {});
+  const response = await send(signal).catch((cause) =>
+    Promise.reject(signal.aborted ? signal.reason : networkError(urlName(url), cause, false)),
+  );
+  return openResponse(response, signal);
+}
+
+export function openBlob(blob: Blob, signal: AbortSignal | undefined): Opened {
+  const { name = '' } = blob as Partial<File>;
+  const read = (start: number, end: number): Promise<Bytes> =>
+    readSlice(blob, start, end).catch((cause) => Promise.reject(unreadable(name || 'archive', cause)));
+  return { ...seekable(name, blob.size, read, signal), blob };
+}
+
+/** @param read May give more than it is asked for. */
+function seekable(
+  name: string,
+  size: number,
+  read: (start: number, end: number) => Promise<Bytes>,
+  signal?: AbortSignal,
+): Opened {
+  const pullFrom =
+    (start: number, end: number): Pull =>
+    async (position, wanted) => {
+      const from = start + position;
+      await breathe();
+      signal?.throwIfAborted();
+      return from < end ? (await read(from, Math.min(end, from + wanted))).subarray(0, end - from) : undefined;
+    };
+  const range = (start: number, length: number): Cursor => {
+    const pull = pullFrom(start, Math.min(size, start + length));
+    return new Cursor((position) => pull(position, 2 * MiB));
+  };
+  return { name, size, pull: pullFrom(0, size), range, close() {} };
+}
+
+function openResponse(response: Response, signal: AbortSignal): Opened {
+  const name = responseName(response, response.url ? urlName(new URL(response.url)) : '');
+  checkResponse(response, name || 'archive');
+  demand(!response.bodyUsed, 'The Response has been read already.');
+  return { ...openStream(name, response.body ?? new Blob().stream(), signal), size: exactLength(response) };
+}
+
+function openStream(name: string, stream: ReadableStream<Uint8Array>, signal: AbortSignal): Opened {
+  demand(!stream.locked, 'The stream is being read already.');
+  const reader = openReader(stream);
+  const close = (): void => {
+    signal.removeEventListener('abort', close);
+    reader.close(signal.reason);
+  };
+  signal.addEventListener('abort', close);
+  const failed = (cause: unknown): Promise<never> =>
+    Promise.reject(cause instanceof TarhaulError ? cause : networkError(name || 'archive', cause, true));
+  return {
+    name,
+    close,
+    async pull() {
+      await breathe();
+      // A stream that was closed looks as if it had ended.
+      return reader
+        .read()
+        .catch(failed)
+        .finally(() => signal.throwIfAborted());
+    },
+  };
+}
