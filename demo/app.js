@@ -1,6 +1,6 @@
 import { bundle, storedJobs } from 'tarhaul';
 import { $ } from './dom.js';
-import './viewer.js';
+import { startViewer } from './viewer.js';
 
 const samples = await (await fetch('samples.json')).json();
 $('samples').append(...samples.map(({ name }) => Object.assign(document.createElement('li'), { textContent: name })));
@@ -61,3 +61,4 @@ $('drop').ondrop = (event) => {
 setBusy(false);
 $('continue').onclick = $('download').onclick;
 $('continue').hidden = !(await storedJobs()).length;
+startViewer();

@@ -105,5 +105,7 @@ async function show([archive]) {
   }
 }
 
-onPick($('archive'), show);
-onDrop($('archive-drop'), ({ files }) => show(files));
+export function startViewer() {
+  onPick($('archive'), show);
+  onDrop($('archive-drop'), ({ files }) => show(files));
+}

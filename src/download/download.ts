@@ -105,7 +105,6 @@ export class Download {
         host.leave();
       }
       waiting.signal.throwIfAborted();
-      waiting.changed();
       receiver.interrupted();
       if (fault === undefined || fault === LET_GO) continue;
       if (!(fault instanceof TarhaulError && this.#mayRetry(fault, connection.response))) throw fault;

@@ -23,7 +23,7 @@ export class Host {
 
   succeeded(): void {
     this.served++;
-    this.#limit += 1 / this.#limit;
+    this.#limit += 0.25 / this.#limit;
   }
 
   backOff(milliseconds: number): void {

@@ -206,7 +206,7 @@ test('look-ahead that holds all six connections makes way for the front entry', 
   const endless = [];
   server.route('/front', (request, response, count) => {
     if (!count) return response.writeHead(500).end();
-    // WebKitGTK has a seventh connection, and so need not close these itself.
+    // Ends any that a browser with a seventh connection has had no reason to close.
     for (const { socket } of endless) socket?.resetAndDestroy();
     return sendFile(request, response, { seed: 'f', size: 400 });
   });
@@ -216,7 +216,7 @@ test('look-ahead that holds all six connections makes way for the front entry', 
     return sendFile(request, response, {
       seed: 'a',
       length: false,
-      ...(count < 6 ? { size: 2 ** 40, delay: 30 } : { size: 4 * MiB }),
+      ...(count < 6 ? { size: 2 ** 40, delay: 100 } : { size: 4 * MiB }),
     });
   });
   const size = await tab.run(async () => {

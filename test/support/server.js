@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createWriteStream, readFileSync } from 'node:fs';
+import { createWriteStream, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join, relative } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -134,6 +134,11 @@ export async function startServer({ create = createServer, protocol = 'http' } =
     },
     requests: (name) => log.filter(({ path }) => path === `/${name}`),
     sent: () => log.reduce((sum, { sent }) => sum + sent, 0),
+    /** Drops the log and the uploads. */
+    forget() {
+      log.length = 0;
+      for (const name of readdirSync(uploads)) rmSync(join(uploads, name));
+    },
     close() {
       server.close();
       server.closeAllConnections?.();

@@ -1,0 +1,163 @@
+// Runs in the page: every library's way to do each kind of work, as its own docs advise.
+import { BlobReader, BlobWriter, ZipWriter } from '@zip.js/zip.js';
+import { downloadZip } from 'client-zip';
+import JSZip from 'jszip';
+import { createTarDecoder, createTarPacker, unpackTar } from 'modern-tar';
+import { createTar, parseTar } from 'nanotar';
+import { bundle } from 'tarhaul';
+import { entries } from 'tarhaul/read';
+
+/** The peers are spared the HTTP cache, as tarhaul is. */
+const get = (url) => fetch(url, { cache: 'no-store' });
+
+/** Files as they are, and URLs fetched in order with `ahead` requests under way: the peers leave that to the app. */
+async function* opened({ inputs, ahead }) {
+  const open = async (input) => {
+    if (input instanceof File)
+      return { name: input.webkitRelativePath, size: input.size, source: input, stream: () => input.stream() };
+    const response = await get(input);
+    return {
+      name: input.slice(1),
+      size: +response.headers.get('content-length'),
+      source: response,
+      stream: () => response.body,
+    };
+  };
+  const pending = [];
+  for (const input of inputs) {
+    pending.push(open(input));
+    if (pending.length >= ahead) yield pending.shift();
+  }
+  yield* pending;
+}
+
+async function drain(stream) {
+  const reader = stream.getReader();
+  let size = 0;
+  for (let next = await reader.read(); !next.done; next = await reader.read()) size += next.value.length;
+  return size;
+}
+
+function clientZip(work) {
+  async function* files() {
+    for await (const { name, source } of opened(work)) yield { name, input: source };
+  }
+  return downloadZip(files());
+}
+
+function modernTar(work) {
+  const { readable, controller } = createTarPacker();
+  (async () => {
+    for await (const { name, size, stream } of opened(work)) await stream().pipeTo(controller.add({ name, size }));
+    controller.finalize();
+  })();
+  return readable;
+}
+
+async function zipJs(work, target) {
+  const writer = new ZipWriter(target, { level: 0 });
+  for await (const { name, source, stream } of opened(work))
+    await writer.add(name, source instanceof File ? new BlobReader(source) : stream());
+  return writer.close();
+}
+
+async function jsZip(work) {
+  const archive = new JSZip();
+  for await (const { name, source } of opened(work))
+    archive.file(name, source instanceof File ? source : source.arrayBuffer());
+  return archive;
+}
+
+async function nanotar(work) {
+  const files = [];
+  for await (const { name, source } of opened(work)) files.push({ name, data: await source.arrayBuffer() });
+  return new Blob([createTar(files)]);
+}
+
+/** A bare parallel fetch that discards its bytes. */
+async function floor({ inputs }) {
+  const queue = inputs.values();
+  const lane = async () => {
+    for (const url of queue) await drain((await get(url)).body);
+  };
+  await Promise.all(Array.from({ length: 64 }, lane));
+}
+
+const toBlob = {
+  tarhaul: ({ inputs }) => bundle(inputs).blob(),
+  floor,
+  'client-zip': (work) => clientZip(work).blob(),
+  'modern-tar': (work) => new Response(modernTar(work)).blob(),
+  'zip.js': (work) => zipJs(work, new BlobWriter()),
+  JSZip: async (work) => (await jsZip(work)).generateAsync({ type: 'blob' }),
+  nanotar,
+};
+
+const thenRead = (make) => async (work) => {
+  const blob = await make(work);
+  await drain(blob.stream());
+  return blob;
+};
+
+const sizeOfAll = (list) => list.reduce((sum, { data }) => sum + data.length, 0);
+
+/** By kind of work, then by library. Each gives a Blob or a count of bytes. */
+export const KINDS = {
+  blob: toBlob,
+  blobThenRead: Object.fromEntries(Object.entries(toBlob).map(([name, make]) => [name, thenRead(make)])),
+  stream: {
+    tarhaul: ({ inputs }) => drain(bundle(inputs).stream()),
+    floor,
+    'client-zip': (work) => drain(clientZip(work).body),
+    'modern-tar': (work) => drain(modernTar(work)),
+    'zip.js': async (work) => {
+      const { readable, writable } = new TransformStream();
+      return (await Promise.all([drain(readable), zipJs(work, writable)]))[0];
+    },
+  },
+  gzip: {
+    tarhaul: ({ inputs }) => new Response(bundle(inputs, { gzip: true }).stream()).blob(),
+    'modern-tar': (work) => new Response(modernTar(work).pipeThrough(new CompressionStream('gzip'))).blob(),
+  },
+  readBytes: {
+    async tarhaul({ bytes }) {
+      let size = 0;
+      for await (const entry of entries(bytes)) size += (await entry.bytes()).length;
+      return size;
+    },
+    'modern-tar': async ({ bytes }) => sizeOfAll(await unpackTar(bytes)),
+    nanotar: async ({ bytes }) => sizeOfAll(parseTar(bytes)),
+  },
+  readStream: {
+    async tarhaul({ inputs: [url] }) {
+      let size = 0;
+      for await (const entry of entries((await get(url)).body)) size += await drain(entry.stream());
+      return size;
+    },
+    floor,
+    async 'modern-tar'({ inputs: [url] }) {
+      let size = 0;
+      for await (const { body } of (await get(url)).body.pipeThrough(createTarDecoder())) size += await drain(body);
+      return size;
+    },
+    nanotar: async ({ inputs: [url] }) => sizeOfAll(parseTar(await (await get(url)).arrayBuffer())),
+  },
+};
+
+/** Times one library on the page's `work`. A Blob that it makes is left in `archive`. */
+export async function time(kind, library) {
+  let longestTask = 0;
+  const note = (tasks) => {
+    for (const { duration } of tasks) longestTask = Math.max(longestTask, duration);
+  };
+  const observer = new PerformanceObserver((list) => note(list.getEntries()));
+  observer.observe({ type: 'longtask' });
+  await sleep(0);
+  const start = performance.now();
+  const result = await KINDS[kind][library](globalThis.work);
+  const ms = performance.now() - start;
+  await sleep(0);
+  note(observer.takeRecords());
+  globalThis.archive = result;
+  return { ms, longestTask, size: result?.size ?? result };
+}

@@ -1,0 +1,154 @@
+// The benchmark's rows. `prepare` sets one up on a server, and gives what the page works on and how to check the result.
+import assert from 'node:assert/strict';
+import { createReadStream, readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { content, KiB, MiB } from '../support/content.js';
+import { makeFolder } from '../support/folder.js';
+import { assertWhole, GNU_TAR, run, scratch } from '../support/judge.js';
+import { verifyBlob } from '../support/large.js';
+import { sendFile } from '../support/server.js';
+
+const PEERS = ['client-zip', 'modern-tar', 'zip.js', 'JSZip', 'nanotar'];
+const numbered = (count, size) => Array.from({ length: count }, (_, index) => [`f${index}`, size]);
+const contents = (files) => Object.fromEntries(files.map(([name, size]) => [name, content(name, size)]));
+
+const urls = (count, size, latency) => (server) => {
+  const files = numbered(count, size);
+  server.route('/f/*', async (request, response) => {
+    const seed = request.url.slice('/f/'.length);
+    if (latency) await sleep(latency);
+    if (size > MiB) return sendFile(request, response, { seed, size });
+    response.writeHead(200, { 'content-length': size }).end(content(seed, size));
+  });
+  return {
+    work: { inputs: files.map(([name]) => `/f/${name}`), ahead: size > MiB ? 1 : 64 },
+    async verify(tab, result) {
+      // A stream's bytes are discarded as it is timed, so the same job is run once more to be looked at.
+      await tab.run(async () => {
+        if (!(archive instanceof Blob)) globalThis.archive = await new Response(bundle(work.inputs).stream()).blob();
+      });
+      assert.equal(result.size, count * (512 + size) + 1024);
+      await verifyBlob(tab, server, files);
+    },
+  };
+};
+
+const picked = (makeFiles) => () => {
+  const files = makeFiles();
+  const expected = Object.fromEntries(Object.entries(files).map(([name, data]) => [`picked/${name}`, data]));
+  return {
+    folder: makeFolder(files),
+    work: { ahead: 1 },
+    verify: async (tab) => assertWhole(await tab.run(() => upload(archive)), expected, ['GNU tar']),
+  };
+};
+
+const tarOf = (count, size, inMemory) => (server) => {
+  const path = join(scratch(), 'archive.tar');
+  run(GNU_TAR, ['-cf', path, 'picked'], { cwd: join(makeFolder(contents(numbered(count, size))), '..') });
+  server.route('/archive.tar', (_, response) =>
+    createReadStream(path, { highWaterMark: MiB }).pipe(
+      response.writeHead(200, { 'content-length': statSync(path).size }),
+    ),
+  );
+  return {
+    work: { inputs: ['/archive.tar'], inMemory },
+    verify: (_, result) => assert.equal(result.size, count * size),
+  };
+};
+
+/** The source files of the installed packages, joined into files of 4 MiB. */
+function sourceText(count) {
+  const paths = readdirSync('node_modules', { recursive: true }).filter((path) => /(?<!\.min)\.(js|ts)$/.test(path));
+  const texts = paths
+    .sort()
+    .map((path) => join('node_modules', path))
+    .filter((path) => statSync(path).isFile());
+  const text = Buffer.concat(texts.map((path) => readFileSync(path)));
+  assert(text.length >= count * 4 * MiB, 'too little source text is installed');
+  return Object.fromEntries(
+    numbered(count).map(([name], index) => [name, text.subarray(index * 4 * MiB, (index + 1) * 4 * MiB)]),
+  );
+}
+
+export const ROWS = {
+  blob: {
+    title: '8 × 128 MiB of URLs to a Blob',
+    kind: 'blob',
+    rivals: ['floor', ...PEERS],
+    prepare: urls(8, 128 * MiB),
+  },
+  stream: {
+    title: '8 × 128 MiB of URLs to a stream',
+    kind: 'stream',
+    rivals: ['floor', ...PEERS.slice(0, 3)],
+    prepare: urls(8, 128 * MiB),
+  },
+  latency: {
+    title: '500 × 16 KiB, HTTP/2, 40 ms, to a Blob',
+    kind: 'blob',
+    http2: true,
+    rivals: ['floor', ...PEERS],
+    prepare: urls(500, 16 * KiB, 40),
+  },
+  many: {
+    title: '10,000 × 1 KiB, HTTP/2, to a Blob',
+    kind: 'blob',
+    http2: true,
+    rivals: ['floor'],
+    prepare: urls(10_000, KiB),
+  },
+  'folder-small': {
+    title: 'A folder of 5,000 × 4 KiB to a Blob, then read',
+    kind: 'blobThenRead',
+    rivals: PEERS,
+    prepare: picked(() => contents(numbered(5000, 4 * KiB))),
+  },
+  'folder-large': {
+    title: 'A folder of 8 × 128 MiB to a Blob, then read',
+    kind: 'blobThenRead',
+    rivals: PEERS,
+    prepare: picked(() => contents(numbered(8, 128 * MiB))),
+  },
+  'gzip-noise': {
+    title: 'Gzip of 128 MiB that will not compress',
+    kind: 'gzip',
+    rivals: ['modern-tar'],
+    prepare: picked(() => contents(numbered(32, 4 * MiB))),
+  },
+  'gzip-text': {
+    title: 'Gzip of 32 MiB of source text',
+    kind: 'gzip',
+    rivals: ['modern-tar'],
+    prepare: picked(() => sourceText(8)),
+  },
+  'read-small': {
+    title: 'Reading 10,000 × 1 KiB from a tar in memory',
+    kind: 'readBytes',
+    rivals: ['modern-tar', 'nanotar'],
+    prepare: tarOf(10_000, KiB, true),
+  },
+  'read-large': {
+    title: 'Reading 1 GiB from a tar stream',
+    kind: 'readStream',
+    rivals: ['floor', 'modern-tar', 'nanotar'],
+    prepare: tarOf(8, 128 * MiB),
+  },
+  'bytes-1': { title: '8 × 32 MiB of URLs to a Blob', kind: 'blob', rivals: [], prepare: urls(8, 32 * MiB) },
+  'bytes-10': {
+    title: '8 × 320 MiB of URLs to a Blob',
+    kind: 'blob',
+    rivals: [],
+    tenTimes: 'bytes-1',
+    prepare: urls(8, 320 * MiB),
+  },
+  'many-10': {
+    title: '100,000 × 1 KiB, HTTP/2, to a Blob',
+    kind: 'blob',
+    http2: true,
+    rivals: [],
+    tenTimes: 'many',
+    prepare: urls(100_000, KiB),
+  },
+};
