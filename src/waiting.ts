@@ -72,10 +72,8 @@ export function abortable<T>(promise: T | PromiseLike<T>, signal: AbortSignal): 
 let sliceEnd = 0;
 let turn: Promise<void> | undefined;
 
-/** Await this in long loops: once a time slice is used up, it lets the page handle input and paint. */
-export function breathe(): Promise<void> | undefined {
-  if (now() < sliceEnd) return;
-  // A message, because timers are throttled to one a second in a background tab.
+/** Resolves in a task of its own. By a message, because timers are throttled to one a second in a background tab. */
+export function nextTask(): Promise<void> {
   turn ??= new Promise((resolve) => {
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = () => {
@@ -88,3 +86,6 @@ export function breathe(): Promise<void> | undefined {
   });
   return turn;
 }
+
+/** Await this in long loops: once a time slice is used up, it lets the page handle input and paint. */
+export const breathe = (): Promise<void> | undefined => (now() < sliceEnd ? undefined : nextTask());

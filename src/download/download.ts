@@ -140,7 +140,7 @@ export class Download {
     const receiver = this.#receiver;
     const { label } = receiver;
     const source = typeof src === 'function' ? await connection.wait(src) : src;
-    const request = given ? undefined : prepare(source, label, this.#network.options);
+    const request = given ? undefined : prepare(source, label, this.#network.options, this.#item.url);
     this.#request = request;
     const ownRange = !request?.repeatable || request.headers.has('range');
     const ranged = !!request && !ownRange && this.#askForRange(request);

@@ -19,8 +19,12 @@ export interface Prepared {
 }
 
 /** Checks one request before it is sent, so that bad input is not taken for a network fault. */
-export function prepare(source: Source, entry: string, { fetchOptions, fetch: appFetch }: RequestOptions): Prepared {
-  const url = parseSource(source, entry);
+export function prepare(
+  source: Source,
+  entry: string,
+  { fetchOptions, fetch: appFetch }: RequestOptions,
+  url = parseSource(source, entry),
+): Prepared {
   try {
     const request = is(source, 'Request') ? source.clone() : undefined;
     const headers = new Headers(fetchOptions?.headers);

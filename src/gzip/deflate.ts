@@ -18,7 +18,7 @@ const SLICE = 64 * KiB;
  */
 export function* deflatePiece({ bytes, dictionary, level }: Task): Generator<Bytes[]> {
   const output: Bytes[] = [];
-  const options = { level, dictionary, mem: 4 } as DeflateOptions;
+  const options = { level, dictionary, mem: 3 } as DeflateOptions;
   const deflate = new Deflate(options, (chunk) => output.push(chunk as Bytes));
   for (let offset = 0; offset < bytes.length; offset += SLICE) {
     deflate.push(bytes.subarray(offset, offset + SLICE));

@@ -54,10 +54,11 @@ async function* inPieces(chunks: AsyncIterable<Bytes>): AsyncGenerator<Bytes> {
   let used = 0;
   for await (let chunk of chunks) {
     while (used + chunk.length >= PIECE) {
-      piece.set(chunk.subarray(0, PIECE - used), used);
-      chunk = chunk.subarray(PIECE - used);
+      const head = chunk.subarray(0, PIECE - used);
+      if (used) piece.set(head, used);
+      yield used ? piece : head;
+      chunk = chunk.subarray(head.length);
       used = 0;
-      yield piece;
     }
     piece.set(chunk, used);
     used += chunk.length;

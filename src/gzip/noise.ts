@@ -13,7 +13,8 @@ const ANCHOR = 0xa7;
 export function isNoise(bytes: Uint8Array): boolean {
   for (let offset = 0; offset < bytes.length; offset += WINDOW) {
     const window = bytes.subarray(Math.max(0, Math.min(offset, bytes.length - WINDOW)), offset + WINDOW);
-    if (!isEven(window) || repeats(window)) return false;
+    // What repeats does so for long, so every fourth window is enough to find it.
+    if (!isEven(window) || (offset % (4 * WINDOW) === 0 && repeats(window))) return false;
   }
   return true;
 }

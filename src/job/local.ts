@@ -2,6 +2,7 @@ import { type ByteSource, type Bytes, MiB, openReader, readBlob, readSlice } fro
 import { TarhaulError } from '../errors.js';
 import { type Item, unreadable } from '../inputs/item.js';
 import type { Run } from './run.js';
+import { readSmall } from './small-files.js';
 
 /** Reading many files of up to this size ahead is faster than joining them by reference. */
 const READ_AHEAD = MiB;
@@ -22,13 +23,13 @@ export async function loadLocal(
   if (stream) return copyStream(stream, label, receiver, run.signal);
   if (!blob) return;
   const changed = (cause: unknown): TarhaulError => unreadable(label, cause);
-  if (blob.size > READ_AHEAD) {
-    const check = (): Promise<Bytes> => readSlice(blob, -1).catch((cause) => Promise.reject(changed(cause)));
-    await check();
-    if (!run.flowing) {
-      run.checks.push(check);
-      return receiver.link(blob, changed);
-    }
+  const failed = (cause: unknown): Promise<never> => Promise.reject(changed(cause));
+  if (blob.size <= READ_AHEAD) return receiver.write(await readSmall(blob).catch(failed), true);
+  const check = (): Promise<Bytes> => readSlice(blob, -1).catch(failed);
+  await check();
+  if (!run.flowing) {
+    run.checks.push(check);
+    return receiver.link(blob, changed);
   }
   for await (const chunk of readBlob(blob, changed)) {
     await receiver.write(chunk, true);

@@ -1,7 +1,7 @@
 import { MiB } from '../bytes.js';
 import { type Collection, release } from '../inputs/collect.js';
 import type { Item } from '../inputs/item.js';
-import { now } from '../waiting.js';
+import { breathe, now } from '../waiting.js';
 import type { Run } from './run.js';
 import { AHEAD, type Line, Transfer } from './transfer.js';
 
@@ -55,24 +55,34 @@ export class Queue implements Line {
 
   async #feed({ items, lazy }: Collection): Promise<void> {
     const { waiting, meter } = this.#run;
-    // Last first, so that an item is let go as it starts.
-    const listed: Item[] = [];
+    // An item is taken out as it starts, so that it can be freed.
+    const listed = new Set<Item>();
+    const rest = listed.values();
+    const startNext = (): Transfer => {
+      const item = rest.next().value as Item;
+      listed.delete(item);
+      return this.#start(item);
+    };
+    let onlyFiles = true;
     try {
       for await (const item of items) {
-        listed.push(item);
+        listed.add(item);
         meter.announce(item.size);
         waiting.signal.throwIfAborted();
         this.#run.journal?.identify(item);
+        onlyFiles &&= !!(item.blob ?? item.bytes);
+        // No request goes out before a plain list has been checked to its end, but files may be read meanwhile.
+        while (!lazy && onlyFiles && listed.size && this.#hasRoom()) startNext();
         if (!lazy) continue;
-        const transfer = this.#start(listed.pop() as Item);
+        const transfer = startNext();
         // A stream may be a window on its iterator's own source, as an archive's entries are: it must be read first.
         await waiting.until(() => !(item.stream && transfer.state === 'loading') && this.#hasRoom());
       }
       meter.listed = true;
-      listed.reverse();
-      while (listed.length) {
+      while (listed.size) {
         await waiting.until(() => this.#hasRoom());
-        this.#start(listed.pop() as Item);
+        startNext();
+        await breathe();
       }
     } finally {
       listed.forEach(release);

@@ -21,8 +21,7 @@ export async function stitch(pieces: AsyncIterable<Piece>, type: string, run: Ru
   }
   const parts: Piece[] = [];
   for (const each of runs) {
-    if (each instanceof Body) for (let part = await each.take(); part; part = await each.take()) parts.push(part);
-    else parts.push(each);
+    parts.push(...(each instanceof Body ? await each.takeAll() : [each]));
   }
   await Promise.all(checks.map((check) => check()));
   const blob = new Blob(parts, { type });

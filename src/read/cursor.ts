@@ -31,12 +31,13 @@ export class Cursor {
   }
 
   get #left(): number {
-    return this.#chunk.length - this.#offset;
+    // A chunk that was given out whole may have been transferred since, and then has no length.
+    return Math.max(0, this.#chunk.length - this.#offset);
   }
 
   /** The next `length` bytes without moving on, if they are at hand. Callers try this before they wait. */
   atHand(length: number): Bytes | undefined {
-    return length <= this.#left ? this.#chunk.subarray(this.#offset, this.#offset + length) : undefined;
+    return length <= this.#left && this.#left ? this.#chunk.subarray(this.#offset, this.#offset + length) : undefined;
   }
 
   /** Moves over bytes that are at hand. Gives false, and stays, if they are not. */

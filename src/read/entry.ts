@@ -93,9 +93,9 @@ export class Content {
       const { done, value } = await this.#track(chunks.next());
       await breathe();
       this.#signal?.throwIfAborted();
-      // A copy, since the reader may keep or transfer it, and the archive goes on in the same buffer.
+      // The reader may transfer a chunk, so one that shares its buffer with other bytes is copied.
       if (done) controller.close();
-      else controller.enqueue(value.slice());
+      else controller.enqueue(value.length === value.buffer.byteLength ? value : value.slice());
     };
     return new ReadableStream({ pull, cancel: () => void chunks?.return?.().catch(ignore) }, { highWaterMark: 0 });
   }

@@ -72,6 +72,15 @@ export class Body {
     this.size += blob.size;
   }
 
+  /** All of it at once, for a Blob. Bytes whose segment is still filling are not worth a write any more. */
+  async takeAll(): Promise<Piece[]> {
+    const spans = this.#parts.filter(isSpan);
+    await this.#waiting.until(() => spans.every((span) => span.blob ?? span.chunks));
+    return this.#parts.flatMap<Piece>((part) =>
+      isSpan(part) ? (part.blob ?? (part.chunks ?? []).map((chunk) => chunk.slice())) : part,
+    );
+  }
+
   /** The next piece, or `undefined` where all that was written has been taken. */
   async take(): Promise<Piece | undefined> {
     const part = this.#parts.shift();

@@ -71,7 +71,10 @@ export class Spool {
     const chunk = this.#buffer.subarray(this.#used, this.#used + bytes.length);
     chunk.set(bytes.subarray(0, chunk.length));
     if (!span.length) this.add(span);
-    span.chunks?.push(chunk);
+    // Every part costs the Blob's constructor time, so neighbours are joined.
+    const last = span.chunks?.at(-1);
+    const start = last && last.byteOffset + last.length === this.#used ? span.chunks?.pop()?.byteOffset : this.#used;
+    span.chunks?.push(this.#buffer.subarray(start, this.#used + chunk.length));
     span.length += chunk.length;
     this.#used += chunk.length;
     if (this.full) this.flush();

@@ -71,8 +71,10 @@ export const numberOf = (block: Uint8Array, field: Field): number =>
 export const textOf = (block: Uint8Array, field: Field, decode: Decode): string =>
   readText(block, decode, FIELDS[field][0], FIELDS[field][1]);
 
-const spells = (block: Uint8Array, offset: number, word: string): boolean =>
-  readText(block, String, offset, word.length) === word;
+function spells(block: Uint8Array, offset: number, word: string): boolean {
+  for (let index = 0; index < word.length; index++) if (block[offset + index] !== word.charCodeAt(index)) return false;
+  return true;
+}
 
 /** v7 has no magic. */
 export const hasMagic = (block: Uint8Array): boolean => spells(block, FIELDS.magic[0], 'ustar');

@@ -99,7 +99,7 @@ const thenRead = (make) => async (work) => {
   return blob;
 };
 
-const sizeOfAll = (list) => list.reduce((sum, { data }) => sum + data.length, 0);
+const sizeOfAll = (list) => list.reduce((sum, { data }) => sum + (data?.length ?? 0), 0);
 
 /** By kind of work, then by library. Each gives a Blob or a count of bytes. */
 export const KINDS = {

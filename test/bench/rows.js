@@ -118,10 +118,10 @@ export const ROWS = {
     prepare: picked(() => contents(numbered(32, 4 * MiB))),
   },
   'gzip-text': {
-    title: 'Gzip of 32 MiB of source text',
+    title: 'Gzip of 24 MiB of source text',
     kind: 'gzip',
     rivals: ['modern-tar'],
-    prepare: picked(() => sourceText(8)),
+    prepare: picked(() => sourceText(6)),
   },
   'read-small': {
     title: 'Reading 10,000 × 1 KiB from a tar in memory',

@@ -54,12 +54,15 @@ const override = [
   '',
 ];
 writeFileSync(join(profile, 'cert_override.txt'), `${override.join('\t')}\n`);
-const driver = await (flags.firefox
-  ? launchRemote('firefox', profile)
-  : launchChromium(profile, { ignoreHTTPSErrors: true }));
+
+/** Only Playwright can pick a folder or run the profiler. */
+const launch = (folder) =>
+  folder || flags.profile
+    ? launchChromium(profile, { ignoreHTTPSErrors: true })
+    : launchRemote(flags.firefox ? 'firefox' : 'chromium', profile);
 
 /** One library's run, in a tab of its own. */
-async function measure({ kind }, server, { work, folder, verify }, library) {
+async function measure(driver, { kind }, server, { work, folder, verify }, library) {
   const tab = await driver.open(server.url);
   if (folder) await pickFolder(tab, folder);
   await tab.run(async (work) => {
@@ -85,17 +88,18 @@ for (const name of positionals.length ? positionals : Object.keys(ROWS)) {
   if (!row) throw new Error(`No row is called ${name}. There are: ${Object.keys(ROWS).join(', ')}.`);
   const server = row.http2 ? secure : plain;
   const prepared = row.prepare(server);
+  const driver = await launch(prepared.folder);
   const libraries = ['tarhaul', ...row.rivals].filter((library) => flags.only?.split(',').includes(library) ?? true);
   all[name] = Object.fromEntries(libraries.map((library) => [library, []]));
   for (let round = 0; round < +flags.runs; round++) {
     // Each round starts with another library, so that none always follows the same one.
     for (const [index] of libraries.entries()) {
       const library = libraries[(index + round) % libraries.length];
-      all[name][library].push(await measure(row, server, prepared, library));
+      all[name][library].push(await measure(driver, row, server, prepared, library));
     }
   }
+  await driver.close();
   printRow(row, all[name], all[row.tenTimes]?.tarhaul);
   if (prepared.folder) rmSync(prepared.folder, { recursive: true });
 }
-await driver.close();
 process.exit();

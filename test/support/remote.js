@@ -1,9 +1,11 @@
-// Drives a browser that Playwright cannot: its pages ask a small server for code to run, and post the results back.
+// Drives a browser without Playwright: its pages ask a small server for code to run, and post the results back.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
+import { chromium } from '@playwright/test';
+import { launchOptions } from './chromium.js';
 import { scratch } from './judge.js';
 import { findFirefox, findWebKit } from './programs.js';
 import { startServer } from './server.js';
@@ -21,6 +23,7 @@ const firefoxPreferences = (downloads) => ({
   'browser.startup.homepage_override.mstone': 'ignore',
   'browser.sessionstore.resume_from_crash': false,
   'dom.disable_open_during_load': false,
+  'dom.allow_scripts_to_close_windows': true,
   'dom.popup_maximum': 1e6,
   'browser.download.folderList': 2,
   'browser.download.dir': downloads,
@@ -28,6 +31,21 @@ const firefoxPreferences = (downloads) => ({
 });
 
 const COMMANDS = {
+  // For the benchmark: Playwright watches the network, which makes every request several times slower.
+  chromium: (profile, _, url) => [
+    launchOptions.executablePath ?? chromium.executablePath(),
+    ...launchOptions.args,
+    ...[
+      '--headless',
+      '--no-first-run',
+      '--disable-background-networking',
+      '--disable-component-update',
+      '--disable-sync',
+    ],
+    ...['--disable-gpu', '--disable-popup-blocking', '--ignore-certificate-errors', `--user-data-dir=${profile}`],
+    ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
+    url,
+  ],
   firefox(profile, downloads, url) {
     const lines = Object.entries(firefoxPreferences(downloads)).map(
       (pair) => `user_pref(${JSON.stringify(pair).slice(1, -1)});`,
@@ -108,7 +126,7 @@ export async function launchRemote(engine, profile = scratch()) {
     downloads,
     async open(url) {
       const tab = addTab(url);
-      await home.run((address) => void window.open(address), tab.address);
+      await home.run((address) => void window.open(address, '', 'noopener'), tab.address);
       await tab.ready;
       return tab;
     },
