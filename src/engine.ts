@@ -1,5 +1,7 @@
+let agent: string | undefined;
+
 /** For the few faults of an engine that no feature test can see. `undefined` outside a browser. */
 export function engine(): 'Chrome' | 'Firefox' | 'WebKit' | undefined {
-  const agent = globalThis.navigator?.userAgent ?? '';
-  return (['Chrome', 'Firefox', 'WebKit'] as const).find((name) => agent.includes(`${name}/`));
+  agent ??= globalThis.navigator?.userAgent ?? '';
+  return (['Chrome', 'Firefox', 'WebKit'] as const).find((name) => agent?.includes(`${name}/`));
 }

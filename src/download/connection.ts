@@ -1,9 +1,11 @@
 import { type Bytes, type ChunkReader, MiB, openReader } from '../bytes.js';
 import { TarhaulError } from '../errors.js';
 import { abortable, now } from '../waiting.js';
+import type { Prepared } from './request.js';
 import { lengthHint, networkError } from './response.js';
 
 const CHECK_MS = 100;
+const STALL_TIMEOUT_MS = 60_000;
 
 /** When each origin last had an answer under way, to any job of this page: they share the browser's connections. */
 const lastHeard = new Map<string, number>();
@@ -14,15 +16,15 @@ export const LET_GO = Symbol();
 export interface Watch {
   entry: string;
   signal: AbortSignal;
-  stallTimeout: number;
+  stallTimeout: number | undefined;
   /** Asked several times a second. */
-  shouldLetGo(): boolean;
+  shouldLetGo?(): boolean;
+  closed?(): void;
 }
 
 /** One request and its body. Its methods throw `LET_GO`, or a `network` or `stalled` error. */
 export class Connection {
   readonly opened = now();
-  origin = '';
   response: Response | undefined;
   readonly #controller = new AbortController();
   readonly signal = this.#controller.signal;
@@ -33,6 +35,7 @@ export class Connection {
   /** Since when the network has been waited for. A slow reader or a pause is no stall. */
   #since = Infinity;
   #ended = false;
+  #origin = '';
 
   constructor(watch: Watch) {
     this.#watch = watch;
@@ -44,9 +47,10 @@ export class Connection {
     return this.#guard(() => abortable(step(), this.signal));
   }
 
-  async open(send: (signal: AbortSignal) => Promise<Response> | Response): Promise<Response> {
-    this.response = await this.wait(() => send(this.signal));
-    lastHeard.set(this.origin, now());
+  async open(from: Prepared | Response): Promise<Response> {
+    if ('send' in from) this.#origin = from.url.origin;
+    this.response = await this.wait(() => ('send' in from ? from.send(this.signal) : from));
+    lastHeard.set(this.#origin, now());
     return this.response;
   }
 
@@ -62,6 +66,7 @@ export class Connection {
   close(reason: unknown = LET_GO): void {
     clearInterval(this.#timer);
     this.#watch.signal.removeEventListener('abort', this.#abort);
+    this.#watch.closed?.();
     if (this.#ended) return;
     if (this.response?.body?.locked === false) this.#reader = openReader(this.response.body);
     this.#reader?.close();
@@ -83,11 +88,11 @@ export class Connection {
   }
 
   #check(): void {
-    const { entry, stallTimeout, shouldLetGo } = this.#watch;
-    if (this.response) lastHeard.set(this.origin, now());
+    const { entry, stallTimeout = STALL_TIMEOUT_MS, shouldLetGo } = this.#watch;
+    if (this.response) lastHeard.set(this.#origin, now());
     // A request without an answer may only be queueing in the browser, behind others that have one.
-    const silence = now() - Math.max(this.#since, this.response ? 0 : (lastHeard.get(this.origin) ?? 0));
-    if (shouldLetGo()) this.close();
+    const silence = now() - Math.max(this.#since, this.response ? 0 : (lastHeard.get(this.#origin) ?? 0));
+    if (shouldLetGo?.()) this.close();
     else if (silence > Math.max(stallTimeout, 2 * CHECK_MS)) {
       this.close(new TarhaulError('stalled', `no byte arrived for ${stallTimeout} ms (stallTimeout).`, { entry }));
     }

@@ -1,4 +1,5 @@
 import { type Bytes, MiB } from '../bytes.js';
+import { engine } from '../engine.js';
 import { TarhaulError } from '../errors.js';
 import type { Item } from '../inputs/item.js';
 import type { Waiting } from '../waiting.js';
@@ -6,22 +7,27 @@ import { Connection, LET_GO } from './connection.js';
 import type { CutDetector } from './firefox.js';
 import { Host } from './host.js';
 import type { Pace } from './pace.js';
+import { isLong, Pieces } from './pieces.js';
 import { type Prepared, prepare, type RequestOptions } from './request.js';
 import { checkResponse, networkError } from './response.js';
 import { Retry, type RetryOptions } from './retry.js';
-import { type Part, partOf, sameVersion, type Version } from './version.js';
+import { canStart, contradicts, type Part, partOf, sameVersion, type Version } from './version.js';
 
-export const STALL_TIMEOUT_MS = 60_000;
 /** A file that cannot be continued is only started again, for a pause or to make way, if it has no more than this. */
 const CHEAP = 32 * MiB;
-/** The size of a ranged piece. */
-const PIECE = 16 * MiB;
+/** Thrown where no retry can help, because a stream holds the start of another version. */
+const CHANGED = Symbol();
+
+/** Firefox and WebKit go on downloading into memory while a body is not being read. Chromium stops at a bound. */
+const buffersAll = (): boolean => /^[FW]/.test(engine() ?? '');
 
 export interface DownloadOptions extends RequestOptions {
   /** How many times in a row a download is tried again without new bytes (5 by default), or more settings. */
   retry?: number | RetryOptions;
   /** Milliseconds without a byte before a download is tried again. 60,000 by default. */
   stallTimeout?: number;
+  /** Keeps the downloaded bytes across a failure, a reload or a crash, for 7 days. The same call again carries on. */
+  resumeKey?: string;
 }
 
 /** What the downloads of one job share. */
@@ -31,8 +37,6 @@ export interface Network {
   readonly pace: Pace;
   readonly hosts: Map<string, Host>;
   readonly paused: boolean;
-  /** Whether it matters that the browser buffers what we have not read yet. Ranged pieces put a bound on that. */
-  readonly wantsPieces: boolean;
   readonly detectCut: CutDetector | undefined;
 }
 
@@ -63,60 +67,59 @@ export class Download {
   readonly #item: Item;
   readonly #receiver: Receiver;
   readonly #network: Network;
+  readonly #host: Host;
   readonly #retry: Retry;
+  readonly #pieces: Pieces;
   #request: Prepared | undefined;
-  #host = new Host();
   /** The last answer to a Range was of no use. */
   #rangeFailed = false;
-  #hopeless = false;
-  #inPieces: boolean | 'never' = false;
 
   constructor(item: Item, receiver: Receiver, network: Network) {
+    const { hosts, options, waiting } = network;
+    // URLs that are yet to be made count as one host.
+    const origin = item.url?.origin ?? '';
+    const renewable = typeof item.src === 'function';
     this.#item = item;
     this.#receiver = receiver;
     this.#network = network;
-    this.#retry = new Retry(network.options.retry, network.waiting);
+    this.#host = hosts.get(origin) ?? new Host();
+    hosts.set(origin, this.#host);
+    this.#retry = new Retry(options.retry, waiting, this.#host, renewable);
+    this.#pieces = new Pieces(!!options.resumeKey || buffersAll(), this.#host, renewable);
   }
 
   async run(): Promise<void> {
-    const { options, waiting } = this.#network;
+    const network = this.#network;
     const receiver = this.#receiver;
-    const renewable = typeof this.#item.src === 'function';
+    const { options, waiting } = network;
     for (;;) {
       await receiver.room(() => !!this.#item.response);
-      // URLs that are yet to be made count as one host.
-      const host = this.#hostOf(this.#item.url?.origin ?? '');
-      await waiting.until(() => !this.#network.paused && host.enter(), true);
-      this.#host = host;
+      await waiting.until(() => !network.paused && this.#host.enter(), true);
       const connection = new Connection({
         entry: receiver.label,
         signal: waiting.signal,
-        stallTimeout: options.stallTimeout ?? STALL_TIMEOUT_MS,
-        shouldLetGo: () => (this.#network.paused || receiver.inTheWay) && this.#canLetGo(),
+        stallTimeout: options.stallTimeout,
+        shouldLetGo: () => (network.paused || receiver.inTheWay ? this.#canLetGo() : this.#goesIntoPieces()),
+        closed: () => receiver.interrupted(),
       });
-      connection.signal.onabort = () => receiver.interrupted();
-      let fault: unknown;
+      let fault: unknown = LET_GO;
       try {
-        if (await this.#attempt(connection)) return host.succeeded();
+        if (await this.#attempt(connection)) return this.#host.succeeded();
       } catch (error) {
         fault = error;
       } finally {
         connection.close();
-        host.leave();
+        this.#host.leave();
       }
       waiting.signal.throwIfAborted();
-      receiver.interrupted();
-      if (fault === undefined || fault === LET_GO) continue;
+      if (fault === LET_GO) continue;
+      if (fault === CHANGED) {
+        const message = 'it changed on the server after its start had gone into the archive. Try again.';
+        throw new TarhaulError('network', message, { entry: receiver.label });
+      }
       if (!(fault instanceof TarhaulError && this.#mayRetry(fault, connection.response))) throw fault;
-      await this.#retry.after(fault, fault.status ? connection.response?.headers : undefined, host, renewable);
+      await this.#retry.after(fault, fault.status ? connection.response?.headers : undefined);
     }
-  }
-
-  #hostOf(origin: string): Host {
-    const { hosts } = this.#network;
-    const host = hosts.get(origin) ?? new Host();
-    hosts.set(origin, host);
-    return host;
   }
 
   get #repeatable(): boolean {
@@ -128,126 +131,98 @@ export class Download {
     return this.#repeatable && (!!version?.etag || (!handedOn && bytes <= CHEAP));
   }
 
+  #goesIntoPieces(): boolean {
+    const { version, bytes } = this.#receiver;
+    return this.#pieces.possible && this.#network.pace.behind && isLong(version?.length, bytes) && this.#pieces.start();
+  }
+
   #mayRetry({ code }: TarhaulError, response: Response | undefined): boolean {
     const { version, handedOn } = this.#receiver;
     const passing = /^(http|network|stalled)$/.test(code) && !response?.type.startsWith('opaque');
-    return passing && !this.#hopeless && this.#repeatable && (!handedOn || !!version?.etag);
+    return passing && this.#repeatable && (!handedOn || !!version?.etag);
   }
 
   /** Resolves with whether the file is complete. */
   async #attempt(connection: Connection): Promise<boolean> {
-    const { src = '', response: given } = this.#item;
+    const { src = '', response: given, url } = this.#item;
     const receiver = this.#receiver;
     const { label } = receiver;
     const source = typeof src === 'function' ? await connection.wait(src) : src;
-    const request = given ? undefined : prepare(source, label, this.#network.options, this.#item.url);
+    const request = given ? undefined : prepare(source, label, this.#network.options, url);
     this.#request = request;
     const ownRange = !request?.repeatable || request.headers.has('range');
     const ranged = !!request && !ownRange && this.#askForRange(request);
-    connection.origin = request?.url.origin ?? '';
-    const response = await connection.open((signal) => given ?? (request as Prepared).send(signal));
-
+    const response = await connection.open(request ?? (given as Response));
     if (!ranged || response.status !== 416) checkResponse(response, label);
+
     const part = response.ok ? partOf(response, ownRange) : undefined;
-    // A whole body is only skipped through where the file cannot start again: it costs as much, and trusts more.
+    // A whole body is only skipped through where the file cannot start again: that costs as much, and trusts more.
     const continues = !!part && sameVersion(receiver.version, part) && (!!part.end || receiver.handedOn);
-    const usable =
-      part &&
-      (continues ? part.start <= receiver.bytes : !part.start && (part.etag || part.end === part.length || !part.end));
-    this.#rangeFailed = !usable;
-    if (!usable || (!continues && receiver.version)) this.#inPieces = 'never';
-    if (!usable) {
-      if (ranged) return false;
+    if (!part || !(continues ? part.start <= receiver.bytes : canStart(part))) {
+      if (ranged) return this.#distrustRanges();
       throw new TarhaulError('http', 'the server sent only a part of the file.', { entry: label, status: 206 });
     }
+    this.#rangeFailed = false;
     if (!continues) {
-      if (receiver.handedOn) {
-        const message = 'it changed on the server after its start had gone into the archive. Try again.';
-        this.#hopeless = true;
-        throw new TarhaulError('network', message, { entry: label });
-      }
+      if (receiver.handedOn) throw CHANGED;
+      if (receiver.version) this.#pieces.giveUp();
       if (!(await receiver.begin(response, part, request?.url))) return true;
     }
+    this.#pieces.answered(request, response, part);
     return this.#receive(connection, part);
   }
 
   /** Adds a Range where the bytes so far can be continued, or where the file should come in pieces. */
-  #askForRange({ headers, url }: Prepared): boolean {
+  #askForRange(request: Prepared): boolean {
     const { version, bytes, tail } = this.#receiver;
-    // Where pieces are likely, asking for one at once spares the bytes that a closed request leaves unread.
-    const large = version ? !!version.etag && (version.length ?? 0) - bytes > 2 * PIECE : this.#host.servesPieces;
-    this.#inPieces ||= large && this.#network.wantsPieces && this.#outlasts(url, headers);
     // No range can start at the end, so a file that only lacks its closing word is asked for its last byte again.
     const from = version?.etag ? Math.max(0, Math.min(bytes - tail.length, (version.length ?? Infinity) - 1)) : 0;
-    const inPieces = this.#inPieces === true;
+    const last = this.#pieces.lastByte(from, request, version);
     // To a second origin, a refused Range looks like any other network error.
-    if (!(from || inPieces) || this.#rangeFailed || (version?.foreign && this.#retry.lastChance)) return false;
-    headers.set('range', `bytes=${from}-${inPieces ? from + PIECE - 1 : ''}`);
+    if (!(from || last) || this.#rangeFailed || (version?.foreign && this.#retry.lastChance)) return false;
+    request.headers.set('range', `bytes=${from}-${last}`);
     // A simple Range needs no preflight, but If-Range does. The answer's ETag is checked either way.
-    if (version?.etag && !version.foreign) headers.set('if-range', version.etag);
+    if (version?.etag && !version.foreign) request.headers.set('if-range', version.etag);
     return true;
   }
 
-  /** One long request outlives a signature or a token that expires meanwhile. Many short ones would not. */
-  #outlasts(url: URL, headers: Headers): boolean {
-    return (
-      typeof this.#item.src === 'function' || !(headers.has('authorization') || /[\w%+-]{20}|expir/i.test(url.href))
-    );
+  #distrustRanges(): false {
+    this.#rangeFailed = true;
+    this.#pieces.giveUp();
+    return false;
   }
 
   async #receive(connection: Connection, part: Part): Promise<boolean> {
     const receiver = this.#receiver;
-    const { pace, wantsPieces } = this.#network;
-    const request = this.#request;
+    const network = this.#network;
     const before = receiver.bytes;
-    const length = part.length ?? 0;
-    const divisible =
-      wantsPieces &&
-      !this.#inPieces &&
-      part.etag &&
-      (part.end || connection.response?.headers.get('accept-ranges') === 'bytes') &&
-      request &&
-      this.#outlasts(request.url, request.headers);
-    this.#host.servesPieces = length > 2 * PIECE && this.#inPieces === true;
-
     let position = part.start;
     for (let bytes = await connection.read(); bytes; bytes = await connection.read()) {
       const overlap = Math.max(0, receiver.bytes - position);
-      // A second origin may hide that it stores the file compressed, and WebKit then hands over a range of it undecoded.
-      const { tail } = receiver;
-      const differs = (byte: number, index: number): boolean =>
-        byte !== (bytes?.[overlap - tail.length + index] ?? byte);
-      if (overlap && part.end && tail.some(differs)) {
-        this.#rangeFailed = true;
-        this.#inPieces = 'never';
-        return false;
-      }
-      const fresh = bytes.subarray(overlap);
+      if (overlap && part.end && contradicts(bytes, overlap, receiver.tail)) return this.#distrustRanges();
       position += bytes.length;
-      if (part.end && position > part.end) {
-        throw new TarhaulError('size-mismatch', 'the server sent more than its Content-Range names.', {
-          entry: receiver.label,
-        });
-      }
-      if (!fresh.length) continue;
-      await receiver.write(fresh);
+      if (position > (part.end ?? Infinity)) return this.#overran();
+      if (overlap >= bytes.length) continue;
+      await receiver.write(bytes.subarray(overlap));
       this.#retry.reached(receiver.bytes);
-      if (divisible && pace.behind && length - position > 2 * PIECE) {
-        this.#inPieces = this.#host.servesPieces = true;
-        return false;
-      }
-      await receiver.room(() => !this.#canLetGo());
+      if (this.#goesIntoPieces()) return false;
+      // What would otherwise pile up in the browser's memory is better off in the spool.
+      const piles = !part.end && !this.#pieces.possible && isLong(part.length, position) && buffersAll();
+      if (!piles || network.paused) await receiver.room(() => !this.#canLetGo());
     }
-    const short =
-      position < (part.end ?? (part.exact ? length : before)) ||
-      (!!part.end && position < length && position <= before);
-    const encoded = !part.end && part.length && position !== length;
-    if (
-      short ||
-      (encoded && request && (await this.#network.detectCut?.(request.url.href, connection.opened, length)))
-    ) {
+    const { end, length = 0, exact } = part;
+    const short = end
+      ? position < end || (position < length && position <= before)
+      : position < (exact ? length : before);
+    const encoded = !end && length && position !== length;
+    if (short || (encoded && (await network.detectCut?.(this.#request?.url.href ?? '', connection.opened, length)))) {
       throw networkError(receiver.label, undefined, true);
     }
-    return !part.end || position === length;
+    return !end || position === length;
+  }
+
+  #overran(): never {
+    const message = 'the server sent more than its Content-Range names.';
+    throw new TarhaulError('size-mismatch', message, { entry: this.#receiver.label });
   }
 }

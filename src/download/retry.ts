@@ -29,11 +29,16 @@ function retryAfter(headers: Headers | undefined): number {
 export class Retry {
   readonly #options: RetryOptions;
   readonly #waiting: Waiting;
+  readonly #host: Host;
+  readonly #renewable: boolean;
   #failures = 0;
   #furthest = 0;
   #served = 0;
 
-  constructor(option: number | RetryOptions | undefined, waiting: Waiting) {
+  /** @param renewable Every attempt gets a fresh URL. */
+  constructor(option: number | RetryOptions | undefined, waiting: Waiting, host: Host, renewable: boolean) {
+    this.#host = host;
+    this.#renewable = renewable;
     this.#options = typeof option === 'number' ? { limit: option } : (option ?? {});
     this.#waiting = waiting;
   }
@@ -54,14 +59,12 @@ export class Retry {
     this.#failures = 0;
   }
 
-  /**
-   * Resolves when the next attempt is due, or throws `error` if there is to be none.
-   * @param renewable The next attempt gets a fresh URL.
-   */
-  async after(error: TarhaulError, headers: Headers | undefined, host: Host, renewable: boolean): Promise<void> {
+  /** Resolves when the next attempt is due, or throws `error` if there is to be none. */
+  async after(error: TarhaulError, headers: Headers | undefined): Promise<void> {
+    const host = this.#host;
     const { delay = 500, statusCodes } = this.#options;
     const { status } = error;
-    const expired = renewable && (status === 401 || status === 403);
+    const expired = this.#renewable && (status === 401 || status === 403);
     const asked = retryAfter(headers);
     const passing = !status || expired || (statusCodes?.includes(status) ?? isPassing(status));
     if (!passing || !this.#limit || asked > LONGEST_RETRY_AFTER_MS) throw error;

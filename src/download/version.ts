@@ -43,3 +43,14 @@ export function partOf(response: Response, ownRange: boolean): Part | undefined 
 export function sameVersion(known: Version | undefined, seen: Version): boolean {
   return !!known?.etag && known.etag === seen.etag && (known.length ?? seen.length) === (seen.length ?? known.length);
 }
+
+/** Whether a file can start with this response: it is all of it, or the rest can be asked for. */
+export const canStart = ({ start, end, length, etag }: Part): boolean => !start && (!end || end === length || !!etag);
+
+/**
+ * Whether the bytes that were fetched twice differ. A second origin may hide that it stores a file compressed, and
+ * WebKit then hands over a range of it undecoded.
+ * @param overlap Where in `bytes` the `tail` of what is already there ends.
+ */
+export const contradicts = (bytes: Uint8Array, overlap: number, tail: Uint8Array): boolean =>
+  tail.some((byte, index) => byte !== (bytes[overlap - tail.length + index] ?? byte));

@@ -31,12 +31,12 @@ export async function* layOut(inputs: unknown, writer: ArchiveWriter, run: Run):
           run.signal.throwIfAborted();
           if (run.flowing) yield bytes;
         }
+        if (run.flowing && !run.journal) run.spool.trim();
         if (run.flowing) continue;
       }
       yield piece;
     }
     yield writer.close(header);
-    if (run.flowing && !run.journal) run.spool.trim();
     await breathe();
   }
   yield* writer.end();

@@ -47,10 +47,6 @@ export class Run implements Network {
     this.options = options;
   }
 
-  get wantsPieces(): boolean {
-    return !!this.journal;
-  }
-
   /** Unlike a failure, this also drops what was stored for a resume. */
   cancel(reason: unknown): void {
     this.#cancelled ||= !this.signal.aborted;

@@ -51,7 +51,6 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
   touched = now();
   /** Since when its source has been giving bytes without a break. */
   #since = Infinity;
-  #parked = false;
   #verifier: Verifier | undefined;
   #resumed = 0;
   readonly #run: Run;
@@ -80,7 +79,7 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
   }
 
   get inTheWay(): boolean {
-    return this.#parked && this.#line.starved;
+    return this.#line.starved && !this.#line.mayLoad(this);
   }
 
   async load(): Promise<void> {
@@ -214,9 +213,8 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
     // A connection that can neither be given up nor wait is read on, into the spool.
     const free = (): unknown => !this.#run.paused && (line.mayLoad(this) || (stuck?.() && line.starved));
     if (free()) return this.#run.signal.throwIfAborted();
-    this.#parked = true;
+    if (!this.#run.paused) this.#run.pace.pressed();
     await this.#run.waiting.until(free);
-    this.#parked = false;
     this.touch();
   }
 

@@ -20,8 +20,6 @@ export interface BundleOptions extends CollectOptions, DownloadOptions {
   concurrency?: number;
   /** `'skip'` leaves out an entry that fails, and lists it in `report.skipped`. By default the job fails. */
   onError?: 'fail' | 'skip';
-  /** Keeps the downloaded bytes across a failure, a reload or a crash, for 7 days. The same call again carries on. */
-  resumeKey?: string;
   /** A folder over everything. */
   prefix?: string;
   /** One date for every entry, which makes the output reproducible. */

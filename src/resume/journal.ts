@@ -2,7 +2,7 @@ import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
 import { is, utf8 } from '../bytes.js';
 import { Connection } from '../download/connection.js';
-import { type Network, STALL_TIMEOUT_MS } from '../download/download.js';
+import type { Network } from '../download/download.js';
 import { prepare } from '../download/request.js';
 import { lastModified } from '../download/response.js';
 import type { Version } from '../download/version.js';
@@ -87,15 +87,13 @@ export class Journal {
   async #isCurrent({ src = '', label }: Item, { validator, etag, foreign }: FileRecord): Promise<boolean | undefined> {
     if (!validator) return undefined;
     const { options, waiting } = this.#network;
-    const stallTimeout = options.stallTimeout ?? STALL_TIMEOUT_MS;
-    const connection = new Connection({ entry: label, signal: waiting.signal, stallTimeout, shouldLetGo: () => false });
+    const connection = new Connection({ entry: label, signal: waiting.signal, stallTimeout: options.stallTimeout });
     try {
       const request = prepare(typeof src === 'function' ? await connection.wait(src) : src, label, options);
       if (!request.repeatable) return undefined;
       request.headers.set('range', 'bytes=0-0');
       if (etag && !foreign) request.headers.set('if-none-match', etag);
-      connection.origin = request.url.origin;
-      const response = await connection.open(request.send);
+      const response = await connection.open(request);
       if (response.status === 304) return true;
       // The file is empty now, so fetching it again costs nothing.
       if (response.status === 416) return false;

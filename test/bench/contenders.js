@@ -105,6 +105,12 @@ const sizeOfAll = (list) => list.reduce((sum, { data }) => sum + (data?.length ?
 export const KINDS = {
   blob: toBlob,
   blobThenRead: Object.fromEntries(Object.entries(toBlob).map(([name, make]) => [name, thenRead(make)])),
+  data: {
+    tarhaul({ inputs, body }) {
+      const data = Uint8Array.from(body);
+      return bundle(inputs.map((name) => ({ name, data }))).blob();
+    },
+  },
   stream: {
     tarhaul: ({ inputs }) => drain(bundle(inputs).stream()),
     floor,

@@ -34,6 +34,20 @@ const urls = (count, size, latency) => (server) => {
   };
 };
 
+/** Chromium takes milliseconds for each real request, which would hide how our own share grows. */
+const inPage = (count) => (server) => {
+  const files = numbered(count, KiB);
+  return {
+    work: { inputs: files.map(([name]) => name), body: [...content('same', KiB)] },
+    verify: (tab) =>
+      verifyBlob(
+        tab,
+        server,
+        files.map((file) => [...file, 'same']),
+      ),
+  };
+};
+
 const picked = (makeFiles) => () => {
   const files = makeFiles();
   const expected = Object.fromEntries(Object.entries(files).map(([name, data]) => [`picked/${name}`, data]));
@@ -135,20 +149,25 @@ export const ROWS = {
     rivals: ['floor', 'modern-tar', 'nanotar'],
     prepare: tarOf(8, 128 * MiB),
   },
-  'bytes-1': { title: '8 × 32 MiB of URLs to a Blob', kind: 'blob', rivals: [], prepare: urls(8, 32 * MiB) },
+  'bytes-1': { title: '8 × 16 MiB of URLs to a Blob', kind: 'blob', rivals: [], prepare: urls(8, 16 * MiB) },
   'bytes-10': {
-    title: '8 × 320 MiB of URLs to a Blob',
+    title: '8 × 160 MiB of URLs to a Blob',
     kind: 'blob',
     rivals: [],
     tenTimes: 'bytes-1',
-    prepare: urls(8, 320 * MiB),
+    prepare: urls(8, 160 * MiB),
   },
-  'many-10': {
-    title: '100,000 × 1 KiB, HTTP/2, to a Blob',
-    kind: 'blob',
-    http2: true,
+  'entries-1': {
+    title: '10,000 × 1 KiB of data in the page, to a Blob',
+    kind: 'data',
     rivals: [],
-    tenTimes: 'many',
-    prepare: urls(100_000, KiB),
+    prepare: inPage(10_000),
+  },
+  'entries-10': {
+    title: '100,000 × 1 KiB of data in the page, to a Blob',
+    kind: 'data',
+    rivals: [],
+    tenTimes: 'entries-1',
+    prepare: inPage(100_000),
   },
 };

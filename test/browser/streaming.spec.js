@@ -64,6 +64,20 @@ test('a stopped reader stops the downloads within a bound, and cancelling closes
   await expect.poll(() => server.open.size).toBe(0);
 });
 
+test('a stopped reader stops one huge download too', async ({ tab, server }) => {
+  server.file('f', 4096 * MiB);
+  await tab.run(async () => {
+    globalThis.reader = bundle(['/f']).stream().getReader();
+    await reader.read();
+    await sleep(3000);
+  });
+  const sent = server.sent();
+  await tab.run(() => sleep(1000));
+  expect(server.sent()).toBe(sent);
+  expect(sent).toBeLessThan(256 * MiB);
+  await tab.run(() => reader.cancel());
+});
+
 test('leaving a for-await loop closes every request', async ({ tab, server }) => {
   const urls = ['a', 'b'].map((name) => server.file(name, 9 * MiB, { stallAt: 2 * MiB }));
   await tab.run(async (urls) => {

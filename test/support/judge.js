@@ -109,7 +109,7 @@ print(json.dumps([{**{k: getattr(m, k) for k in '${fields}'.split()}, 'type': m.
 
 /**
  * Has GNU tar unpack a stream of any size, and compares every byte with the served content.
- * @param files [name, size] in archive order; each name is also its content's seed.
+ * @param files [name, size, seed] in archive order. The seed of a file's content is its name by default.
  */
 export async function assertLargeTar(stream, files) {
   const tar = spawn(GNU_TAR, ['-xvOf', '-'], { env });
@@ -123,8 +123,8 @@ export async function assertLargeTar(stream, files) {
   let offset = 0;
   for await (let chunk of tar.stdout) {
     while (chunk.length) {
-      const [name, size] = files[index];
-      for (const right of contentChunks(name, offset, Math.min(size, offset + chunk.length))) {
+      const [name, size, seed = name] = files[index];
+      for (const right of contentChunks(seed, offset, Math.min(size, offset + chunk.length))) {
         assert(right.equals(chunk.subarray(0, right.length)), `${name} differs near byte ${offset}`);
         chunk = chunk.subarray(right.length);
         offset += right.length;
