@@ -5,3 +5,5 @@ export function engine(): 'Chrome' | 'Firefox' | 'WebKit' | undefined {
   agent ??= globalThis.navigator?.userAgent ?? '';
   return (['Chrome', 'Firefox', 'WebKit'] as const).find((name) => agent?.includes(`${name}/`));
 }
+
+export const isOffline = (): boolean => globalThis.navigator?.onLine === false;

@@ -1,3 +1,4 @@
+import { isOffline } from '../engine.js';
 import type { TarhaulError } from '../errors.js';
 import { now, type Waiting } from '../waiting.js';
 import type { Host } from './host.js';
@@ -17,7 +18,6 @@ const LONGEST_DELAY_MS = 30_000;
 const LONGEST_RETRY_AFTER_MS = 3_600_000;
 
 const isPassing = (status: number): boolean => /^(408|429|5(?!01|05|11)\d\d)$/.test(`${status}`);
-const isOffline = (): boolean => globalThis.navigator?.onLine === false;
 
 /** Retry-After in milliseconds (RFC 9110, section 10.2.3). A date is held against the server's clock, not ours. */
 function retryAfter(headers: Headers | undefined): number {

@@ -4,7 +4,6 @@ import { breathe } from '../waiting.js';
 import { accepts, type CollectOptions } from './filter.js';
 import type { Handle } from './folders.js';
 import { type Item, toItem } from './item.js';
-import type { Inputs } from './types.js';
 
 type List = Iterable<unknown> | AsyncIterable<unknown>;
 
@@ -16,17 +15,6 @@ export interface Collection {
 
 const isHandle = (value: unknown): value is Handle =>
   /^(FileSystem)?(File|Directory)(Handle|Entry)$/.test(kindOf(value));
-
-/** Copies what the browser takes away later: a drop when its event ends, and a FileList when its input is reset. */
-export function snapshot(inputs: Inputs): unknown {
-  if (kindOf(inputs) === 'FileList') return [...(inputs as FileList)];
-  if (kindOf(inputs) !== 'DataTransfer') return inputs;
-  const files = [...(inputs as DataTransfer).items].filter(({ kind }) => kind === 'file');
-  return files.map((item) => {
-    const entry = item.webkitGetAsEntry();
-    return entry?.isDirectory ? entry : item.getAsFile();
-  });
-}
 
 /** Turns whatever a caller passed into items. */
 export function collect(inputs: unknown, options: CollectOptions): Collection {

@@ -5,6 +5,7 @@ import type { Header } from '../tar/header.js';
 import { cleanPath } from './names.js';
 import type { Data, Entry } from './types.js';
 import { parseSource, urlName } from './url.js';
+import { isCount, isText, toSeconds } from './values.js';
 
 /** Any input, checked and brought into the one shape that the rest of the library sees. */
 export interface Item {
@@ -36,18 +37,6 @@ export function unreadable(entry: string, cause: unknown): TarhaulError {
 }
 
 const INTEGRITY = /^\s*(sha(256-[\w+/-]{43}=?|384-[\w+/-]{64}|512-[\w+/-]{86}(==)?)(\?\S*)?(\s+|$))+$/;
-
-export const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
-
-export const isText = (value: unknown): value is string => typeof value === 'string' && !value.includes('\0');
-
-/** A Date or milliseconds, as whole seconds. */
-export function toSeconds(time: Date | number | undefined, entry?: string): number | undefined {
-  if (time === undefined) return undefined;
-  const valid = (typeof time === 'number' || is(time, 'Date')) && !Number.isNaN(+new Date(time));
-  demand(valid, 'mtime must be a Date or milliseconds.', entry);
-  return Math.floor(+time / 1000);
-}
 
 /** @param index The input's place in the list, to point at one that has no name. */
 export function toItem(input: unknown, index: number): Item {

@@ -1,4 +1,4 @@
-import { snapshot } from '../inputs/collect.js';
+import { snapshot } from '../inputs/snapshot.js';
 import type { Inputs } from '../inputs/types.js';
 import { iterate, toBlob, toDisk, toStream } from './outputs.js';
 import { Run } from './run.js';

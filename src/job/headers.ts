@@ -1,6 +1,7 @@
 import { TarhaulError } from '../errors.js';
-import { type Item, toSeconds } from '../inputs/item.js';
+import type { Item } from '../inputs/item.js';
 import { cleanPath, Names } from '../inputs/names.js';
+import { toSeconds } from '../inputs/values.js';
 import { tarWriter } from '../tar/encode.js';
 import type { ArchiveWriter, Header } from '../tar/header.js';
 import type { BundleOptions, Report } from './types.js';

@@ -1,5 +1,5 @@
 import { demand } from '../errors.js';
-import { isCount, isText, toSeconds } from '../inputs/item.js';
+import { isCount, isText, toSeconds } from '../inputs/values.js';
 import type { BundleOptions } from './types.js';
 
 type Rule = [test: (value: unknown) => boolean, expected: string];

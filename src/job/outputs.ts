@@ -1,39 +1,33 @@
 import type { Bytes } from '../bytes.js';
-import { discarded } from '../collector.js';
-import { demand, ignore } from '../errors.js';
-import { isText } from '../inputs/item.js';
+import { isOffline } from '../engine.js';
+import { demand, ignore, TarhaulError } from '../errors.js';
+import { isText } from '../inputs/values.js';
 import type { SaveOptions } from '../save/types.js';
-import { createWriter } from './headers.js';
-import { layOut } from './layout.js';
 import type { Run } from './run.js';
-import { stitch } from './stitch.js';
+
+/** Most visitors never start a job, so the code that runs one is loaded when they do. */
+async function loadPipeline(run: Run): Promise<typeof import('./pipeline.js')> {
+  try {
+    return await import('./pipeline.js');
+  } catch (cause) {
+    if (!isOffline())
+      throw new TarhaulError('network', "A part of the page's code did not load. Reload the page.", { cause });
+    await run.waiting.until(() => !isOffline(), true);
+    return loadPipeline(run);
+  }
+}
 
 export async function toBlob(inputs: unknown, run: Run): Promise<Blob> {
-  const { options, spool } = run;
-  const writer = createWriter(options);
-  const pieces = options.gzip ? toChunks(inputs, run, false) : layOut(inputs, writer, run);
   const [blob] = await Promise.all([
-    stitch(pieces, options.gzip ? 'application/gzip' : writer.type, run),
-    spool.store(),
+    loadPipeline(run).then(({ makeBlob }) => makeBlob(inputs, run)),
+    run.spool.store(),
   ]);
   return blob;
 }
 
-async function* toChunks(inputs: unknown, run: Run, streaming = true): AsyncGenerator<Bytes> {
-  const { gzip } = run.options;
-  run.flowing = true;
-  run.streaming = streaming;
-  const chunks = asChunks(inputs, run);
-  yield* gzip
-    ? (await import('../gzip/gzip.js')).gzip(chunks, run.signal, gzip === true ? undefined : gzip.level)
-    : chunks;
-}
-
-async function* asChunks(inputs: unknown, run: Run): AsyncGenerator<Bytes> {
-  for await (const chunk of layOut(inputs, createWriter(run.options), run) as AsyncIterable<Bytes>) {
-    discarded(chunk.length);
-    if (chunk.length) yield chunk;
-  }
+async function* toChunks(inputs: unknown, run: Run): AsyncGenerator<Bytes> {
+  run.streaming = true;
+  yield* (await loadPipeline(run)).makeChunks(inputs, run);
 }
 
 /** Nothing starts before the first read, and nothing is laid out that has not been asked for. */

@@ -1,4 +1,5 @@
-import { collect, snapshot } from '../inputs/collect.js';
+import { collect } from '../inputs/collect.js';
+import { snapshot } from '../inputs/snapshot.js';
 import type { Inputs } from '../inputs/types.js';
 import { createWriter, headerMaker } from './headers.js';
 import { checkOptions } from './options.js';

@@ -1,6 +1,6 @@
 import type { Bytes } from '../bytes.js';
 import { TarhaulError } from '../errors.js';
-import { isCount } from '../inputs/item.js';
+import { isCount } from '../inputs/values.js';
 import {
   corrupt,
   type Decode,
