@@ -12,10 +12,12 @@ export default defineConfig({
   workers: 2,
   forbidOnly: !!process.env.CI,
   reporter: 'dot',
-  // A test runs in every engine, unless its title names one, as in "@chromium".
+  // A title may tie its test to one engine, as "@chromium" does. To keep CI short, Firefox and WebKit run only the
+  // tests marked "@core" of the rest, unless ALL_ENGINES is set.
   projects: ENGINES.filter((engine) => present[engine]).map((engine) => ({
     name: engine,
     use: { engine },
+    grep: engine === 'chromium' || process.env.ALL_ENGINES ? /./ : new RegExp(`@core|@${engine}`),
     grepInvert: ENGINES.filter((other) => other !== engine).map((other) => new RegExp(`@${other}`)),
   })),
 });

@@ -40,6 +40,7 @@ export class Connection {
   constructor(watch: Watch) {
     this.#watch = watch;
     watch.signal.addEventListener('abort', this.#abort);
+    if (watch.signal.aborted) this.#abort();
   }
 
   /** Waits for a step before the body. An app's own function may ignore the signal, so this does not rely on it. */

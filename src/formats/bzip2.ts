@@ -4,6 +4,14 @@ import type { Format } from '../read/types.js';
 import { truncated } from '../tar/decode.js';
 import { damaged, missing } from './library.js';
 
+async function load(): Promise<typeof import('@openpgp/unbzip2-stream/lib/bzip2.js')> {
+  try {
+    return await import('@openpgp/unbzip2-stream/lib/bzip2.js');
+  } catch (cause) {
+    return missing('bzip2', '@openpgp/unbzip2-stream', cause);
+  }
+}
+
 const CHUNK = 256 * KiB;
 
 /** The library reads without waiting, so a whole block must be at hand: this is more than the largest one. */
@@ -37,9 +45,7 @@ function bitReader(input: Cursor): { bits(count: number | null): number; fill():
 export const bzip2: Format = {
   name: 'bzip2',
   async *decompress(input) {
-    const { default: library } = await import('@openpgp/unbzip2-stream/lib/bzip2.js').catch((cause) =>
-      missing('bzip2', '@openpgp/unbzip2-stream', cause),
-    );
+    const { default: library } = await load();
     const { bits, fill } = bitReader(input);
     const output: Bytes[] = [];
     let chunk = new Uint8Array(CHUNK);

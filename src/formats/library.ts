@@ -1,6 +1,6 @@
 import { TarhaulError } from '../errors.js';
 
-/** For an optional peer dependency that did not load. Bundlers allow it to be absent if its import is caught in place. */
+/** For an optional peer dependency that did not load. Bundlers allow it to be absent if its import is in a `try`. */
 export function missing(format: string, library: string, cause: unknown): never {
   throw new TarhaulError('unsupported', `Reading ${format} needs a library that did not load: npm install ${library}`, {
     cause,

@@ -5,6 +5,14 @@ import type { Format } from '../read/types.js';
 import { truncated } from '../tar/decode.js';
 import { damaged, missing } from './library.js';
 
+async function load(): Promise<typeof import('xz-decompress')> {
+  try {
+    return await import('xz-decompress');
+  } catch (cause) {
+    return missing('xz', 'xz-decompress', cause);
+  }
+}
+
 /** A stream ends in the letters YZ. */
 const [Y, Z] = [0x59, 0x5a];
 
@@ -25,9 +33,11 @@ async function nextChunk(input: Cursor): Promise<Bytes> {
 export const xz: Format = {
   name: 'xz',
   async *decompress(input) {
-    const loaded = await import('xz-decompress').catch((cause) => missing('xz', 'xz-decompress', cause));
+    const loaded = await load();
     // Node sees no named exports in its UMD file.
-    const { XzReadableStream } = loaded.XzReadableStream ? loaded : loaded.default;
+    const { XzReadableStream } = loaded.XzReadableStream
+      ? loaded
+      : (loaded as typeof loaded & { default: typeof loaded }).default;
     do {
       let exhausted = false;
       const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {

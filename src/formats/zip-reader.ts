@@ -7,6 +7,14 @@ import type { Member } from '../read/types.js';
 import { truncated } from '../tar/decode.js';
 import { damaged, missing } from './library.js';
 
+async function load(): Promise<typeof import('@zip.js/zip.js/lib/zip-core-native.js')> {
+  try {
+    return await import('@zip.js/zip.js/lib/zip-core-native.js');
+  } catch (cause) {
+    return missing('zip', '@zip.js/zip.js', cause);
+  }
+}
+
 /** Far more than any system allows for a symlink's target. */
 const MAX_LINK = 64 * KiB;
 
@@ -16,9 +24,7 @@ export async function* zipMembers(
   encoding: string | undefined,
   reached: (offset: number) => void,
 ): AsyncGenerator<Member> {
-  const library = await import('@zip.js/zip.js/lib/zip-core-native.js').catch((cause) =>
-    missing('zip', '@zip.js/zip.js', cause),
-  );
+  const library = await load();
 
   function explain(cause: unknown, entry?: string): unknown {
     const { message } = Object(cause) as Error;

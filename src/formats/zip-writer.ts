@@ -19,11 +19,13 @@ const FILE_TYPE_BITS: Partial<Record<Header['type'], number>> = {
 
 /** Little-endian numbers; `widths` holds a digit for each, its size in bytes. */
 function pack(widths: string, ...values: number[]): Bytes {
-  const bytes: number[] = [];
+  const bytes = new Uint8Array(8 * values.length);
+  let length = 0;
   for (const [index, value] of values.entries()) {
-    for (let byte = 0; byte < Number(widths[index]); byte++) bytes.push(Math.floor(value / 256 ** byte) % 256);
+    const end = length + Number(widths[index]);
+    for (let rest = value; length < end; rest /= 256) bytes[length++] = rest;
   }
-  return Uint8Array.from(bytes);
+  return bytes.slice(0, length);
 }
 
 /** MS-DOS date and time: local, in steps of two seconds, from 1980 to 2107. */

@@ -8,6 +8,14 @@ import { corrupt, truncated } from '../tar/decode.js';
 import { damaged, missing } from './library.js';
 import { Xxh64 } from './xxh64.js';
 
+async function load(): Promise<typeof import('fzstd')> {
+  try {
+    return await import('fzstd');
+  } catch (cause) {
+    return missing('zstd', 'fzstd', cause);
+  }
+}
+
 /** What the zstd command accepts without being told otherwise. */
 const MAX_WINDOW = 128 * MiB;
 
@@ -57,7 +65,7 @@ async function* frame(input: Cursor, Library: typeof Decompress): AsyncGenerator
 export const zstd: Format = {
   name: 'zstd',
   async *decompress(input) {
-    const library = await import('fzstd').catch((cause) => missing('zstd', 'fzstd', cause));
+    const library = await load();
     do yield* frame(input, library.Decompress);
     while (await input.skipZeros());
   },

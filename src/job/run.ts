@@ -3,7 +3,7 @@ import type { CutDetector } from '../download/firefox.js';
 import type { Host } from '../download/host.js';
 import { Pace } from '../download/pace.js';
 import { engine } from '../engine.js';
-import { demand } from '../errors.js';
+import { demand, ignore } from '../errors.js';
 import type { Journal } from '../resume/journal.js';
 import { openStore } from '../spool/open.js';
 import { Spool } from '../spool/spool.js';
@@ -53,6 +53,12 @@ export class Run implements Network {
     this.fail(reason);
   }
 
+  /** Cancels the job when a signal of the app's aborts. */
+  follow(outer: AbortSignal | null | undefined): void {
+    if (outer?.aborted) this.cancel(outer.reason);
+    outer?.addEventListener('abort', () => this.cancel(outer.reason), { signal: this.signal });
+  }
+
   setPaused(paused: boolean): void {
     this.paused = paused;
     this.waiting.changed();
@@ -74,10 +80,8 @@ export class Run implements Network {
     demand(!this.#started, 'A job gives one output, once. Call bundle() again for another.');
     this.#started = true;
     checkOptions(options);
-    for (const outer of [options.signal, options.fetchOptions?.signal]) {
-      if (outer?.aborted) fail(outer.reason);
-      outer?.addEventListener('abort', () => this.cancel(outer.reason), { signal });
-    }
+    this.follow(options.signal);
+    this.follow(options.fetchOptions?.signal);
     signal.throwIfAborted();
     const ticker = setInterval(() => this.#tell(), PROGRESS_MS);
     // In Node, a stream that nobody reads any more must not keep the process alive.
@@ -93,6 +97,8 @@ export class Run implements Network {
       return result;
     } catch (error) {
       fail(error);
+      // A cancel clears what earlier runs have stored, even if this one had not come to look at it.
+      if (options.resumeKey && this.#cancelled) spool.store().catch(ignore);
       await spool.close(options.resumeKey && !this.#cancelled ? 'keep' : 'drop');
       throw signal.reason;
     } finally {

@@ -21,7 +21,7 @@ export async function stitch(pieces: AsyncIterable<Piece>, type: string, run: Ru
   }
   const parts: Piece[] = [];
   for (const each of runs) {
-    parts.push(...(each instanceof Body ? await each.takeAll() : [each]));
+    for (const part of each instanceof Body ? await each.takeAll() : [each]) parts.push(part);
   }
   await Promise.all(checks.map((check) => check()));
   const blob = new Blob(parts, { type });

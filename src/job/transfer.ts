@@ -1,4 +1,4 @@
-import { type Bytes, concat, MiB, type Piece, READ_SIZE, readBlob, readSlice } from '../bytes.js';
+import { type Bytes, concat, is, MiB, type Piece, READ_SIZE, readBlob, readSlice } from '../bytes.js';
 import { Download, type Receiver } from '../download/download.js';
 import { lastModified, responseName } from '../download/response.js';
 import type { Version } from '../download/version.js';
@@ -102,6 +102,8 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
     const { item } = this;
     if (item.size !== undefined) this.#run.pace.saw(item.size);
     if (item.error) throw item.error;
+    // Every request is sent with a signal of ours, which replaces a Request's own.
+    if (is(item.src, 'Request')) this.#run.follow(item.src.signal);
     if (item.integrity) await this.#restart();
     if (!item.src && !item.response) return loadLocal(item, this, this.#run);
     if (!(await this.#restore())) await new Download(item, this, this.#run).run();

@@ -35,7 +35,11 @@ export async function openStreamSaver(
   streamSaver.mitm = working;
   const writer = streamSaver.createWriteStream(fileName, { pathname: helper.id }).getWriter();
   writer.closed.catch(ignore);
-  await helper.expect('started', 'the browser did not start the download');
+  await helper.expect('started', 'the browser did not start the download').catch((error: unknown) => {
+    // Should it start after all, it must not hang there.
+    writer.abort().catch(ignore);
+    throw error;
+  });
 
   const finished = helper.hear('finished');
   finished.catch(ignore);

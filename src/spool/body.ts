@@ -1,4 +1,4 @@
-import type { Bytes, Piece } from '../bytes.js';
+import { type Bytes, concat, type Piece } from '../bytes.js';
 import type { Waiting } from '../waiting.js';
 import type { FileRecord } from './records.js';
 import type { Span, Spool } from './spool.js';
@@ -74,11 +74,17 @@ export class Body {
 
   /** All of it at once, for a Blob. Bytes whose segment is still filling are not worth a write any more. */
   async takeAll(): Promise<Piece[]> {
-    const spans = this.#parts.filter(isSpan);
-    await this.#waiting.until(() => spans.every((span) => span.blob ?? span.chunks));
-    return this.#parts.flatMap<Piece>((part) =>
-      isSpan(part) ? (part.blob ?? (part.chunks ?? []).map((chunk) => chunk.slice())) : part,
-    );
+    const pieces: Piece[] = [];
+    // Taken in the same step as the check: a moment later, a write may have started and taken the chunks away.
+    await this.#waiting.until(() => {
+      if (this.#parts.some((part) => isSpan(part) && !part.blob && !part.chunks)) return false;
+      for (const part of this.#parts) {
+        if (!isSpan(part)) pieces.push(part);
+        else pieces.push(part.blob ?? concat(part.chunks ?? []));
+      }
+      return true;
+    });
+    return pieces;
   }
 
   /** The next piece, or `undefined` where all that was written has been taken. */

@@ -51,7 +51,8 @@ export class Spool {
 
   /** Opens the store on first use. */
   store(): Promise<Store> {
-    this.#store ??= this.#open();
+    // One that opened after the end would hold its locks for good.
+    this.#store ??= this.#closed ? Promise.reject(this.#waiting.signal.reason) : this.#open();
     return this.#store;
   }
 

@@ -82,7 +82,7 @@ async function runSeed(tab, server, seed, engine) {
 }
 
 for (let first = 0; first < SEEDS; first += BATCH) {
-  const only = first ? ' @chromium' : '';
+  const only = first ? ' @chromium' : ' @core';
   test(`chaos ends in true files or a clear error, seeds ${first} to ${first + BATCH - 1}${only}`, async ({
     engine,
     tab,

@@ -8,7 +8,7 @@ const CORS = { 'access-control-allow-origin': '*' };
 
 for (const output of OUTPUTS) {
   test.describe(output, () => {
-    test('every kind of input is whole, in input order', async ({ tab, server }) => {
+    test('every kind of input is whole, in input order @core', async ({ tab, server }) => {
       server.file('slow', 20 * MiB, { delay: 10, headers: { 'last-modified': 'Sun, 06 Nov 1994 08:49:37 GMT' } });
       for (const name of ['url', 'request', 'response', 'src']) server.file(name, 1000);
       const { path, updates } = await tab.run(async (output) => {
@@ -31,7 +31,7 @@ for (const output of OUTPUTS) {
       expectSaneProgress(updates);
     });
 
-    test('encoded responses and missing lengths give the decoded bytes', async ({ tab, server, other }) => {
+    test('encoded responses and missing lengths give the decoded bytes @core', async ({ tab, server, other }) => {
       const text = Buffer.from('compressible '.repeat(300_000));
       const noise = content('noise', 2 * MiB);
       const encoded = (bytes) => (_, response) => {
@@ -66,7 +66,7 @@ for (const output of OUTPUTS) {
   });
 }
 
-test('servers and URLs give sensible, safe names', async ({ tab, server }) => {
+test('servers and URLs give sensible, safe names @core', async ({ tab, server }) => {
   const dispositions = {
     'a.png': 'attachment; filename="a.png"; size=0',
     'é1.txt': `attachment; filename="e1.txt"; filename*=UTF-8''%C3%A91.txt`,
@@ -110,7 +110,7 @@ test('a 404 is an error with its status, and without the query', async ({ tab })
   expect(error.message).not.toContain('secret');
 });
 
-test('a second origin without CORS is an error that names CORS', async ({ tab, other }) => {
+test('a second origin without CORS is an error that names CORS @core', async ({ tab, other }) => {
   const url = other.file('f', 10);
   for (const mode of ['cors', 'no-cors']) {
     const { error } = await tab.run(([url, mode]) => attempt([url], { fetchOptions: { mode }, retry: 0 }), [url, mode]);
@@ -169,7 +169,7 @@ test('declared sizes give the total from the start', async ({ tab, server }) => 
 });
 
 for (const [how, expected] of Object.entries({ cancel: 'AbortError', reason: 'RangeError', signal: 'AbortError' })) {
-  test(`cancelling by ${how} closes every request and drops the records`, async ({ tab, server }) => {
+  test(`cancelling by ${how} closes every request and drops the records @core`, async ({ tab, server }) => {
     const urls = ['a', 'b', 'c'].map((name) => server.file(name, 9 * MiB, { stallAt: 3 * MiB }));
     urls.push(server.route('/silent', () => {}));
     await tab.run(async (urls) => {
@@ -189,6 +189,12 @@ for (const [how, expected] of Object.entries({ cancel: 'AbortError', reason: 'Ra
     expect(await tab.run(() => stored())).toEqual({ jobs: 0, segments: 0, bytes: 0 });
   });
 }
+
+test("a Request's own signal cancels the job", async ({ tab, server }) => {
+  server.file('f', 400, { stallAt: 200 });
+  const error = await tab.run(() => failure(bundle([new Request('/f', { signal: AbortSignal.timeout(300) })]).blob()));
+  expect(error.name).toBe('TimeoutError');
+});
 
 test('cancel does not wait for a list or a stream that hangs, and reaches the stream', async ({ tab }) => {
   const outcome = await tab.run(async () => {

@@ -175,7 +175,7 @@ test.describe('real folders @chromium', () => {
   });
 });
 
-test('a folder of the origin-private file system, or else its Files, is whole', async ({ tab }) => {
+test('a folder of the origin-private file system, or else its Files, is whole @core', async ({ tab }) => {
   const { path } = await tab.run(async () => {
     const files = {
       'top/a.txt': 'a',

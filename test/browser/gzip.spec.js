@@ -29,7 +29,10 @@ const compress = (tab, output) =>
   }, output);
 
 for (const output of OUTPUTS) {
-  test(`${output} gives one gzip member, with text compressed by workers and noise stored`, async ({ tab, server }) => {
+  test(`${output} gives one gzip member, with text compressed by workers and noise stored @core`, async ({
+    tab,
+    server,
+  }) => {
     const files = serve(server);
     const { path, size, answers } = await compress(tab, output);
     assertWhole(path, files);
@@ -39,7 +42,7 @@ for (const output of OUTPUTS) {
   });
 }
 
-test("under worker-src 'none' the main thread compresses", async ({ tab, server }) => {
+test("under worker-src 'none' the main thread compresses @core", async ({ tab, server }) => {
   const files = serve(server);
   server.pageHeaders = { 'content-security-policy': "worker-src 'none'" };
   await tab.reload();

@@ -34,7 +34,7 @@ for (const [output, gzip] of [
   ['save', false],
   ['save', true],
 ]) {
-  test(`after a reload, ${output}${gzip ? ' with gzip' : ''} fetches only what was missing`, async ({
+  test(`after a reload, ${output}${gzip ? ' with gzip' : ''} fetches only what was missing @core`, async ({
     engine,
     tab,
     server,
@@ -114,6 +114,21 @@ test('other jobs leave a stored one alone until it expires, and discardJob drops
   expect(await tab.run(() => discardJob('job').then(stored))).toEqual({ jobs: 0, segments: 0, bytes: 0 });
 });
 
+test('a cancel at the very start clears the key and frees it', async ({ tab, server }) => {
+  await startAndStall(tab, server);
+  await tab.reload();
+  const left = await tab.run(async () => {
+    const job = bundle(['/a'], { resumeKey: 'job' });
+    const result = failure(outputs.save(job));
+    job.cancel();
+    await result;
+    const left = await storedJobs();
+    await sleep(200).then(() => discardJob('job'));
+    return left;
+  });
+  expect(left).toEqual([]);
+});
+
 test('files that changed on the server are fetched again, and no others', async ({ tab, server }) => {
   await startAndStall(tab, server);
   await tab.reload();
@@ -181,7 +196,7 @@ for (const how of ['gone', 'unreadable']) {
 }
 
 // These records stand for what users' browsers hold. Never change them: add a test beside this one for a new format.
-test('a database in stored format 1 opens and resumes', async ({ tab, server }) => {
+test('a database in stored format 1 opens and resumes @core', async ({ tab, server }) => {
   const hash = (text) => createHash('sha256').update(text).digest('hex').slice(0, 32);
   const record = (name, length) => ({
     ...{ id: hash(`0:${name}`), source: hash(`${server.url}/${name}`), attempt: 1.5, name, mtime: 1e9 },

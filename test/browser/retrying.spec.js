@@ -53,7 +53,7 @@ for (const [what, [script, seed]] of Object.entries(AFTER_A_CUT)) {
   });
 }
 
-test('a download goes on where it was cut, as long as each attempt brings new bytes', async ({ tab, server }) => {
+test('a download goes on where it was cut, as long as each attempt brings new bytes @core', async ({ tab, server }) => {
   const cuts = [1, 2, 3, 4].map((step) => ({ cutAt: step * 100 * KiB, linger: 300 }));
   const { path } = await attemptIn(tab, [server.file('f', MiB, ...cuts, {})], { retry: { limit: 1, delay: 10 } });
   assertWhole(path, { f: content('f', MiB) });
@@ -66,7 +66,10 @@ test('a download goes on where it was cut, as long as each attempt brings new by
   ]);
 });
 
-test('a cut in a stored gzip encoding that a second origin hides gives the decoded bytes', async ({ tab, other }) => {
+test('a cut in a stored gzip encoding that a second origin hides gives the decoded bytes @core', async ({
+  tab,
+  other,
+}) => {
   const plain = content('f', 200 * KiB);
   const body = gzipSync(plain);
   const url = other.route('/f', (request, response, count) => {
@@ -85,7 +88,10 @@ test('a cut in a stored gzip encoding that a second origin hides gives the decod
   assertWhole((await attemptIn(tab, [url])).path, { f: plain });
 });
 
-test('a stream that has handed bytes on continues the same version, and fails on another', async ({ tab, server }) => {
+test('a stream that has handed bytes on continues the same version, and fails on another @core', async ({
+  tab,
+  server,
+}) => {
   const cut = { cutAt: 2 * MiB, linger: 500 };
   for (const then of [{}, { ranges: false }]) {
     assertWhole((await attemptIn(tab, [server.file('f', 3 * MiB, cut, then)], {}, 'stream')).path, {
@@ -172,7 +178,7 @@ test('a host that allows two requests at once gets fewer, and the job ends whole
   expect(server.log.slice(-40).filter(({ sent }) => sent).length).toBeGreaterThan(20);
 });
 
-test('silence after the headers earns a retry, and then is "stalled"', async ({ tab, server }) => {
+test('silence after the headers earns a retry, and then is "stalled" @core', async ({ tab, server }) => {
   const options = { stallTimeout: 400, retry: { limit: 1, delay: 10 } };
   assertWhole((await attemptIn(tab, [server.file('f', 400, { stallAt: 0 }, {})], options)).path, {
     f: content('f', 400),
@@ -336,7 +342,10 @@ test('integrity is checked across a cut, and for local data', async ({ tab, serv
 });
 
 for (const output of ['blob', 'stream']) {
-  test(`pause closes the connections, for longer than a stall may last, in ${output}`, async ({ tab, server }) => {
+  test(`pause closes the connections, for longer than a stall may last, in ${output} @core`, async ({
+    tab,
+    server,
+  }) => {
     const slow = { step: 64 * KiB, delay: 50 };
     const urls = [
       server.file('a', 2 * MiB, slow, {}),

@@ -55,7 +55,7 @@ const BROKEN = {
 };
 
 for (const [how, breakIt] of Object.entries(BROKEN)) {
-  test(`with IndexedDB ${how}, memory is used and reported`, async ({ tab, server }) => {
+  test(`with IndexedDB ${how}, memory is used and reported @core`, async ({ tab, server }) => {
     server.file('f', 20 * MiB);
     await tab.run(breakIt);
     const [auto, strict] = await tab.run(() =>
@@ -121,7 +121,7 @@ for (const host of ['127.0.0.1', 'plain.test']) {
       await Promise.all([first.close(), second.close()]);
     });
 
-    test('the records of a dead tab are swept by the next job', async ({ driver, server }) => {
+    test('the records of a dead tab are swept by the next job @core', async ({ driver, server }) => {
       const url = server.url.replace('127.0.0.1', host);
       const first = await driver.open(url);
       await startHeld(first, server, 'f');

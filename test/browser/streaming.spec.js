@@ -19,7 +19,7 @@ test('nothing starts before the first read', async ({ tab, server }) => {
   expect([asked, server.log.length]).toEqual([false, 0]);
 });
 
-test('an entry of certain size passes through before it has ended, without storage', async ({ tab, server }) => {
+test('an entry of certain size passes through before it has ended, without storage @core', async ({ tab, server }) => {
   const held = gate();
   server.file('f', 200 * KiB, { stallAt: 100 * KiB, gate: held });
   await tab.run(async () => {
@@ -64,7 +64,7 @@ test('a stopped reader stops the downloads within a bound, and cancelling closes
   await expect.poll(() => server.open.size).toBe(0);
 });
 
-test('a stopped reader stops one huge download too', async ({ tab, server }) => {
+test('a stopped reader stops one huge download too @core', async ({ tab, server }) => {
   server.file('f', 4096 * MiB);
   await tab.run(async () => {
     globalThis.reader = bundle(['/f']).stream().getReader();

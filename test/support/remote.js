@@ -131,6 +131,7 @@ export async function launchRemote(engine, profile = scratch()) {
       return tab;
     },
     async close() {
+      process.off('exit', stop);
       stop();
       await exited;
       control.close();
