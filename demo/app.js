@@ -1,64 +1,47 @@
-import { bundle, storedJobs } from 'tarhaul';
-import { $ } from './dom.js';
+import { $, element, onDrop, onPick } from './dom.js';
+import { archive, offerUnfinished } from './downloads.js';
+import { parseLinks } from './links.js';
 import { startViewer } from './viewer.js';
+import { size } from './words.js';
 
-const samples = await (await fetch('samples.json')).json();
-$('samples').append(...samples.map(({ name }) => Object.assign(document.createElement('li'), { textContent: name })));
-
-function setBusy(busy) {
-  $('download').disabled = busy;
-  $('cancel').disabled = $('pause').disabled = !busy;
-  $('pause').textContent = 'Pause';
-  $('continue').hidden = true;
+function card({ name, src, size: bytes }) {
+  const extension = name.split('.').at(-1);
+  const picture =
+    extension === 'svg'
+      ? element('img', { src, alt: '' })
+      : element('div', { className: 'tile' }, extension.toUpperCase());
+  return element('li', {}, picture, `${name} `, element('small', {}, size(bytes)));
 }
 
-async function archive(inputs, name, resumeKey) {
-  const gzip = $('gzip').checked;
-  const job = bundle(inputs, {
-    gzip,
-    resumeKey,
-    onError: 'skip',
-    fetchOptions: { headers: $('flaky').checked ? { 'x-flaky': '1' } : {} },
-    onProgress: ({ fraction }) => {
-      $('bar').value = fraction;
-    },
-  });
-  $('cancel').onclick = () => job.cancel();
-  $('pause').onclick = ({ target }) => {
-    const pausing = target.textContent === 'Pause';
-    target.textContent = pausing ? 'Resume' : 'Pause';
-    return pausing ? job.pause() : job.resume();
-  };
-  $('status').textContent = 'Downloading…';
-  setBusy(true);
-  try {
-    const via = $('direct').checked ? 'auto' : 'download';
-    await job.save(`${name}.tar${gzip ? '.gz' : ''}`, { via, streamSaverUrl: 'streamsaver/mitm.html' });
-    $('status').textContent = 'Done.';
-  } catch (error) {
-    $('status').textContent = error.name === 'AbortError' ? 'Cancelled.' : error.message;
-  }
-  $('skipped').replaceChildren(
-    ...job.report.skipped.map(({ error }) =>
-      Object.assign(document.createElement('li'), { textContent: error.message }),
-    ),
-  );
-  setBusy(false);
-}
-
-$('download').onclick = () =>
-  archive(
-    samples.map(({ name, size }) => ({ name, size, src: `samples/${encodeURIComponent(name)}` })),
-    'samples',
-    'samples',
-  );
-$('folder').onchange = ({ target }) => archive(target.files, 'folder');
-$('drop').ondragover = (event) => event.preventDefault();
-$('drop').ondrop = (event) => {
+$('list').onsubmit = (event) => {
   event.preventDefault();
-  archive(event.dataTransfer, 'dropped');
+  const { urls, problems } = parseLinks($('urls').value, location.href);
+  const [problem] = problems;
+  const complaint = problem
+    ? `Line ${problem.number} is not a link: ${problem.line}`
+    : urls.length
+      ? ''
+      : 'Paste at least one link.';
+  $('list-error').textContent = complaint;
+  $('urls').ariaInvalid = !!complaint;
+  if (complaint) $('urls').focus();
+  else archive(urls, 'links', 'links');
 };
-setBusy(false);
-$('continue').onclick = $('download').onclick;
-$('continue').hidden = !(await storedJobs()).length;
+
+onPick($('folder'), (files) => archive(files, files[0]?.webkitRelativePath.split('/')[0] ?? 'folder'));
+onDrop($('drop'), (transfer) => {
+  const { files } = transfer;
+  if (files.length) archive(transfer, files.length === 1 ? files[0].name : 'files');
+});
 startViewer();
+offerUnfinished();
+
+const listing = await (await fetch('samples.json')).json();
+const samples = listing.map((sample) => ({ ...sample, src: `samples/${encodeURIComponent(sample.name)}` }));
+$('samples').append(...samples.map(card));
+$('urls').placeholder = samples
+  .slice(0, 2)
+  .map(({ src }) => new URL(src, location))
+  .join('\n');
+$('download').onclick = () => archive(samples, 'samples', 'samples');
+$('download').disabled = false;
