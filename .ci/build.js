@@ -8,6 +8,10 @@ const script = { bundle: true, minify: true, target: 'es2022' };
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: ['ignore', 2, 2] });
 
+// The helper and the worker only ship as bundles.
+for (const path of ['save/helper', 'gzip/worker.js', 'gzip/worker.js.map', 'gzip/worker.d.ts'])
+  rmSync(`dist/${path}`, { recursive: true });
+
 const worker = await build({ ...script, entryPoints: ['src/gzip/worker.ts'], write: false });
 writeFileSync(
   'dist/gzip/worker-source.js',
@@ -17,3 +21,19 @@ writeFileSync(
 const helper = { mitm: 'src/save/helper/page.ts', sw: 'src/save/helper/worker.ts' };
 await build({ ...script, minify: false, entryPoints: helper, outdir: 'dist/streamsaver' });
 copyFileSync('src/save/helper/mitm.html', 'dist/streamsaver/mitm.html');
+
+// For script tags: one file each, with everything in it.
+const GLOBALS = {
+  tarhaul: "import * as tarhaul from './dist/index.js'; globalThis.tarhaul = tarhaul;",
+  'fetch-to-tar': "import fetchToTar from './dist/compat/fetch-to-tar.js'; globalThis.fetchToTar = fetchToTar;",
+  mktar: "import mktar from './dist/compat/mktar.js'; globalThis.mktar = mktar;",
+};
+for (const [name, contents] of Object.entries(GLOBALS)) {
+  await build({
+    ...script,
+    stdin: { contents, resolveDir: '.' },
+    sourcemap: true,
+    sourcesContent: false,
+    outfile: `dist/script/${name}.min.js`,
+  });
+}

@@ -1,6 +1,6 @@
 // Installs what is missing: the npm packages and, with --tools, the browsers and archivers that the tests use.
 import { spawnSync } from 'node:child_process';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { findChromium, findFirefox, findWebKit, which } from '../test/support/programs.js';
 
 const run = (command, ...args) =>
@@ -15,9 +15,12 @@ function stop(message) {
   process.exit(1);
 }
 
+const packagesIn = (lockFile) => (existsSync(lockFile) ? JSON.parse(readFileSync(lockFile)).packages : {});
+
 function installPackages() {
-  const stamp = 'node_modules/.package-lock.json';
-  if (existsSync(stamp) && statSync(stamp).mtimeMs >= statSync('package-lock.json').mtimeMs) return;
+  const installed = packagesIn('node_modules/.package-lock.json');
+  const isMet = ([path, { version, optional }]) => !path || optional || installed[path]?.version === version;
+  if (Object.entries(packagesIn('package-lock.json')).every(isMet)) return;
   if (!run('npm', 'ci', '--ignore-scripts', '--include=dev')) stop('Could not install the npm packages.');
 }
 
