@@ -34,10 +34,10 @@ export class Pieces {
     return this.#state === 'pieces' ? from + PIECE - 1 : '';
   }
 
-  answered(request: Prepared | undefined, { headers }: Response, { etag, length }: Part): void {
+  answered(request: Prepared | undefined, { headers }: Response, { etag, length, end }: Part): void {
     const offered = !!(etag && length) && headers.get('accept-ranges') === 'bytes';
     this.#possible = this.#state === 'whole' && offered && !!request && this.#outlasts(request);
-    this.#host.servesPieces = this.#state === 'pieces' && isLong(length, 0);
+    this.#host.servesPieces = this.#state !== 'never' && !!end && isLong(length, 0);
   }
 
   /** Whether the open request could be closed in favour of pieces. */

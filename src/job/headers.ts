@@ -10,7 +10,7 @@ export const createWriter = ({ format = 'pax' }: BundleOptions): ArchiveWriter =
   typeof format === 'string' ? tarWriter(format) : (format.writer?.() as ArchiveWriter);
 
 /** Gives an entry's header, or nothing for the archive's own root and for an entry that is skipped. */
-export type HeaderMaker = (item: Item, name: string, size: number, mtime?: number) => Header | undefined;
+type HeaderMaker = (item: Item, name: string, size: number, mtime?: number) => Header | undefined;
 
 /** Settles names and dates. Call the result in archive order: the first of two namesakes keeps the name. */
 export function headerMaker(

@@ -5,7 +5,7 @@ import { newJob, openRecords } from './indexeddb.js';
 import { memoryStore, type Store } from './store.js';
 import { sweep } from './sweep.js';
 
-export type StorageChoice = 'auto' | 'indexeddb' | 'memory';
+type StorageChoice = 'auto' | 'indexeddb' | 'memory';
 
 /** Some browsers never answer `indexedDB.open`. A healthy one takes milliseconds, or a moment on a busy disk. */
 const OPEN_TIMEOUT_MS = 4000;
