@@ -1,6 +1,7 @@
 import { type Bytes, concat, is, MiB, type Piece, READ_SIZE, readBlob, readSlice } from '../bytes.js';
 import { Download, type Receiver } from '../download/download.js';
-import { lastModified, responseName } from '../download/response.js';
+import { responseName } from '../download/file-name.js';
+import { lastModified } from '../download/response.js';
 import type { Version } from '../download/version.js';
 import { TarhaulError } from '../errors.js';
 import { accepts } from '../inputs/filter.js';

@@ -1,6 +1,7 @@
 import { asBytes, type Bytes, is, isBlob, MiB, openReader, readSlice } from '../bytes.js';
+import { responseName } from '../download/file-name.js';
 import { prepare } from '../download/request.js';
-import { checkResponse, exactLength, networkError, responseName } from '../download/response.js';
+import { checkResponse, exactLength, networkError } from '../download/response.js';
 import { demand, TarhaulError } from '../errors.js';
 import { unreadable } from '../inputs/item.js';
 import { urlName } from '../inputs/url.js';
