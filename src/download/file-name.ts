@@ -1,4 +1,5 @@
 import { percentDecode, urlName, usableName } from '../inputs/url.js';
+import { decodeOctets, decodeWords, unescapeOctets } from './header-text.js';
 
 /** @param requested The name in the URL that was asked for. */
 export function responseName(response: Response, requested: string): string {
@@ -10,25 +11,25 @@ export function responseName(response: Response, requested: string): string {
 
 /** RFC 6266: `filename*` wins over `filename`. */
 function dispositionName(header: string): string {
-  const parameters = new Map<string, string>();
-  for (const [, key = '', quoted, bare = ''] of header.matchAll(/([\w*]+)\s*=\s*(?:"((?:\\.|[^"\\])*)"|([^;]*))/g)) {
-    // Servers send Windows paths unescaped, so a backslash only escapes what needs it.
-    parameters.set(key.toLowerCase(), quoted?.replace(/\\(["\\])/g, '$1') ?? bare.trim());
-  }
+  const parameters = parametersOf(header);
   const [, charset, extended = ''] = /^([\w-]+)'[^']*'(.*)/.exec(parameters.get('filename*') ?? '') ?? [];
-  const octets = extended.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
   const plain = parameters.get('filename') ?? '';
-  // Against the RFC, servers put raw or percent-encoded UTF-8 in `filename`, and browsers accept both.
-  return usableName(decode(octets, charset) ?? '') || usableName(percentDecode(decode(plain) ?? plain));
+  return (
+    usableName(decodeOctets(unescapeOctets(extended, '%'), charset) ?? '') ||
+    // Against the RFC, servers put mail's encoded words, or raw or percent-encoded UTF-8, in `filename`.
+    usableName(decodeWords(plain) ?? percentDecode(decodeOctets(plain) ?? plain))
+  );
 }
 
-/** Header values come as one character for each byte. */
-function decode(octets: string, charset?: string): string | undefined {
-  try {
-    // WebKit has decoded UTF-8 already.
-    if (/[\u0100-\uffff]/.test(octets)) return octets;
-    return new TextDecoder(charset, { fatal: true }).decode(Uint8Array.from(octets, (char) => char.charCodeAt(0)));
-  } catch {
-    return undefined;
+/** A key and its value, quoted or bare. A word without a value matches too, so that it is scanned only once. */
+const PARAMETER = /([\w*]+)(?:\s*=\s*(?:"((?:\\.|[^"\\])*)"|([^;]*)))?/g;
+
+function parametersOf(header: string): Map<string, string> {
+  const parameters = new Map<string, string>();
+  for (const [, key = '', quoted, bare] of header.matchAll(PARAMETER)) {
+    // Servers send Windows paths unescaped, so a backslash only escapes what needs it.
+    const value = quoted?.replace(/\\(["\\])/g, '$1') ?? bare?.trim();
+    if (value !== undefined) parameters.set(key.toLowerCase(), value);
   }
+  return parameters;
 }
