@@ -9,8 +9,11 @@ import type { BundleOptions, Report } from './types.js';
 export const createWriter = ({ format = 'pax' }: BundleOptions): ArchiveWriter =>
   typeof format === 'string' ? tarWriter(format) : (format.writer?.() as ArchiveWriter);
 
-/** Gives an entry's header, or nothing for the archive's own root and for an entry that is skipped. */
-type HeaderMaker = (item: Item, name: string, size: number, mtime?: number) => Header | undefined;
+/**
+ * Gives an entry's header, or nothing for the archive's own root and for an entry that is skipped.
+ * @param fitted What to call it instead, where a server's name does not fit the content.
+ */
+type HeaderMaker = (item: Item, name: string, size: number, mtime?: number, fitted?: string) => Header | undefined;
 
 /** Settles names and dates. Call the result in archive order: the first of two namesakes keeps the name. */
 export function headerMaker(
@@ -26,9 +29,9 @@ export function headerMaker(
   /** Where each file ended up, for the hard links that follow it. */
   const targets = new Map<string, string>();
 
-  return ({ attributes }, given, size, mtime) => {
+  return ({ attributes }, given, size, mtime, fitted = given) => {
     const isDirectory = attributes.type === 'directory';
-    const path = cleanPath(given);
+    const path = cleanPath(fitted);
     if (!path) return undefined;
     const linkname = attributes.type === 'link' ? targets.get(cleanPath(attributes.linkname)) : attributes.linkname;
     if (linkname === undefined || writer.holds?.(attributes.type) === false) {

@@ -18,7 +18,7 @@ export async function* layOut(inputs: unknown, writer: ArchiveWriter, run: Run):
     const { item, label, size = 0, mtime, error } = transfer;
     if (error) report.skipped.push({ name: label, error });
     if (transfer.state === 'omitted') continue;
-    const header = makeHeader(item, label, size, mtime);
+    const header = makeHeader(item, label, size, mtime, transfer.fittedName);
     if (!header) continue;
     yield writer.open(header);
     for (let piece = await transfer.take(); piece; piece = await transfer.take()) {

@@ -1,6 +1,7 @@
 import { type Bytes, concat, is, MiB, type Piece, READ_SIZE, readBlob, readSlice } from '../bytes.js';
 import { Download, type Receiver } from '../download/download.js';
 import { responseName } from '../download/file-name.js';
+import { fitName, growHead, HEAD, type Offer, offerOf } from '../download/fit-name.js';
 import { lastModified } from '../download/response.js';
 import type { Version } from '../download/version.js';
 import { TarhaulError } from '../errors.js';
@@ -54,6 +55,9 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
   #since = Infinity;
   #verifier: Verifier | undefined;
   #resumed = 0;
+  /** Set where the server chose the name. */
+  #offer: Offer | undefined;
+  #head = new Uint8Array();
   readonly #run: Run;
   readonly #line: Line;
 
@@ -69,6 +73,11 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
 
   get label(): string {
     return this.name ?? this.item.label;
+  }
+
+  /** The name for its header. */
+  get fittedName(): string {
+    return fitName(this.label, this.#offer, { head: this.#head, size: this.size ?? 0 });
   }
 
   get bytes(): number {
@@ -115,6 +124,7 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
     const kept = await this.#run.journal?.restore(this.item);
     if (!kept) return false;
     const { file, blobs } = kept;
+    if (this.item.name === undefined) this.#offer = (file as { offer?: Offer }).offer;
     if (!(await this.#adopt(file, file.mtime, () => file.name))) return true;
     this.body.file = { ...file, size: undefined };
     for (const blob of blobs) await this.link(blob, storageError);
@@ -145,10 +155,12 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
   async begin(response: Response, version: Version, requested: URL | undefined): Promise<boolean> {
     const { item } = this;
     const { name } = item;
+    if (name === undefined) this.#offer = offerOf(response, version.length);
     const wanted = await this.#adopt(version, lastModified(response), () =>
       typeof name === 'function' ? name(response) : responseName(response, requested ? urlName(requested) : item.label),
     );
     this.body.file = this.#run.journal?.describe(item, this.label, response, version);
+    if (this.body.file) Object.assign(this.body.file, { offer: this.#offer });
     return wanted;
   }
 
@@ -160,7 +172,7 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
       const name = await findName();
       checkName(name, item.label);
       this.name = name;
-      if (!accepts(options, name, item)) this.state = 'omitted';
+      if (!accepts(options, fitName(name, this.#offer), item)) this.state = 'omitted';
     }
     this.version = version;
     this.size = item.size ?? (version.exact ? version.length : undefined);
@@ -179,6 +191,7 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
     this.#resumed = 0;
     this.#since = Infinity;
     this.tail = new Uint8Array();
+    this.#head = new Uint8Array();
     this.body = this.#newBody();
     if (integrity) this.#verifier = (await import('./integrity.js')).createVerifier(integrity);
   }
@@ -189,6 +202,7 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
     this.#since = Math.min(this.#since, now());
     this.#verifier?.update(bytes);
     this.#keepTail(bytes);
+    this.#head = growHead(this.#head, bytes);
     // A read that comes back full had bytes waiting for it.
     const behind = bytes.length >= READ_SIZE || spool.lags(bytes.length);
     if (behind) pace.pressed();
@@ -202,6 +216,11 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
 
   async link(blob: Blob, explain: (cause: unknown) => Error): Promise<void> {
     if (this.#verifier) for await (const bytes of readBlob(blob, explain)) this.#verifier.update(bytes);
+    if (this.#offer && this.#head.length < HEAD)
+      this.#head = growHead(
+        this.#head,
+        await readSlice(blob, 0, HEAD).catch((cause) => Promise.reject(explain(cause))),
+      );
     this.body.link(blob);
     if (this.version?.foreign)
       this.#keepTail(await readSlice(blob, -TAIL).catch((cause) => Promise.reject(explain(cause))));

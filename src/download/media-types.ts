@@ -1,0 +1,37 @@
+/** Subtypes that are their own extension. */
+const SELF_NAMED = {
+  image: ['apng', 'avif', 'bmp', 'gif', 'heic', 'heif', 'jp2', 'jpg', 'jxl', 'png', 'tiff', 'webp'],
+  audio: ['aac', 'aiff', 'amr', 'flac', 'm4a', 'mp3', 'ogg', 'opus', 'wav', 'webm'],
+  video: ['avi', 'flv', 'm4v', 'mp4', 'mpeg', 'webm'],
+  application: ['pdf'],
+};
+
+const OTHERS = {
+  'image/icon': 'ico',
+  'image/jpeg': 'jpg',
+  'image/svg+xml': 'svg',
+  'image/vnd.microsoft.icon': 'ico',
+  'audio/matroska': 'mka',
+  'audio/midi': 'mid',
+  'audio/mp4': 'm4a',
+  'audio/mpeg': 'mp3',
+  'audio/wave': 'wav',
+  'video/3gpp': '3gp',
+  'video/matroska': 'mkv',
+  'video/mp2t': 'ts',
+  'video/ms-wmv': 'wmv',
+  'video/msvideo': 'avi',
+  'video/ogg': 'ogv',
+  'video/quicktime': 'mov',
+};
+
+/** For images, sound, video and PDF only: other files, such as LICENSE, often have no extension on purpose. */
+export function extensionFor(contentType: string): string | undefined {
+  const [essence = ''] = contentType.toLowerCase().split(/[;,]/);
+  const type = essence.trim().replace('/x-', '/');
+  for (const [kind, subtypes] of Object.entries(SELF_NAMED)) {
+    const subtype = subtypes.find((each) => type === `${kind}/${each}`);
+    if (subtype) return subtype;
+  }
+  return Object.entries(OTHERS).find(([each]) => each === type)?.[1];
+}
