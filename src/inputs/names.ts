@@ -30,43 +30,58 @@ function portable(segment: string): string {
   return safe;
 }
 
+interface Folder {
+  /** Stands for its path in keys, so that a deep name costs no more than its length. */
+  id: number;
+  /** Its last segment, as it ended up. */
+  name: string;
+}
+
 /** Gives every entry a path of its own, so that none overwrites another on extraction. */
 export class Names {
   readonly #portable: boolean;
-  /** For each path that is in use, the last number that was put on a namesake. */
+  /** For each name that is in use in a folder, the last number that was put on a namesake. */
   readonly #taken = new Map<string, number>();
-  /** Where each folder that was asked for ended up. */
-  readonly #folders = new Map<string, string>();
+  /** Each folder that was asked for. */
+  readonly #folders = new Map<string, Folder>();
 
   constructor(portableNames = false) {
     this.#portable = portableNames;
   }
 
-  /** @param path A clean path. */
-  claim(path: string, isDirectory: boolean): string {
-    const segments = path.split('/');
-    const file = isDirectory ? undefined : segments.pop();
-    let asked = '';
-    let parent = '';
-    for (const segment of segments) {
-      asked += `${segment}/`;
-      parent = this.#folders.get(asked) ?? `${this.#unique(parent, segment)}/`;
-      this.#folders.set(asked, parent);
-    }
-    return file ? this.#unique(parent, file) : parent.slice(0, -1);
+  /** macOS gives "é" as "e" and an accent, which other systems take for another name. */
+  compose(path: string): string {
+    return this.#portable ? path.normalize() : path;
   }
 
-  #unique(parent: string, wanted: string): string {
-    const segment = this.#portable ? portable(wanted) : wanted;
-    const fold = (path: string): string => (this.#portable ? path.normalize().toUpperCase() : path);
-    let path = parent + segment;
-    const first = fold(path);
-    let count = this.#taken.get(first) ?? 0;
-    while (this.#taken.has(fold(path))) {
-      const [stem, extension] = splitExtension(segment);
-      path = `${parent}${stem} (${++count})${extension}`;
+  /** @param path A clean path. */
+  claim(path: string, isDirectory: boolean): string {
+    const segments = this.compose(path).split('/');
+    const file = isDirectory ? undefined : segments.pop();
+    const claimed: string[] = [];
+    let parent = 0;
+    for (const segment of segments) {
+      const key = `${parent}/${segment}`;
+      const folder = this.#folders.get(key) ?? { id: this.#folders.size + 1, name: this.#unique(parent, segment) };
+      this.#folders.set(key, folder);
+      claimed.push(folder.name);
+      parent = folder.id;
     }
-    this.#taken.set(fold(path), 0).set(first, count);
-    return path;
+    if (file) claimed.push(this.#unique(parent, file));
+    return claimed.join('/');
+  }
+
+  #unique(parent: number, wanted: string): string {
+    const segment = this.#portable ? portable(wanted) : wanted;
+    const keyOf = (name: string): string => `${parent}/${this.#portable ? name.toUpperCase() : name}`;
+    const first = keyOf(segment);
+    let name = segment;
+    let count = this.#taken.get(first) ?? 0;
+    while (this.#taken.has(keyOf(name))) {
+      const [stem, extension] = splitExtension(segment);
+      name = `${stem} (${++count})${extension}`;
+    }
+    this.#taken.set(keyOf(name), 0).set(first, count);
+    return name;
   }
 }

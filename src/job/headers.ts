@@ -33,7 +33,8 @@ export function headerMaker(
     const isDirectory = attributes.type === 'directory';
     const path = cleanPath(fitted);
     if (!path) return undefined;
-    const linkname = attributes.type === 'link' ? targets.get(cleanPath(attributes.linkname)) : attributes.linkname;
+    const linkname =
+      attributes.type === 'link' ? targets.get(cleanPath(attributes.linkname)) : names.compose(attributes.linkname);
     if (linkname === undefined || writer.holds?.(attributes.type) === false) {
       const error =
         linkname === undefined

@@ -24,7 +24,7 @@ export interface BundleOptions extends CollectOptions, DownloadOptions {
   prefix?: string;
   /** One date for every entry, which makes the output reproducible. */
   mtime?: Date | number;
-  /** Also renames what Windows or macOS cannot hold: `a:b`, `CON`, names that differ only in case. */
+  /** Also renames what Windows or macOS cannot hold: `a:b`, `CON`, names that differ only in case. Composes accents. */
   portableNames?: boolean;
 }
 
