@@ -1,4 +1,5 @@
 import { isBlob } from '../bytes.js';
+import { checkNameLimit } from '../name-limit.js';
 import { accepts, type CollectOptions } from './filter.js';
 import type { IgnoreRules } from './ignore-rules.js';
 import { type Item, toItem, unreadable } from './item.js';
@@ -137,6 +138,7 @@ export async function* withoutIgnored(
 async function* notIgnored(files: File[], names: string[]): AsyncGenerator<File> {
   const pathOf = (file: File): string => file.webkitRelativePath || file.name;
   const parentOf = (path: string): string => path.slice(0, path.lastIndexOf('/', path.length - 2) + 1);
+  for (const file of files) checkNameLimit(pathOf(file));
   const byPath = new Map(files.map((file) => [pathOf(file), file]));
   const known = new Map<string, IgnoreRules | undefined>();
   async function rulesFor(folder: string): Promise<IgnoreRules | undefined> {

@@ -1,5 +1,6 @@
 import { asBytes, type ByteSource, type Bytes, is, isBlob, utf8 } from '../bytes.js';
 import { demand, TarhaulError } from '../errors.js';
+import { checkNameLimit } from '../name-limit.js';
 import type { ArchiveEntry } from '../read/types.js';
 import type { Header } from '../tar/header.js';
 import { cleanPath } from './names.js';
@@ -92,6 +93,7 @@ function fromEntry(entry: Entry, place: string): Item {
     check(isCount(value), `${field} must be a whole number, 0 or more.`);
   }
   check([linkname, uname, gname, key ?? ''].every(isText), 'linkname, uname, gname and key must be text without NUL.');
+  checkNameLimit(linkname);
   check(integrity === undefined || INTEGRITY.test(integrity), 'integrity must look like "sha256-<base64>".');
 
   const content = src ? { src } : toContent(data === undefined ? '' : data, label);
@@ -110,6 +112,7 @@ function fromEntry(entry: Entry, place: string): Item {
 
 /** @param mayBeRoot A directory may be the archive's own root, such as "./". */
 export function checkName(name: unknown, label: string, mayBeRoot = false): asserts name is string {
+  if (typeof name === 'string') checkNameLimit(name);
   demand(isText(name) && name && (mayBeRoot || cleanPath(name)), 'name must be a path, not empty, without NUL.', label);
 }
 

@@ -2,6 +2,7 @@ import { TarhaulError } from '../errors.js';
 import type { Item } from '../inputs/item.js';
 import { cleanPath, Names } from '../inputs/names.js';
 import { toSeconds } from '../inputs/values.js';
+import { checkNameLimit, nameLimitError } from '../name-limit.js';
 import { tarWriter } from '../tar/encode.js';
 import type { ArchiveWriter, Header } from '../tar/header.js';
 import type { BundleOptions, Report } from './types.js';
@@ -22,12 +23,18 @@ export function headerMaker(
   { renamed, skipped }: Pick<Report, 'renamed' | 'skipped'>,
 ): HeaderMaker {
   const names = new Names(options.portableNames);
+  checkNameLimit(options.prefix ?? '');
   const folder = cleanPath(options.prefix ?? '');
   const prefix = folder && `${folder}/`;
   const fixedTime = toSeconds(options.mtime);
   const startTime = toSeconds(Date.now()) as number;
   /** Where each file ended up, for the hard links that follow it. */
   const targets = new Map<string, string>();
+
+  function refuse(name: string, error: TarhaulError): undefined {
+    if (options.onError !== 'skip') throw error;
+    skipped.push({ name, error });
+  }
 
   return ({ attributes }, given, size, mtime, fitted = given) => {
     const isDirectory = attributes.type === 'directory';
@@ -40,11 +47,12 @@ export function headerMaker(
         linkname === undefined
           ? new TarhaulError('invalid-input', 'a hard link must name an earlier file of the archive.', { entry: given })
           : new TarhaulError('unsupported', `this format cannot hold a ${attributes.type}.`, { entry: given });
-      if (options.onError !== 'skip') throw error;
-      skipped.push({ name: given, error });
-      return undefined;
+      return refuse(given, error);
     }
     const name = names.claim(prefix + path, isDirectory);
+    // A prefix or a number may take it over the limit, and the reader would then refuse the archive.
+    const tooLong = nameLimitError(name) ?? nameLimitError(linkname);
+    if (tooLong) return refuse(given, tooLong);
     if (name !== prefix + (isDirectory ? given.replace(/\/$/, '') : given)) renamed.push({ from: given, to: name });
     if (!isDirectory) targets.set(path, name);
     return { ...attributes, name, linkname, size, mtime: fixedTime ?? mtime ?? startTime };

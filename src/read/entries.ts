@@ -1,3 +1,4 @@
+import { checkNameLimit } from '../name-limit.js';
 import { breathe, now } from '../waiting.js';
 import { Content } from './entry.js';
 import { Limits } from './limits.js';
@@ -50,6 +51,8 @@ export async function* readEntries(
   try {
     const members = await openMembers(reading);
     for (let member = await members.next(); member; member = satisfied() ? undefined : await members.next()) {
+      checkNameLimit(member.info.name);
+      checkNameLimit(member.info.linkname);
       limits.count(member.info.name, member.info.size);
       if (limits.entries % ENTRIES_PER_LOOK === 0) await breathe();
       signal?.throwIfAborted();
