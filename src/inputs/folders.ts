@@ -54,14 +54,15 @@ async function rulesIn(
 ): Promise<IgnoreRules | undefined> {
   let rules = above;
   for (const name of names) {
-    let text: string | undefined;
+    let content: ArrayBuffer | undefined;
     try {
-      text = await (await find(name))?.text();
+      content = await (await find(name))?.arrayBuffer();
     } catch (cause) {
       // Never skipped: the archive would then hold what the user meant to keep out.
       throw unreadable(folder + name, cause);
     }
-    if (text) rules = (rules ?? new (await import('./ignore-rules.js')).IgnoreRules()).with(folder, text);
+    if (content?.byteLength)
+      rules = (rules ?? new (await import('./ignore-rules.js')).IgnoreRules()).with(folder, new Uint8Array(content));
   }
   return rules;
 }
