@@ -81,7 +81,7 @@ async function* walkNodes(
     nodes.find((node) => node.name === name)?.file?.(),
   );
   const wanted = nodes
-    .filter((node) => !rules?.ignores(folder + node.name + (node.file ? '' : '/')))
+    .filter((node) => !rules?.ignores(folder, node.name + (node.file ? '' : '/')))
     .sort((a, b) => (a.name < b.name ? -1 : 1));
   for (let start = 0; start < wanted.length; start += BATCH) {
     const batch = wanted.slice(start, start + BATCH);
@@ -136,18 +136,56 @@ export async function* withoutIgnored(
   yield* notIgnored(run, names);
 }
 
-async function* notIgnored(files: File[], names: string[]): AsyncGenerator<File> {
-  const pathOf = (file: File): string => file.webkitRelativePath || file.name;
-  const parentOf = (path: string): string => path.slice(0, path.lastIndexOf('/', path.length - 2) + 1);
-  for (const file of files) checkNameLimit(pathOf(file));
-  const byPath = new Map(files.map((file) => [pathOf(file), file]));
-  const known = new Map<string, IgnoreRules | undefined>();
-  async function rulesFor(folder: string): Promise<IgnoreRules | undefined> {
-    if (!known.has(folder)) {
-      const above = folder.length > 1 ? await rulesFor(parentOf(folder)) : undefined;
-      known.set(folder, await rulesIn(folder, above, names, (name) => byPath.get(folder + name)));
+/** A folder that the paths of a flat list imply. */
+interface Folder {
+  files: Map<string, File>;
+  folders: Map<string, Folder>;
+  /** Set once its ignore files have been read. */
+  read?: { rules: IgnoreRules | undefined };
+}
+
+const newFolder = (): Folder => ({ files: new Map(), folders: new Map() });
+
+function segmentsOf(file: File): { parents: string[]; name: string } {
+  const path = file.webkitRelativePath || file.name;
+  checkNameLimit(path);
+  const parents = path.split('/').filter(Boolean);
+  return { parents, name: parents.pop() ?? '' };
+}
+
+function toTree(files: File[]): Folder {
+  const root = newFolder();
+  for (const file of files) {
+    const { parents, name } = segmentsOf(file);
+    let folder = root;
+    for (const segment of parents) {
+      const child = folder.folders.get(segment) ?? newFolder();
+      folder.folders.set(segment, child);
+      folder = child;
     }
-    return known.get(folder);
+    folder.files.set(name, file);
   }
-  for (const file of files) if (!(await rulesFor(parentOf(pathOf(file))))?.ignores(pathOf(file))) yield file;
+  return root;
+}
+
+async function isIgnored(file: File, root: Folder, names: string[]): Promise<boolean> {
+  const { parents, name } = segmentsOf(file);
+  let folder = root;
+  let path = '';
+  let above: IgnoreRules | undefined;
+  for (let depth = 0; ; depth++) {
+    const { files, folders } = folder;
+    folder.read ??= { rules: await rulesIn(path, above, names, (each) => files.get(each)) };
+    above = folder.read.rules;
+    const segment = parents[depth];
+    if (segment === undefined) return !!above?.ignores(path, name);
+    if (above?.ignores(path, `${segment}/`)) return true;
+    folder = folders.get(segment) as Folder;
+    path += `${segment}/`;
+  }
+}
+
+async function* notIgnored(files: File[], names: string[]): AsyncGenerator<File> {
+  const root = toTree(files);
+  for (const file of files) if (!(await isIgnored(file, root, names))) yield file;
 }
