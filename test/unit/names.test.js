@@ -66,6 +66,17 @@ test('portableNames separates two spellings of one letter', async () => {
   const blob = await bundle({ é: '', 'e\u0301': '' }, { portableNames: true }).blob();
   assert.deepEqual(
     members(await toFile(blob)).map(({ name }) => name),
-    ['é', 'e\u0301 (1)'],
+    ['é', 'é (1)'],
   );
+});
+
+test('portableNames composes decomposed names, and both spellings of a folder are one', () =>
+  assertNames(['e\u0301/a', 'é/b', '\u1112\u1161\u11ab.txt'], ['é/a', 'é/b', '한.txt'], { portableNames: true }));
+
+test('a symlink still finds its composed target', async () => {
+  const inputs = [
+    { name: 'e\u0301', data: '1' },
+    { name: 'link', type: 'symlink', linkname: 'e\u0301' },
+  ];
+  assertWhole(await toFile(await bundle(inputs, { portableNames: true }).blob()), { é: '1', link: '-> é' });
 });
