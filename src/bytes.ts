@@ -49,6 +49,12 @@ export function concat(chunks: Uint8Array[]): Bytes {
   return joined;
 }
 
+export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;
+  return true;
+}
+
 /** Reads a source chunk by chunk. A chunk is only lent: the next read may overwrite it. */
 export interface ChunkReader {
   /** The next chunk, or `undefined` at the end. */

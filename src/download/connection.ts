@@ -1,80 +1,103 @@
-import { type Bytes, type ChunkReader, MiB, openReader } from '../bytes.js';
+import { type Bytes, type ChunkReader, concat, MiB, openReader } from '../bytes.js';
 import { TarhaulError } from '../errors.js';
 import { abortable, now } from '../waiting.js';
-import type { Prepared } from './request.js';
-import { lengthHint, networkError } from './response.js';
+import { connectionLost } from './failures.js';
+import { contentLength } from './response.js';
 
 const CHECK_MS = 100;
 const STALL_TIMEOUT_MS = 60_000;
 
-/** When each origin last had an answer under way, to any job of this page: they share the browser's connections. */
+/** When each origin last sent something, to any job of this page: they share the browser's connections. */
 const lastHeard = new Map<string, number>();
 
-/** Thrown for a connection that was given up on purpose. It is no failure. */
-export const LET_GO = Symbol();
+/** The reason of a connection that was closed on purpose. It is no failure. */
+export const CLOSED = Symbol('closed');
 
-export interface Watch {
+export interface ConnectionSettings {
   entry: string;
   signal: AbortSignal;
   stallTimeout: number | undefined;
-  /** Asked several times a second. */
-  shouldLetGo?(): boolean;
-  closed?(): void;
+  /** While this holds, silence is no stall. */
+  isPaused(): boolean;
 }
 
-/** One request and its body. Its methods throw `LET_GO`, or a `network` or `stalled` error. */
+/** One request and its body. Its methods throw `CLOSED`, the signal's reason, or a `network` or `stalled` error. */
 export class Connection {
   readonly opened = now();
   response: Response | undefined;
   readonly #controller = new AbortController();
   readonly signal = this.#controller.signal;
-  readonly #watch: Watch;
-  readonly #timer = setInterval(() => this.#check(), CHECK_MS);
-  readonly #abort = (): void => this.close(this.#watch.signal.reason);
+  readonly #settings: ConnectionSettings;
+  readonly #timer = setInterval(() => this.#checkForStall(), CHECK_MS);
+  readonly #abort = (): void => this.close(this.#settings.signal.reason);
   #reader: ChunkReader | undefined;
-  /** Since when the network has been waited for. A slow reader or a pause is no stall. */
+  #peeked: Bytes | undefined;
+  /** Since when the network has been waited for. A slow reader is no stall. */
   #since = Infinity;
   #ended = false;
   #origin = '';
 
-  constructor(watch: Watch) {
-    this.#watch = watch;
-    watch.signal.addEventListener('abort', this.#abort);
-    if (watch.signal.aborted) this.#abort();
+  constructor(settings: ConnectionSettings) {
+    this.#settings = settings;
+    settings.signal.addEventListener('abort', this.#abort);
+    if (settings.signal.aborted) this.#abort();
   }
 
   /** Waits for a step before the body. An app's own function may ignore the signal, so this does not rely on it. */
-  wait<T>(step: () => T | PromiseLike<T>): Promise<T> {
-    return this.#guard(() => abortable(step(), this.signal));
+  wait<T>(step: () => T | PromiseLike<T>, explain: (cause: unknown) => unknown): Promise<T> {
+    return this.#guard(() => abortable(step(), this.signal), explain);
   }
 
-  async open(from: Prepared | Response): Promise<Response> {
-    if ('send' in from) this.#origin = from.url.origin;
-    this.response = await this.wait(() => ('send' in from ? from.send(this.signal) : from));
-    lastHeard.set(this.#origin, now());
+  /** Takes on the response, and with it the duty to close its body. */
+  async open(
+    origin: string,
+    send: (signal: AbortSignal) => Promise<Response> | Response,
+    explain: (cause: unknown) => unknown,
+  ): Promise<Response> {
+    this.#origin = origin;
+    this.response = await this.wait(() => send(this.signal), explain);
+    lastHeard.set(origin, now());
     return this.response;
   }
 
   /** The next chunk, which is only lent, or `undefined` at the end. */
   async read(): Promise<Bytes | undefined> {
     const { response } = this;
-    if (response?.body) this.#reader ??= openReader(response.body, (lengthHint(response) ?? Infinity) > MiB);
-    const bytes = await this.#guard(() => this.#reader?.read());
+    const peeked = this.#peeked;
+    this.#peeked = undefined;
+    if (peeked?.length) return peeked;
+    if (response?.body) this.#reader ??= openReader(response.body, (contentLength(response) ?? Infinity) > MiB);
+    const bytes = await this.#guard(
+      () => this.#reader?.read(),
+      (cause) => connectionLost(this.#settings.entry, cause),
+    );
+    lastHeard.set(this.#origin, now());
     this.#ended = !bytes;
     return bytes;
   }
 
-  close(reason: unknown = LET_GO): void {
+  /** The next `length` bytes or more, or fewer at the end. They are still there for `read`. */
+  async peek(length: number): Promise<Bytes> {
+    let head: Bytes = new Uint8Array();
+    while (head.length < length) {
+      const bytes = await this.read();
+      if (!bytes) break;
+      head = concat([head, bytes]);
+    }
+    this.#peeked = head;
+    return head;
+  }
+
+  close(reason: unknown = CLOSED): void {
     clearInterval(this.#timer);
-    this.#watch.signal.removeEventListener('abort', this.#abort);
-    this.#watch.closed?.();
+    this.#settings.signal.removeEventListener('abort', this.#abort);
     if (this.#ended) return;
     if (this.response?.body?.locked === false) this.#reader = openReader(this.response.body);
     this.#reader?.close();
     this.#controller.abort(reason);
   }
 
-  async #guard<T>(step: () => T | Promise<T>): Promise<T> {
+  async #guard<T>(step: () => T | Promise<T>, explain: (cause: unknown) => unknown): Promise<T> {
     this.#since = now();
     try {
       const result = await step();
@@ -82,19 +105,18 @@ export class Connection {
       this.signal.throwIfAborted();
       return result;
     } catch (cause) {
-      throw this.signal.aborted ? this.signal.reason : networkError(this.#watch.entry, cause, !!this.response);
+      throw this.signal.aborted ? this.signal.reason : explain(cause);
     } finally {
       this.#since = Infinity;
     }
   }
 
-  #check(): void {
-    const { entry, stallTimeout = STALL_TIMEOUT_MS, shouldLetGo } = this.#watch;
-    if (this.response) lastHeard.set(this.#origin, now());
-    // A request without an answer may only be queueing in the browser, behind others that have one.
+  #checkForStall(): void {
+    const { entry, stallTimeout = STALL_TIMEOUT_MS, isPaused } = this.#settings;
+    if (isPaused() && this.#since < Infinity) this.#since = now();
+    // A request without an answer may only be queueing in the browser, behind others that are getting bytes.
     const silence = now() - Math.max(this.#since, this.response ? 0 : (lastHeard.get(this.#origin) ?? 0));
-    if (shouldLetGo?.()) this.close();
-    else if (silence > Math.max(stallTimeout, 2 * CHECK_MS)) {
+    if (silence > Math.max(stallTimeout, 2 * CHECK_MS)) {
       this.close(new TarhaulError('stalled', `no byte arrived for ${stallTimeout} ms (stallTimeout).`, { entry }));
     }
   }

@@ -13,10 +13,13 @@ export interface RequestOptions {
 export interface Prepared {
   url: URL;
   headers: Headers;
-  /** Only a GET is safe to repeat. */
-  repeatable: boolean;
+  /** In capitals. */
+  method: string;
   send(signal: AbortSignal): Promise<Response>;
 }
+
+export const methodOf = (source: unknown, init: RequestInit | undefined): string =>
+  (init?.method ?? (is(source, 'Request') ? source.method : 'GET')).toUpperCase();
 
 /** Checks one request before it is sent, so that bad input is not taken for a network fault. */
 export function prepare(
@@ -44,7 +47,7 @@ export function prepare(
     return {
       url,
       headers,
-      repeatable: /^get$/i.test(init.method ?? request?.method ?? 'GET'),
+      method: methodOf(source, fetchOptions),
       // Plain headers, so that an app's fetch can spread them.
       send: (signal) =>
         (appFetch ?? fetch)(request ?? (appFetch ? `${source}` : url.href), {

@@ -1,36 +1,37 @@
-import { TarhaulError } from '../errors.js';
+// What a response's headers say.
 
-/** Throws unless the response's body is the file. */
-export function checkResponse({ ok, status, type }: Response, entry: string): void {
-  if (type === 'opaque' || type === 'opaqueredirect') {
-    const message = 'the response is opaque. Allow CORS on the server, without mode "no-cors" or redirect "manual".';
-    throw new TarhaulError('network', message, { entry });
-  }
-  if (!ok) throw new TarhaulError('http', `the server answered with status ${status}.`, { entry, status });
-}
+/** All that is looked at of a response before its body. */
+export type Answer = Pick<Response, 'status' | 'headers' | 'type' | 'redirected'>;
 
-export function networkError(entry: string, cause: unknown, cut: boolean): TarhaulError {
-  const message = cut
-    ? 'the connection was lost during the download.'
-    : 'the request failed. The server is unreachable, or it is on another origin and does not allow CORS.';
-  return new TarhaulError('network', message, { entry, cause });
-}
-
-/** Content-Length. Only a hint: it counts encoded bytes, and a second origin may hide the encoding. */
-export function lengthHint({ headers }: Response): number | undefined {
+/** Content-Length. It counts encoded bytes, and another origin may hide the encoding. */
+export function contentLength({ headers }: Answer): number | undefined {
   const length = headers.get('content-length') ?? '';
   return /^\d+$/.test(length) ? +length : undefined;
 }
 
-/** The body's size, where every header is visible and none says that Content-Length counts something else. */
-export function exactLength(response: Response): number | undefined {
-  const { type, headers, body } = response;
-  const plain = type === 'basic' && body && !headers.has('content-encoding') && !headers.has('transfer-encoding');
-  return plain ? lengthHint(response) : undefined;
-}
+export const isEncoded = ({ headers }: Answer): boolean =>
+  (headers.get('content-encoding') ?? 'identity') !== 'identity';
+
+/** Whether every header is visible, and none says that Content-Length counts something other than the body. */
+export const countsBody = (answer: Answer): boolean =>
+  answer.type === 'basic' && !isEncoded(answer) && !answer.headers.has('transfer-encoding');
+
+/** Content-Type without its parameters. */
+export const mediaType = ({ headers }: Answer): string | undefined =>
+  headers.get('content-type')?.split(/[;,]/)[0]?.trim().toLowerCase() || undefined;
 
 /** Last-Modified in seconds, if it fits a plain header: a server's clock must not change an archive's size. */
-export function lastModified({ headers }: Response): number | undefined {
+export function lastModified({ headers }: Answer): number | undefined {
   const seconds = Math.floor(Date.parse(headers.get('last-modified') ?? '') / 1000);
   return seconds >= 0 && seconds < 2 ** 33 ? seconds : undefined;
+}
+
+/** The server's clock in milliseconds where it is visible, else ours. */
+export const serverTime = ({ headers }: Answer): number => Date.parse(headers.get('date') ?? '') || Date.now();
+
+/** Retry-After in milliseconds (RFC 9110, section 10.2.3). */
+export function retryAfter(answer: Answer): number | undefined {
+  const value = answer.headers.get('retry-after') ?? '';
+  const wait = /^[\d.]+$/.test(value) ? +value * 1000 : Date.parse(value) - serverTime(answer);
+  return Number.isNaN(wait) ? undefined : Math.max(0, wait);
 }

@@ -1,87 +1,138 @@
+// The retry rule: which failures earn another request, and when.
 import { isOffline } from '../engine.js';
 import type { TarhaulError } from '../errors.js';
-import { now, type Waiting } from '../waiting.js';
-import type { Host } from './host.js';
+import { now } from '../waiting.js';
+import type { Origin } from './origin.js';
+import { type Answer, retryAfter } from './response.js';
 
 /** When and how soon a download is tried again. */
 export interface RetryOptions {
-  /** How many times in a row without new bytes. 5 by default. */
+  /** How many times in a row without new bytes. By default 5, and for 3 minutes where a server has stopped answering. */
   limit?: number;
   /** Milliseconds before the first retry, at most; doubled for each one after it. 500 by default. */
   delay?: number;
-  /** The statuses that earn a retry. By default 408, 429, and 5xx other than 501, 505 and 511. */
+  /** The statuses that earn a retry. By default 202, 408, 429, 5xx other than 501, 505 and 511, and any with Retry-After. */
   statusCodes?: number[];
 }
 
+const DEFAULT_LIMIT = 5;
+const DEFAULT_DELAY_MS = 500;
 const LONGEST_DELAY_MS = 30_000;
 /** A server that asks for more patience than this has said no. */
 const LONGEST_RETRY_AFTER_MS = 3_600_000;
+/** How long a server that has answered before may be out of reach: a restart, or a change of network. */
+const OUTAGE_MS = 180_000;
+/** Being turned away by a server that serves others is mostly bad luck, so it counts for this much of a failure. */
+const BAD_LUCK = 0.25;
 
-const isPassing = (status: number): boolean => /^(408|429|5(?!01|05|11)\d\d)$/.test(`${status}`);
+const PASSING_STATUSES = [202, 408, 429];
+const LASTING_SERVER_ERRORS = [501, 505, 511];
+const CROWDED_STATUSES = [429, 503];
+/** How servers refuse a link that has run out. S3 says 400 for a session token. */
+const EXPIRED_STATUSES = [400, 401, 403, 410];
 
-/** Retry-After in milliseconds (RFC 9110, section 10.2.3). A date is held against the server's clock, not ours. */
-function retryAfter(headers: Headers | undefined): number {
-  const value = headers?.get('retry-after') ?? '';
-  return +value * 1000 || Date.parse(value) - (Date.parse(headers?.get('date') ?? '') || Date.now()) || 0;
+/** One request that has failed. */
+export interface Failure {
+  error: TarhaulError;
+  /** When it went out. */
+  sent: number;
+  /** The answer, where the answer itself is what was wrong. */
+  refusal?: Answer;
+  /** The browser gave no answer: the server is out of reach, or its refusal lacks CORS headers. */
+  unanswered: boolean;
 }
 
-/** Counts one download's failures, and waits between its attempts. */
+/** Counts one download's failures, and says when its next request is due. */
 export class Retry {
+  /** The last failure, until bytes arrive again. */
+  error: TarhaulError | undefined;
   readonly #options: RetryOptions;
-  readonly #waiting: Waiting;
-  readonly #host: Host;
+  readonly #origin: Origin;
   readonly #renewable: boolean;
+  /** Failures since the last new byte: those that count against the limit, and all of them. */
+  #strikes = 0;
   #failures = 0;
-  #furthest = 0;
+  #failingSince = 0;
+  #madeHeadway = false;
+  #due = 0;
+  #waitsForNetwork = false;
   #served = 0;
+  /** How many requests were under way when this one got no answer. */
+  #crowd = 0;
 
-  /** @param renewable Every attempt gets a fresh URL. */
-  constructor(option: number | RetryOptions | undefined, waiting: Waiting, host: Host, renewable: boolean) {
-    this.#host = host;
-    this.#renewable = renewable;
+  /** @param renewable Every request gets a fresh URL. */
+  constructor(option: number | RetryOptions | undefined, origin: Origin, renewable: boolean) {
     this.#options = typeof option === 'number' ? { limit: option } : (option ?? {});
-    this.#waiting = waiting;
+    this.#origin = origin;
+    this.#renewable = renewable;
   }
 
-  get #limit(): number {
-    return this.#options.limit ?? 5;
+  get isDue(): boolean {
+    return now() >= this.#due || (this.#waitsForNetwork && !isOffline());
   }
 
-  /** Whether several attempts have failed, and only one is left. */
-  get lastChance(): boolean {
-    return this.#failures > 1 && this.#failures >= this.#limit;
+  /** A request has been answered with the file. */
+  answered(): void {
+    // Only now is it clear that the refusal before was no 404 without CORS headers.
+    if (this.#crowd > 1) this.#origin.wasCrowded(this.#crowd);
+    this.#crowd = 0;
   }
 
-  /** Only bytes that no earlier attempt had reached count as headway. */
-  reached(bytes: number): void {
-    if (bytes <= this.#furthest) return;
-    this.#furthest = bytes;
-    this.#failures = 0;
+  /** New bytes have arrived. */
+  headway(): void {
+    this.#strikes = this.#failures = 0;
+    this.#madeHeadway = true;
   }
 
-  /** Resolves when the next attempt is due, or throws `error` if there is to be none. */
-  async after(error: TarhaulError, headers: Headers | undefined): Promise<void> {
-    const host = this.#host;
-    const { delay = 500, statusCodes } = this.#options;
-    const { status } = error;
-    const expired = this.#renewable && (status === 401 || status === 403);
-    const asked = retryAfter(headers);
-    const passing = !status || expired || (statusCodes?.includes(status) ?? isPassing(status));
-    if (!passing || !this.#limit || asked > LONGEST_RETRY_AFTER_MS) throw error;
-    if (!status && isOffline()) {
-      this.#failures = 0;
-      return this.#waiting.until(() => !isOffline(), true);
-    }
-    if (this.#failures >= this.#limit) throw error;
+  /** Sets the time of the next request. Gives false if there is to be none. */
+  failed(failure: Failure): boolean {
+    const { limit = DEFAULT_LIMIT, delay = DEFAULT_DELAY_MS } = this.#options;
+    const { error, sent, refusal, unanswered } = failure;
+    const asked = refusal && retryAfter(refusal);
+    if (!limit || (refusal && !this.#isPassing(refusal.status, asked))) return false;
+    if (!this.#failures) this.#failingSince = now();
+    // The browser can be wrong about being offline, so requests go on. They just do not count.
+    this.#waitsForNetwork = !refusal && isOffline();
+    if (this.#waitsForNetwork) [this.#strikes, this.#failingSince] = [0, now()];
+    if (this.#strikes >= limit) return false;
+
     const backOff = Math.min(LONGEST_DELAY_MS, delay * 2 ** this.#failures) * (0.5 + Math.random() / 2);
-    const wait = Math.max(asked, backOff);
+    // After headway no timer is set: a tab that has long been hidden gets one a minute.
+    const wait = this.#madeHeadway && !refusal ? 0 : Math.max(asked ?? 0, backOff);
+    const expired = this.#isExpired(refusal?.status);
+    const crowded = CROWDED_STATUSES.includes(refusal?.status ?? 0) || asked !== undefined;
     // A URL may have expired while it queued for a connection, so that calls for fewer requests too.
-    const crowded = expired || status === 429 || status === 503;
-    if (crowded) host.backOff(expired ? 0 : wait);
-    // Being turned away by a host that serves others is mostly bad luck.
-    this.#failures += crowded && host.served > this.#served ? 0.25 : 1;
-    this.#served = host.served;
-    const due = now() + wait;
-    await this.#waiting.until(() => now() >= due, true);
+    if (crowded || expired) this.#origin.backOff(crowded ? wait : 0, sent);
+    this.#crowd = unanswered && !this.#waitsForNetwork ? this.#origin.active + 1 : 0;
+    this.#strikes += this.#weigh(crowded || expired, unanswered);
+    this.#failures++;
+    this.#madeHeadway = false;
+    this.#due = now() + wait;
+    this.error = error;
+    return true;
+  }
+
+  /** How much a failure counts against the limit. */
+  #weigh(turnedAway: boolean, unanswered: boolean): number {
+    const { served, answered } = this.#origin;
+    const servesOthers = served > this.#served;
+    this.#served = served;
+    if (this.#waitsForNetwork) return 0;
+    if (servesOthers) return turnedAway || unanswered ? BAD_LUCK : 1;
+    const isPatient = this.#options.limit === undefined && now() - this.#failingSince < OUTAGE_MS;
+    return unanswered && answered && isPatient ? 0 : 1;
+  }
+
+  #isPassing(status: number, asked: number | undefined): boolean {
+    const { statusCodes } = this.#options;
+    if ((asked ?? 0) > LONGEST_RETRY_AFTER_MS) return false;
+    if (this.#isExpired(status)) return true;
+    if (statusCodes) return statusCodes.includes(status);
+    if (asked !== undefined && status >= 400) return true;
+    return PASSING_STATUSES.includes(status) || (status >= 500 && !LASTING_SERVER_ERRORS.includes(status));
+  }
+
+  #isExpired(status = 0): boolean {
+    return this.#renewable && EXPIRED_STATUSES.includes(status);
   }
 }

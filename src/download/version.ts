@@ -1,56 +1,66 @@
-import { exactLength, lengthHint } from './response.js';
+import { KiB } from '../bytes.js';
+import { type Answer, countsBody, isEncoded, lastModified, mediaType, serverTime } from './response.js';
 
-/** What a response says about which version of a file it holds. */
+/** How many bytes are fetched twice and compared, where the headers alone do not prove that two answers fit. */
+export const OVERLAP = 8 * KiB;
+
+/** A file may change twice within the second that Last-Modified names, unless that is long past (RFC 9110, 8.8.2.2). */
+const STRONG_DATE_MS = 60_000;
+
+/** What an answer says about which version of a file it holds. */
 export interface Version {
-  /** A strong ETag. Nothing else promises that two responses hold the very same bytes (RFC 9110, section 8.8.1). */
+  /** A strong ETag. */
   etag?: string;
+  /** Last-Modified in seconds, where it is old enough to prove something. */
+  date?: number;
+  /** Any ETag, else Last-Modified: enough to notice a change, but not to continue from. */
+  validator?: string;
   /** The whole file's length, as the server counts it. */
   length?: number;
   /** Whether `length` certainly counts the decoded bytes. */
   exact: boolean;
-  /** Whether some headers may be hidden, and extra ones would need a preflight. */
+  /** Whether some headers may be hidden. */
   foreign: boolean;
+  /** It came by a redirect or from a URL that varies, so an equal ETag may be another resource's. */
+  indirect?: boolean;
+  /** The media type. */
+  type?: string;
 }
 
-/** A response's place in its file. */
-export interface Part extends Version {
-  start: number;
-  /** For a 206, where its body ends. */
-  end?: number;
+/** Why a later answer may add to the bytes of an earlier one. The best comes first. */
+export type Proof = 'etag' | 'date' | 'integrity';
+
+export function versionOf(answer: Answer, length: number | undefined): Version {
+  const { headers } = answer;
+  const tag = headers.get('etag') || undefined;
+  const modified = lastModified(answer);
+  const isOld = modified !== undefined && serverTime(answer) - modified * 1000 >= STRONG_DATE_MS;
+  const version = {
+    validator: tag?.replace(/^W\//, '') ?? headers.get('last-modified') ?? undefined,
+    length,
+    exact: length !== undefined && countsBody(answer),
+    foreign: answer.type !== 'basic',
+    indirect: answer.redirected,
+    type: mediaType(answer),
+  };
+  // Ranges count encoded bytes, and a page only sees decoded ones.
+  if (isEncoded(answer)) return version;
+  return { ...version, etag: /^w\//i.test(tag ?? '') ? undefined : tag, date: isOld ? modified : undefined };
 }
 
-/**
- * Gives `undefined` for a 206 whose place is not certain.
- * @param ownRange The app asked for a range itself, so a 206 is the whole of what it wants.
- */
-export function partOf(response: Response, ownRange: boolean): Part | undefined {
-  const { headers, status, type } = response;
-  // Offsets count encoded bytes, and we only see decoded ones.
-  const encoded = headers.has('content-encoding');
-  const tag = headers.get('etag');
-  const etag = tag && !/^w\//i.test(tag) && !encoded && !ownRange ? tag : undefined;
-  const foreign = type !== 'basic';
-  if (status !== 206 || ownRange) {
-    return { etag, foreign, start: 0, length: lengthHint(response), exact: exactLength(response) !== undefined };
-  }
-  const [, first, last, length] = (/^bytes (\d+)-(\d+)\/(\d+)$/.exec(headers.get('content-range') ?? '') ?? []).map(
-    Number,
-  );
-  if (first === undefined || last === undefined || encoded) return undefined;
-  return { etag, foreign, start: first, end: last + 1, length, exact: !foreign };
+/** @param hashed The entry has `integrity`, which has the last word on any mixture. */
+export function proofOf(known: Version, seen: Version, hashed: boolean): Proof | undefined {
+  const lengthsDiffer = known.length !== undefined && seen.length !== undefined && known.length !== seen.length;
+  if (lengthsDiffer) return undefined;
+  if (known.etag && seen.etag) {
+    if (known.etag === seen.etag) return 'etag';
+  } else if (known.date !== undefined && known.date === seen.date && known.length && seen.length) return 'date';
+  return hashed ? 'integrity' : undefined;
 }
 
-export function sameVersion(known: Version | undefined, seen: Version): boolean {
-  return !!known?.etag && known.etag === seen.etag && (known.length ?? seen.length) === (seen.length ?? known.length);
-}
+/** Whether a later answer could prove that it continues this version. */
+export const canContinue = ({ etag, date, length }: Version, hashed: boolean): boolean =>
+  !!etag || (!!length && (date !== undefined || hashed));
 
-/** Whether a file can start with this response: it is all of it, or the rest can be asked for. */
-export const canStart = ({ start, end, length, etag }: Part): boolean => !start && (!end || end === length || !!etag);
-
-/**
- * Whether the bytes that were fetched twice differ. A second origin may hide that it stores a file compressed, and
- * WebKit then hands over a range of it undecoded.
- * @param overlap Where in `bytes` the `tail` of what is already there ends.
- */
-export const contradicts = (bytes: Uint8Array, overlap: number, tail: Uint8Array): boolean =>
-  tail.some((byte, index) => byte !== (bytes[overlap - tail.length + index] ?? byte));
+export const overlapFor = ({ etag, foreign, indirect }: Version): number =>
+  etag && !foreign && !indirect ? 0 : OVERLAP;

@@ -19,11 +19,12 @@ export function bundle(inputs: Inputs, options: BundleOptions = {}): Job {
     [Symbol.asyncIterator]: () => iterate(toStream(held, run)),
     save: (fileName, saveOptions) => run.start(() => toDisk(held, run, fileName, saveOptions)),
     cancel: (reason) => run.cancel(reason),
+    stop: (reason) => run.fail(reason),
     pause: () => run.setPaused(true),
     resume: () => run.setPaused(false),
     report: run.report,
     get progress() {
-      return run.meter.read();
+      return run.progress();
     },
   };
 }

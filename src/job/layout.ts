@@ -36,6 +36,7 @@ export async function* layOut(inputs: unknown, writer: ArchiveWriter, run: Run):
       }
       yield piece;
     }
+    if (transfer.unverified) report.unverified.push(header.name);
     yield writer.close(header);
     await breathe();
   }

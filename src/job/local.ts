@@ -8,9 +8,10 @@ import { readSmall } from './small-files.js';
 const READ_AHEAD = MiB;
 
 export interface LocalReceiver {
-  write(bytes: Bytes, owned?: boolean): Promise<void>;
+  append(bytes: Bytes, owned?: boolean): Promise<void>;
   link(blob: Blob, explain: (cause: unknown) => Error): Promise<void>;
-  room(stuck?: () => boolean): Promise<void>;
+  /** @param mayBeResponse The source may hold a connection that the front entry needs. */
+  room(mayBeResponse?: boolean): Promise<void>;
 }
 
 /** Loads content that needs no request. */
@@ -24,7 +25,7 @@ export async function loadLocal(
   if (!blob) return;
   const changed = (cause: unknown): TarhaulError => unreadable(label, cause);
   const failed = (cause: unknown): Promise<never> => Promise.reject(changed(cause));
-  if (blob.size <= READ_AHEAD) return receiver.write(await readSmall(blob).catch(failed), true);
+  if (blob.size <= READ_AHEAD) return receiver.append(await readSmall(blob).catch(failed), true);
   const check = (): Promise<Bytes> => readSlice(blob, -1).catch(failed);
   await check();
   if (!run.flowing) {
@@ -32,15 +33,15 @@ export async function loadLocal(
     return receiver.link(blob, changed);
   }
   for await (const chunk of readBlob(blob, changed)) {
-    await receiver.write(chunk, true);
+    await receiver.append(chunk, true);
     await receiver.room();
   }
 }
 
-async function copyBytes(bytes: Bytes, receiver: LocalReceiver, stuck?: () => boolean): Promise<void> {
+async function copyBytes(bytes: Bytes, receiver: LocalReceiver, mayBeResponse = false): Promise<void> {
   for (let offset = 0; offset < bytes.length; offset += MiB) {
-    await receiver.write(bytes.subarray(offset, offset + MiB));
-    await receiver.room(stuck);
+    await receiver.append(bytes.subarray(offset, offset + MiB));
+    await receiver.room(mayBeResponse);
   }
 }
 
@@ -60,8 +61,7 @@ async function copyStream(
   signal.addEventListener('abort', close);
   try {
     for (let bytes = await reader.read().catch(failed); bytes; bytes = await reader.read().catch(failed)) {
-      // An app's stream may be a response's body.
-      await copyBytes(bytes, receiver, () => true);
+      await copyBytes(bytes, receiver, true);
       signal.throwIfAborted();
     }
   } finally {

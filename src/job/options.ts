@@ -28,6 +28,7 @@ export function checkOptions(options: BundleOptions): void {
     onProgress: callable,
     filter: callable,
     fetch: callable,
+    validate: callable,
     signal: [(value) => 'aborted' in Object(value), 'an AbortSignal'],
     format: [
       (value) => value === 'pax' || value === 'gnu' || !!Object(value).writer,

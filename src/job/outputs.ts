@@ -53,7 +53,10 @@ export function toStream(inputs: unknown, run: Run): ReadableStream<Bytes> {
           .catch((error: unknown) => controller.error(error));
       },
       cancel(reason) {
-        run.cancel(reason);
+        // A pipe passes on its sink's failure, which is no reason to drop what was downloaded.
+        const isFailure = reason !== undefined && (reason as Error | null)?.name !== 'AbortError';
+        if (isFailure) run.fail(reason);
+        else run.cancel(reason);
         return ended;
       },
     },

@@ -1,3 +1,4 @@
+import type { TarhaulError } from '../errors.js';
 import { now } from '../waiting.js';
 import type { Progress } from './types.js';
 
@@ -14,6 +15,10 @@ export interface Metered {
   readonly size: number | undefined;
   /** A guess at the size. */
   readonly hint: number | undefined;
+  /** Why it is being retried, while it is. */
+  readonly retrying: TarhaulError | undefined;
+  /** Whether it is getting bytes, or has every reason to expect them. */
+  readonly isMoving: boolean;
 }
 
 /** Counts a job's entries and bytes, and estimates what is not known yet. */
@@ -51,7 +56,13 @@ export class Meter {
     this.#doneBytes += entry.bytes;
   }
 
-  read(): Progress {
+  /** Whether nothing moves, because of a failure that is being retried. */
+  get isWaiting(): boolean {
+    const active = [...this.#active];
+    return active.some(({ retrying }) => retrying) && !active.some(({ isMoving }) => isMoving);
+  }
+
+  read(): Omit<Progress, 'state'> {
     const active = [...this.#active];
     const count = this.#doneFiles + active.length + this.#queued;
     let bytes = this.#doneBytes;
@@ -86,7 +97,12 @@ export class Meter {
       totalFiles: this.listed ? count : undefined,
       bytesPerSecond,
       secondsLeft: this.ended ? 0 : predictable ? (known + guessed - bytes) / bytesPerSecond : undefined,
-      active: active.map((entry) => ({ name: entry.label, bytes: entry.bytes, size: entry.size ?? entry.hint })),
+      active: active.map(({ label, bytes, size, hint, retrying }) => ({
+        name: label,
+        bytes,
+        size: size ?? hint,
+        ...(retrying && { error: retrying }),
+      })),
     };
   }
 

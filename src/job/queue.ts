@@ -45,7 +45,7 @@ export class Queue implements Line {
     const [front] = this.#line;
     if (!this.#run.flowing) return true;
     if (transfer === front) return !transfer.handedOn || transfer.body.unread < FRONT_BYTES;
-    return this.#sum((each) => (each === front ? 0 : each.body.unread)) < AHEAD;
+    return this.#sum((each) => (each === front ? 0 : each.body.size)) < AHEAD;
   }
 
   get starved(): boolean {
@@ -92,8 +92,9 @@ export class Queue implements Line {
   }
 
   #hasRoom(): boolean {
-    const { options, pace, flowing } = this.#run;
-    if (this.#run.paused || this.#loading >= (options.concurrency ?? pace.limit) || this.#line.length >= AHEAD_ENTRIES)
+    const { options, flowing } = this.#run;
+    const { pace, paused } = this.#run.network;
+    if (paused || this.#loading >= (options.concurrency ?? pace.limit) || this.#line.length >= AHEAD_ENTRIES)
       return false;
     const owed = ({ body, size, hint }: Transfer): number => Math.max(size ?? hint ?? 0, body.size) - body.taken;
     return this.#sum(flowing ? owed : ({ body }) => body.held) < OWED_BYTES;

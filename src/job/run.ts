@@ -1,7 +1,4 @@
-import type { Network } from '../download/download.js';
-import type { CutDetector } from '../download/firefox.js';
-import type { Host } from '../download/host.js';
-import { Pace } from '../download/pace.js';
+import { Network } from '../download/network.js';
 import { engine } from '../engine.js';
 import { demand, ignore } from '../errors.js';
 import type { Journal } from '../resume/journal.js';
@@ -11,19 +8,18 @@ import type { Store } from '../spool/store.js';
 import { abortable, Waiting } from '../waiting.js';
 import { checkOptions } from './options.js';
 import { Meter } from './progress.js';
-import type { BundleOptions, Report } from './types.js';
+import type { BundleOptions, Progress, Report } from './types.js';
 
 const PROGRESS_MS = 100;
 
 /** The life of one job, and what its parts share. One signal ends them all. */
-export class Run implements Network {
+export class Run {
   readonly #controller = new AbortController();
   readonly signal = this.#controller.signal;
   readonly waiting = new Waiting(this.signal);
   readonly meter = new Meter();
-  readonly pace = new Pace();
-  readonly hosts = new Map<string, Host>();
-  readonly report: Report = { storage: 'none', skipped: [], renamed: [], resumedBytes: 0 };
+  readonly network: Network;
+  readonly report: Report = { storage: 'none', skipped: [], renamed: [], unverified: [], resumedBytes: 0 };
   /** Ends the job with this reason. */
   readonly fail = (reason?: unknown): void => this.#controller.abort(reason);
   readonly spool = new Spool(() => this.#openStore(), this.waiting, this.fail);
@@ -34,10 +30,8 @@ export class Run implements Network {
   flowing = false;
   /** Those bytes leave the library, so waiting for whole entries would hold the reader up. */
   streaming = false;
-  paused = false;
   /** Where the output is a Blob: throws unless it can be read. */
   proof: (() => Promise<void>) | undefined;
-  detectCut: CutDetector | undefined;
   /** What earlier runs of the same `resumeKey` have stored. */
   journal: Journal | undefined;
   #cancelled = false;
@@ -45,6 +39,18 @@ export class Run implements Network {
 
   constructor(options: BundleOptions) {
     this.options = options;
+    this.network = new Network(options, this.waiting);
+  }
+
+  progress(): Progress {
+    return { state: this.#state(), ...this.meter.read() };
+  }
+
+  #state(): Progress['state'] {
+    if (this.meter.ended || this.signal.aborted) return 'ended';
+    if (!this.#started) return 'idle';
+    if (this.network.paused) return 'paused';
+    return this.meter.isWaiting ? 'waiting' : 'running';
   }
 
   /** Unlike a failure, this also drops what was stored for a resume. */
@@ -60,18 +66,15 @@ export class Run implements Network {
   }
 
   setPaused(paused: boolean): void {
-    this.paused = paused;
+    this.network.paused = paused;
     this.waiting.changed();
   }
 
-  /** Loads what only some jobs need: help for Firefox, and what is stored under the `resumeKey`. */
+  /** Loads what is stored under the `resumeKey`. */
   async prepare(): Promise<void> {
-    if (engine() === 'Firefox') {
-      this.detectCut = (await import('../download/firefox.js')).detectCuts(this.waiting);
-    }
     if (!this.options.resumeKey) return;
     const store = await this.spool.store();
-    if (store.kept) this.journal = new (await import('../resume/journal.js')).Journal(store.kept, this);
+    if (store.kept) this.journal = new (await import('../resume/journal.js')).Journal(store.kept, this.network);
   }
 
   /** Runs the job's one output, tells of its progress, and cleans up after it. */
@@ -109,7 +112,7 @@ export class Run implements Network {
 
   #tell(): void {
     try {
-      if (!this.signal.aborted) this.options.onProgress?.(this.meter.read());
+      if (!this.signal.aborted) this.options.onProgress?.(this.progress());
     } catch (error) {
       this.fail(error);
     }

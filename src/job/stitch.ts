@@ -15,8 +15,9 @@ export async function stitch(pieces: AsyncIterable<Piece>, type: string, run: Ru
   for await (const piece of pieces) {
     if (!(piece instanceof Uint8Array)) runs.push(piece);
     else {
-      if (!(runs.at(-1) instanceof Body)) runs.push(new Body(spool, waiting, KEEP));
-      await (runs.at(-1) as Body).write(piece, true);
+      if (!(runs.at(-1) instanceof Body)) runs.push(new Body(spool, waiting, { keep: KEEP }));
+      const body = runs.at(-1) as Body;
+      await body.write(piece, body.end, true);
     }
   }
   const parts: Piece[] = [];

@@ -1,19 +1,14 @@
-import { type Bytes, concat, is, MiB, type Piece, READ_SIZE, readBlob, readSlice } from '../bytes.js';
-import { Download, type Receiver } from '../download/download.js';
-import { responseName } from '../download/file-name.js';
-import { fitName, growHead, HEAD, type Offer, offerOf } from '../download/fit-name.js';
-import { lastModified } from '../download/response.js';
-import type { Version } from '../download/version.js';
+import { type Bytes, is, MiB, type Piece, READ_SIZE } from '../bytes.js';
+import { fitName, type Offer } from '../download/fit-name.js';
+import { OVERLAP } from '../download/version.js';
 import { TarhaulError } from '../errors.js';
-import { accepts } from '../inputs/filter.js';
-import { checkName, type Item } from '../inputs/item.js';
-import { urlName } from '../inputs/url.js';
+import type { Item } from '../inputs/item.js';
 import { Body } from '../spool/body.js';
-import { storageError } from '../spool/store.js';
 import { breathe, now } from '../waiting.js';
-import type { Verifier } from './integrity.js';
+import { Content } from './content.js';
 import { type LocalReceiver, loadLocal } from './local.js';
 import type { Metered } from './progress.js';
+import { RemoteSource } from './remote.js';
 import type { Run } from './run.js';
 
 /** Up to this size, an entry waits in memory for its turn, and is then stored together with its header. */
@@ -22,9 +17,6 @@ const SMALL = MiB;
 export const AHEAD = 16 * MiB;
 /** A download's first bytes are held back for this long, because until they are handed on it can still start again. */
 const HOLD_BACK_MS = 300;
-
-/** How many bytes are fetched twice, to compare, when a download from another origin is continued. */
-const TAIL = 32;
 
 /** What a transfer asks of the queue that it stands in. */
 export interface Line {
@@ -35,29 +27,26 @@ export interface Line {
 }
 
 /** One entry on its way from its source into a body. */
-export class Transfer implements Receiver, LocalReceiver, Metered {
+export class Transfer implements LocalReceiver, Metered {
   readonly item: Item;
-  body: Body;
+  content: Content;
   name: string | undefined;
+  /** Set where the server chose the name. */
+  offer: Offer | undefined;
   size: number | undefined;
   hint: number | undefined;
   mtime: number | undefined;
   state: 'loading' | 'complete' | 'omitted' = 'loading';
   /** Why it is omitted, unless a filter is why. */
   error: TarhaulError | undefined;
-  version: Version | undefined;
-  tail = new Uint8Array();
+  unverified = false;
   /** Its header has gone into the archive, so it cannot start again or be left out. */
   handedOn = false;
   /** When it last made headway, or became the front entry. */
   touched = now();
   /** Since when its source has been giving bytes without a break. */
   #since = Infinity;
-  #verifier: Verifier | undefined;
-  #resumed = 0;
-  /** Set where the server chose the name. */
-  #offer: Offer | undefined;
-  #head = new Uint8Array();
+  readonly #remote: RemoteSource | undefined;
   readonly #run: Run;
   readonly #line: Line;
 
@@ -68,7 +57,8 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
     this.name = typeof item.name === 'string' ? item.name : undefined;
     this.size = item.size;
     this.mtime = item.mtime;
-    this.body = this.#newBody();
+    this.#remote = item.src || item.response ? new RemoteSource(this, run) : undefined;
+    this.content = new Content(this.#newBody());
   }
 
   get label(): string {
@@ -77,19 +67,35 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
 
   /** The name for its header. */
   get fittedName(): string {
-    return fitName(this.label, this.#offer, { head: this.#head, size: this.size ?? 0 });
+    return fitName(this.label, this.offer, { head: this.content.head, size: this.size ?? 0 });
+  }
+
+  get body(): Body {
+    return this.content.body;
   }
 
   get bytes(): number {
     return this.body.size;
   }
 
-  touch(): void {
-    this.touched = now();
+  get retrying(): TarhaulError | undefined {
+    return this.#remote?.download?.error;
+  }
+
+  get isMoving(): boolean {
+    return this.#remote?.download?.isMoving ?? this.hasRoom;
+  }
+
+  get hasRoom(): boolean {
+    return this.#line.mayLoad(this);
   }
 
   get inTheWay(): boolean {
-    return this.#line.starved && !this.#line.mayLoad(this);
+    return this.#line.starved && !this.hasRoom;
+  }
+
+  touch(): void {
+    this.touched = now();
   }
 
   async load(): Promise<void> {
@@ -101,7 +107,7 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
     } catch (error) {
       const ownFault = error instanceof TarhaulError && error.code !== 'storage' && !signal.aborted;
       if (!ownFault || options.onError !== 'skip' || this.handedOn) throw error;
-      await this.#restart();
+      await (this.#remote?.forget() ?? this.restart());
       this.state = 'omitted';
       this.error = error;
     }
@@ -110,103 +116,48 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
 
   async #fill(): Promise<void> {
     const { item } = this;
-    if (item.size !== undefined) this.#run.pace.saw(item.size);
+    if (item.size !== undefined) this.#run.network.pace.saw(item.size);
     if (item.error) throw item.error;
     // Every request is sent with a signal of ours, which replaces a Request's own.
     if (is(item.src, 'Request')) this.#run.follow(item.src.signal);
-    if (item.integrity) await this.#restart();
-    if (!item.src && !item.response) return loadLocal(item, this, this.#run);
-    if (!(await this.#restore())) await new Download(item, this, this.#run).run();
-  }
-
-  /** Takes up the bytes of an earlier run. Resolves with whether there is nothing left to fetch. */
-  async #restore(): Promise<boolean> {
-    const kept = await this.#run.journal?.restore(this.item);
-    if (!kept) return false;
-    const { file, blobs } = kept;
-    if (this.item.name === undefined) this.#offer = (file as { offer?: Offer }).offer;
-    if (!(await this.#adopt(file, file.mtime, () => file.name))) return true;
-    this.body.file = { ...file, size: undefined };
-    for (const blob of blobs) await this.link(blob, storageError);
-    this.#resumed = this.bytes;
-    this.#run.report.resumedBytes += this.bytes;
-    this.#run.meter.resumed += this.bytes;
-    // The stored bytes may be older than the hash that is asked for now.
-    if (file.size !== undefined && this.#verifier?.mismatch()) {
-      await this.#restart();
-      this.version = undefined;
-      return false;
-    }
-    return file.size !== undefined;
+    if (item.integrity) await this.restart();
+    await (this.#remote?.load() ?? loadLocal(item, this, this.#run));
   }
 
   #complete(): void {
     const { body, label } = this;
-    const hash = this.#verifier?.mismatch();
+    const hash = this.content.wrongHash;
     const sized = body.size === (this.size ?? body.size);
+    if (body.file && this.unverified) body.file = { ...body.file, unverified: true };
     body.conclude(sized && !hash ? body.size : undefined);
     if (!sized) throw this.#mismatch(`${body.size}`);
     if (hash) throw new TarhaulError('integrity', `its hash is ${hash}, not the one given.`, { entry: label });
     this.size = body.size;
     this.state = 'complete';
-    this.#run.pace.saw(body.size);
+    this.#run.network.pace.saw(body.size);
   }
 
-  async begin(response: Response, version: Version, requested: URL | undefined): Promise<boolean> {
-    const { item } = this;
-    const { name } = item;
-    if (name === undefined) this.#offer = offerOf(response, version.length);
-    const wanted = await this.#adopt(version, lastModified(response), () =>
-      typeof name === 'function' ? name(response) : responseName(response, requested ? urlName(requested) : item.label),
-    );
-    this.body.file = this.#run.journal?.describe(item, this.label, response, version);
-    if (this.body.file) Object.assign(this.body.file, { offer: this.#offer });
-    return wanted;
-  }
-
-  /** Starts an empty body for this version of the file. Resolves with whether the file is wanted. */
-  async #adopt(version: Version, mtime: number | undefined, findName: () => unknown): Promise<boolean> {
-    const { item } = this;
-    const { options, pace, waiting } = this.#run;
-    if (this.name === undefined) {
-      const name = await findName();
-      checkName(name, item.label);
-      this.name = name;
-      if (!accepts(options, fitName(name, this.#offer), item)) this.state = 'omitted';
-    }
-    this.version = version;
-    this.size = item.size ?? (version.exact ? version.length : undefined);
-    this.hint = version.length;
-    this.mtime = item.mtime ?? mtime;
-    await this.#restart();
-    const expected = this.size ?? this.hint;
-    if (expected !== undefined) pace.saw(expected);
-    waiting.changed();
-    return this.state === 'loading';
-  }
-
-  async #restart(): Promise<void> {
+  /** @param unproven No header could show that a later answer has the same bytes. */
+  async restart(unproven = false): Promise<void> {
     const { integrity } = this.item;
-    this.#run.report.resumedBytes -= this.#resumed;
-    this.#resumed = 0;
     this.#since = Infinity;
-    this.tail = new Uint8Array();
-    this.#head = new Uint8Array();
-    this.body = this.#newBody();
-    if (integrity) this.#verifier = (await import('./integrity.js')).createVerifier(integrity);
+    const verifier = integrity ? (await import('./integrity.js')).createVerifier(integrity) : undefined;
+    this.content = new Content(this.#newBody(), verifier, unproven && this.#mayPassEarly);
   }
 
-  async write(bytes: Bytes, owned = false): Promise<void> {
-    const { spool, pace, waiting, flowing } = this.#run;
-    if (this.body.size + bytes.length > (this.size ?? Infinity)) throw this.#mismatch('more');
+  append(bytes: Bytes, owned = false): Promise<void> {
+    return this.write(bytes, this.body.end, owned);
+  }
+
+  async write(bytes: Bytes, offset: number, owned = false): Promise<void> {
+    const { spool, network, waiting, flowing } = this.#run;
+    const { pace } = network;
+    if (offset + bytes.length > (this.size ?? Infinity)) throw this.#mismatch('more');
     this.#since = Math.min(this.#since, now());
-    this.#verifier?.update(bytes);
-    this.#keepTail(bytes);
-    this.#head = growHead(this.#head, bytes);
     // A read that comes back full had bytes waiting for it.
     const behind = bytes.length >= READ_SIZE || spool.lags(bytes.length);
     if (behind) pace.pressed();
-    await this.body.write(bytes, owned);
+    await this.content.write(bytes, offset, owned);
     if (behind) pace.pressed();
     if (this.body.size > SMALL) pace.saw(this.size ?? this.hint ?? this.body.size);
     this.touch();
@@ -214,29 +165,17 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
     await breathe();
   }
 
-  async link(blob: Blob, explain: (cause: unknown) => Error): Promise<void> {
-    if (this.#verifier) for await (const bytes of readBlob(blob, explain)) this.#verifier.update(bytes);
-    if (this.#offer && this.#head.length < HEAD)
-      this.#head = growHead(
-        this.#head,
-        await readSlice(blob, 0, HEAD).catch((cause) => Promise.reject(explain(cause))),
-      );
-    this.body.link(blob);
-    if (this.version?.foreign)
-      this.#keepTail(await readSlice(blob, -TAIL).catch((cause) => Promise.reject(explain(cause))));
+  link(blob: Blob, explain: (cause: unknown) => Error): Promise<void> {
+    return this.content.link(blob, explain);
   }
 
-  #keepTail(bytes: Bytes): void {
-    if (this.version?.foreign && this.version.etag) this.tail = concat([this.tail, bytes.subarray(-TAIL)]).slice(-TAIL);
-  }
-
-  async room(stuck?: () => boolean): Promise<void> {
-    const line = this.#line;
+  async room(mayBeResponse = false): Promise<void> {
+    const { network, signal, waiting } = this.#run;
     // A connection that can neither be given up nor wait is read on, into the spool.
-    const free = (): unknown => !this.#run.paused && (line.mayLoad(this) || (stuck?.() && line.starved));
-    if (free()) return this.#run.signal.throwIfAborted();
-    if (!this.#run.paused) this.#run.pace.pressed();
-    await this.#run.waiting.until(free);
+    const free = (): unknown => !network.paused && (this.hasRoom || (mayBeResponse && this.#line.starved));
+    if (free()) return signal.throwIfAborted();
+    if (!network.paused) network.pace.pressed();
+    await waiting.until(free);
     this.touch();
   }
 
@@ -244,12 +183,16 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
     this.#since = Infinity;
   }
 
+  /** Whether it may go into the archive before its end, once its size is certain. */
+  get #mayPassEarly(): boolean {
+    const { flowing, streaming, journal, options } = this.#run;
+    const mayFail = (this.#remote || this.item.stream || this.item.integrity) && options.onError === 'skip';
+    return !mayFail && (this.#remote ? streaming && !journal : flowing);
+  }
+
   /** Whether the entry can go into the archive now: it has ended, or it can pass straight through. */
   handOn(): boolean {
-    const { flowing, streaming, journal, options } = this.#run;
-    const { src, response, stream } = this.item;
-    const mayFail = (src || response || stream || this.item.integrity) && options.onError === 'skip';
-    const passes = this.size !== undefined && !mayFail && (src || response ? streaming && !journal : flowing);
+    const passes = this.size !== undefined && this.#mayPassEarly;
     const flowsFor = now() - this.#since;
     this.handedOn = this.state !== 'loading' || (passes && flowsFor >= (this.body.size > SMALL ? 0 : HOLD_BACK_MS));
     return this.handedOn;
@@ -258,9 +201,9 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
   /** The next piece of content, or `undefined` once all of it has been taken and checked. */
   async take(): Promise<Piece | undefined> {
     const { waiting } = this.#run;
-    if (this.state !== 'loading') return this.body.take();
-    await waiting.until(() => this.body.unread || this.state !== 'loading', true);
-    const piece = await this.body.take();
+    if (this.state !== 'loading') return this.content.take();
+    await waiting.until(() => this.content.isReady || this.state !== 'loading', true);
+    const piece = await this.content.take();
     this.touch();
     waiting.changed();
     return piece;
@@ -270,7 +213,8 @@ export class Transfer implements Receiver, LocalReceiver, Metered {
     const { spool, waiting, flowing } = this.#run;
     const large = (this.size ?? this.hint ?? 0) > SMALL;
     // A last read may overshoot the bound.
-    return new Body(spool, waiting, flowing ? AHEAD + 8 * MiB : large ? 0 : SMALL);
+    const keep = flowing ? AHEAD + 8 * MiB : large ? 0 : SMALL;
+    return new Body(spool, waiting, { keep, tail: this.#remote && this.#mayPassEarly ? OVERLAP : 0 });
   }
 
   #mismatch(actual: string): TarhaulError {

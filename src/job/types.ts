@@ -1,4 +1,4 @@
-import type { DownloadOptions } from '../download/download.js';
+import type { DownloadOptions } from '../download/network.js';
 import type { TarhaulError } from '../errors.js';
 import type { CollectOptions } from '../inputs/filter.js';
 import type { Format } from '../read/types.js';
@@ -20,6 +20,8 @@ export interface BundleOptions extends CollectOptions, DownloadOptions {
   concurrency?: number;
   /** `'skip'` leaves out an entry that fails, and lists it in `report.skipped`. By default the job fails. */
   onError?: 'fail' | 'skip';
+  /** Keeps the downloaded bytes across a failure, a reload or a crash, for 7 days. The same call again carries on. */
+  resumeKey?: string;
   /** A folder over everything. */
   prefix?: string;
   /** One date for every entry, which makes the output reproducible. */
@@ -30,6 +32,8 @@ export interface BundleOptions extends CollectOptions, DownloadOptions {
 
 /** How far a job has come. */
 export interface Progress {
+  /** `'waiting'` while the browser is offline, or all that is left waits for a retry. `'ended'` after a failure too. */
+  state: 'idle' | 'running' | 'waiting' | 'paused' | 'ended';
   /** From 0 to 1. It never falls, is 1 only at the end, and is an estimate while sizes are unknown. */
   fraction: number;
   /** Bytes of content so far. */
@@ -44,8 +48,8 @@ export interface Progress {
   bytesPerSecond: number;
   /** An estimate, where one can be made. */
   secondsLeft: number | undefined;
-  /** The entries that are loading now. */
-  active: { name: string; bytes: number; size: number | undefined }[];
+  /** The entries that are loading now. `error` says why one is being retried, while it is. */
+  active: { name: string; bytes: number; size: number | undefined; error?: TarhaulError }[];
 }
 
 /** What a job did that its caller may want to tell the user. */
@@ -56,6 +60,8 @@ export interface Report {
   skipped: { name: string; error: TarhaulError }[];
   /** The entries whose names had to change. */
   renamed: { from: string; to: string }[];
+  /** The entries that may be short: the browser could not confirm their end, and nothing else could. */
+  unverified: string[];
   /** Bytes that an earlier run had stored, and that were not fetched again. */
   resumedBytes: number;
   /** The way that `save` took. */
@@ -74,6 +80,8 @@ export interface Job extends AsyncIterable<Uint8Array<ArrayBuffer>> {
   save(fileName: string, options?: SaveOptions): Promise<void>;
   /** Closes every request. The output rejects with `reason`: by default an AbortError, as fetch does. */
   cancel(reason?: unknown): void;
+  /** Ends the job as `cancel` does, but keeps what its `resumeKey` has stored. */
+  stop(reason?: unknown): void;
   /** Stops the network until `resume` is called. */
   pause(): void;
   /** Carries on after `pause`. */

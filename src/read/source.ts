@@ -1,7 +1,8 @@
 import { asBytes, type Bytes, is, isBlob, MiB, openReader, readSlice } from '../bytes.js';
+import { connectionLost, noAnswer, refusalOf } from '../download/failures.js';
 import { responseName } from '../download/file-name.js';
 import { prepare } from '../download/request.js';
-import { checkResponse, exactLength, networkError } from '../download/response.js';
+import { contentLength, countsBody } from '../download/response.js';
 import { demand, TarhaulError } from '../errors.js';
 import { unreadable } from '../inputs/item.js';
 import { urlName } from '../inputs/url.js';
@@ -35,7 +36,7 @@ export async function openSource(source: ArchiveSource, signal = new AbortContro
   );
   const { url, send } = prepare(source, 'archive', {});
   const response = await send(signal).catch((cause) =>
-    Promise.reject(signal.aborted ? signal.reason : networkError(urlName(url), cause, false)),
+    Promise.reject(signal.aborted ? signal.reason : noAnswer(urlName(url), cause, false)),
   );
   return openResponse(response, signal);
 }
@@ -71,9 +72,11 @@ function seekable(
 
 function openResponse(response: Response, signal: AbortSignal): Opened {
   const name = responseName(response, response.url ? urlName(new URL(response.url)) : '');
-  checkResponse(response, name || 'archive');
+  const refusal = refusalOf(response, name || 'archive');
+  if (refusal) throw refusal;
   demand(!response.bodyUsed, 'The Response has been read already.');
-  return { ...openStream(name, response.body ?? new Blob().stream(), signal), size: exactLength(response) };
+  const size = countsBody(response) ? contentLength(response) : undefined;
+  return { ...openStream(name, response.body ?? new Blob().stream(), signal), size };
 }
 
 function openStream(name: string, stream: ReadableStream<Uint8Array>, signal: AbortSignal): Opened {
@@ -85,7 +88,7 @@ function openStream(name: string, stream: ReadableStream<Uint8Array>, signal: Ab
   };
   signal.addEventListener('abort', close);
   const failed = (cause: unknown): Promise<never> =>
-    Promise.reject(cause instanceof TarhaulError ? cause : networkError(name || 'archive', cause, true));
+    Promise.reject(cause instanceof TarhaulError ? cause : connectionLost(name || 'archive', cause));
   return {
     name,
     close,

@@ -1,27 +1,33 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
-import { is, utf8 } from '../bytes.js';
-import { Connection } from '../download/connection.js';
-import type { Network } from '../download/download.js';
-import { prepare } from '../download/request.js';
-import { lastModified } from '../download/response.js';
-import type { Version } from '../download/version.js';
+import { utf8 } from '../bytes.js';
+import type { Network } from '../download/network.js';
+import { spare } from '../download/probe.js';
+import { methodOf } from '../download/request.js';
+import { Resource } from '../download/resource.js';
 import type { Item } from '../inputs/item.js';
 import type { FileRecord, Kept } from '../spool/records.js';
+import { isCurrent } from './freshness.js';
 
-type Identity = Pick<FileRecord, 'id' | 'source'>;
+/** What an earlier run has stored of one download. */
+export interface Restored {
+  file: FileRecord;
+  parts: { blob: Blob; offset: number }[];
+}
+
+/** What a record says of the file itself. */
+export type Description = Omit<FileRecord, 'id' | 'source' | 'resource' | 'attempt'>;
 
 const hash = (text: string): string => bytesToHex(sha256(utf8(text)).subarray(0, 16));
 
-const validatorOf = ({ headers }: Response): string | undefined =>
-  // A server may weaken its ETag when it compresses, and a ranged request is never compressed.
-  headers.get('etag')?.replace(/^W\//, '') ?? headers.get('last-modified') ?? undefined;
+/** Signatures come and go in the query. */
+const resourceOf = (url: URL | undefined): string => (url ? hash(url.href.replace(/[?#].*/, '')) : '');
 
 /** Matches this run's downloads with what earlier runs have stored. */
 export class Journal {
   readonly #files: Map<string, Kept>;
   readonly #network: Network;
-  readonly #identities = new WeakMap<Item, Identity>();
+  readonly #ids = new WeakMap<Item, string>();
   readonly #namesakes = new Map<string, number>();
 
   constructor(files: Map<string, Kept>, network: Network) {
@@ -32,79 +38,58 @@ export class Journal {
   /** Call in input order: entries with one identity are told apart by their turn. */
   identify(item: Item): void {
     const { src, key, name, url } = item;
-    const method = this.#network.options.fetchOptions?.method ?? (is(src, 'Request') ? src.method : 'GET');
+    const identity = key ?? (typeof name === 'string' ? name : url?.href);
     // What a POST answers depends on more than its URL.
-    const identity = key ?? (typeof name === 'string' ? name : /^get$/i.test(method) ? url?.href : undefined);
+    const isKnown = key !== undefined || methodOf(src, this.#network.options.fetchOptions) === 'GET';
     if (!src || identity === undefined) return;
     const turn = this.#namesakes.get(identity) ?? 0;
     this.#namesakes.set(identity, turn + 1);
-    this.#identities.set(item, { id: hash(`${turn}:${identity}`), source: url ? hash(url.href) : '' });
+    if (isKnown) this.#ids.set(item, hash(`${turn}:${identity}`));
   }
 
-  /** The record for a download that starts with this response. */
-  describe(
-    item: Item,
-    name: string,
-    response: Response,
-    { etag, length, exact, foreign }: Version,
-  ): FileRecord | undefined {
-    const identity = this.#identities.get(item);
-    const about = {
-      name,
-      etag,
-      length,
-      exact,
-      foreign,
-      mtime: lastModified(response),
-      validator: validatorOf(response),
-    };
-    return identity && { ...identity, ...about, attempt: 1 + Math.random() };
+  /** The record for a download that starts now, from `requested`. */
+  describe(item: Item, requested: URL | undefined, description: Description): FileRecord | undefined {
+    const id = this.#ids.get(item);
+    if (!id) return undefined;
+    const source = item.url ? hash(item.url.href) : '';
+    return { ...description, id, source, resource: resourceOf(requested), attempt: 1 + Math.random() };
   }
 
   /** The stored bytes of `item`, if they are still of use. */
-  async restore(item: Item): Promise<{ file: FileRecord; blobs: Blob[] } | undefined> {
-    const identity = this.#identities.get(item);
-    const kept = identity && this.#files.get(identity.id);
+  async restore(item: Item): Promise<Restored | undefined> {
+    const kept = this.#files.get(this.#ids.get(item) ?? '');
     if (!kept?.parts.length) return undefined;
-    const { file, length, parts } = kept;
-    const complete = file.size !== undefined;
-    if (item.size !== undefined && (complete ? length !== item.size : length > item.size)) return undefined;
-    // An unfinished file proves its version when it is continued. A finished one is asked about.
-    if (!complete && !file.etag) return undefined;
-    // The same name may now stand for another URL. Only a key says that this is still the same file.
-    const trusted = item.key !== undefined || file.source === identity?.source;
-    if (!trusted && !file.etag) return undefined;
-    if (complete && !((await this.#isCurrent(item, file)) ?? trusted)) return undefined;
-    return {
-      file,
-      blobs: parts
-        .filter(({ start, end }) => end > start)
-        .map(({ segment, start, end }) => segment.blob.slice(start, end)),
-    };
+    const parts = kept.parts
+      .filter(({ start, end }) => end > start)
+      .map(({ segment, start, end, offset }) => ({ blob: segment.blob.slice(start, end), offset }));
+    const last = parts.at(-1);
+    const reached = last ? last.offset + last.blob.size : 0;
+    if (item.size !== undefined && (reached > item.size || (kept.file.size ?? item.size) !== item.size))
+      return undefined;
+    const file = await this.#vet(item, kept.file);
+    this.#network.waiting.signal.throwIfAborted();
+    return file && { file, parts };
   }
 
-  /** Asks for one byte to see the file's version. Gives `undefined` where the server does not tell. */
-  async #isCurrent({ src = '', label }: Item, { validator, etag, foreign }: FileRecord): Promise<boolean | undefined> {
-    if (!validator) return undefined;
-    const { options, waiting } = this.#network;
-    const connection = new Connection({ entry: label, signal: waiting.signal, stallTimeout: options.stallTimeout });
-    try {
-      const request = prepare(typeof src === 'function' ? await connection.wait(src) : src, label, options);
-      if (!request.repeatable) return undefined;
-      request.headers.set('range', 'bytes=0-0');
-      if (etag && !foreign) request.headers.set('if-none-match', etag);
-      const response = await connection.open(request);
-      if (response.status === 304) return true;
-      // The file is empty now, so fetching it again costs nothing.
-      if (response.status === 416) return false;
-      const seen = response.ok ? validatorOf(response) : undefined;
-      return seen === undefined ? undefined : seen === validator;
-    } catch {
-      // The stored bytes are still one true version of the file.
-      waiting.signal.throwIfAborted();
-      return undefined;
-    } finally {
-      connection.close();
+  /** The record as far as it still holds. An unfinished file proves its version when it is continued. */
+  async #vet(item: Item, file: FileRecord): Promise<FileRecord | undefined> {
+    const resource = new Resource(item, this.#network);
+    const hasKey = item.key !== undefined;
+    if (resource.renewable && !hasKey) {
+      const connection = resource.connect();
+      await spare(connection, resource.prepare(connection), undefined);
+      if (!resource.repeatable) return undefined;
     }
+    // Without a key, the same name may now stand for another file. Old records do not say which theirs was.
+    const isElsewhere = file.resource !== undefined && !!resource.url && file.resource !== resourceOf(resource.url);
+    if (isElsewhere && !hasKey) return undefined;
+    const sameUrl = file.source === (item.url ? hash(item.url.href) : '');
+    if (sameUrl || hasKey) {
+      const current = file.size === undefined || ((await isCurrent(resource, file)) ?? true);
+      return current ? { ...file, indirect: file.indirect || !sameUrl || resource.renewable } : undefined;
+    }
+    // Another query may be another signature, or another file. Its last bytes are fetched again, to compare.
+    const mayBeSame = file.resource !== undefined || !!item.url?.search;
+    return mayBeSame ? { ...file, size: undefined, indirect: true } : undefined;
   }
 }

@@ -24,7 +24,7 @@ export async function save(
   });
   job.signal.throwIfAborted();
   if (handle) {
-    await pour(job, (await handle.createWritable().catch(notWritten)).getWriter());
+    await pour(job, (await handle.createWritable().catch(notWritten)).getWriter(), notWritten);
     return 'picker';
   }
   if (via === 'picker') {
@@ -38,7 +38,7 @@ export async function save(
       .then(({ openStreamSaver }) => openStreamSaver(fileName, streamSaverUrl, job.signal))
       .catch((error: unknown) => (via === 'auto' ? undefined : Promise.reject(error)));
     if (sink) {
-      await pour(job, sink);
+      await pour(job, sink, notDownloaded);
       return 'streamsaver';
     }
   }
@@ -52,21 +52,27 @@ export async function save(
 }
 
 function notWritten(cause: unknown): never {
+  const message = 'The file could not be written. Check that the disk has room, and that no virus scan blocks it.';
+  throw new TarhaulError('storage', message, { cause });
+}
+
+/** Only in the browser's download list can the user cancel. A picked file's AbortError is a fault. */
+function notDownloaded(cause: unknown): never {
   if (cause instanceof TarhaulError || (cause as Error | undefined)?.name === 'AbortError') throw cause;
-  throw new TarhaulError('storage', 'The file could not be written. Check that the disk has room.', { cause });
+  notWritten(cause);
 }
 
 /** Closes the sink after the last byte only. On any failure it is aborted, so that no cut file looks whole. */
-async function pour({ signal, fail, chunks }: Saveable, sink: Sink): Promise<void> {
+async function pour({ signal, fail, chunks }: Saveable, sink: Sink, explain: (cause: unknown) => never): Promise<void> {
   const abort = (): void => void sink.abort(signal.reason).catch(ignore);
   if (signal.aborted) abort();
   signal.throwIfAborted();
   signal.addEventListener('abort', abort);
   // The user may cancel in the browser's own download list while no write is under way.
-  sink.closed.catch(notWritten).catch(fail);
-  for await (const bytes of gathered(chunks())) await sink.write(bytes).catch(notWritten);
+  sink.closed.catch(explain).catch(fail);
+  for await (const bytes of gathered(chunks())) await sink.write(bytes).catch(explain);
   signal.throwIfAborted();
-  await sink.close().catch(notWritten);
+  await sink.close().catch(explain);
   signal.removeEventListener('abort', abort);
 }
 

@@ -2,7 +2,7 @@ import { readSlice } from '../bytes.js';
 import { ignore, TarhaulError } from '../errors.js';
 import { withDatabase } from './database.js';
 import { newJob, openRecords } from './indexeddb.js';
-import { memoryStore, type Store } from './store.js';
+import { memoryStore, persistently, type Store } from './store.js';
 import { sweep } from './sweep.js';
 
 type StorageChoice = 'auto' | 'indexeddb' | 'memory';
@@ -28,10 +28,10 @@ export async function openStore(choice: StorageChoice = 'auto', resumeKey?: stri
     const swept = sweep().catch(ignore);
     const store = await openRecords(newJob(), swept);
     // WebKit's private mode opens the database and then refuses Blobs, so only a real write tells.
-    const probe = store.put(new Blob(['?']), []).then((stored) => readSlice(stored, 0));
+    const probe = persistently(async () => readSlice(await store.put(new Blob(['?']), []), 0));
     await probe.catch((error) => store.close('drop').finally(() => Promise.reject(error)));
     if (!resumeKey) return store;
-    await store.close('drop');
+    await store.close('drop').catch(ignore);
     return await (await import('../resume/store.js')).openResumable(resumeKey);
   } catch (cause) {
     if (cause instanceof TarhaulError) throw cause;

@@ -32,6 +32,8 @@ export interface FileRecord {
   id: string;
   /** A hash of the URL; empty where `src` is a function. */
   source: string;
+  /** A hash of the origin and path that were asked for. The oldest records lack it, and the fields below that say so. */
+  resource?: string;
   /** Changes whenever the download starts again from its first byte. */
   attempt: number;
   name: string;
@@ -39,6 +41,8 @@ export interface FileRecord {
   mtime?: number;
   /** A strong ETag. */
   etag?: string;
+  /** Last-Modified in seconds, where it was old enough to prove something. Not in the oldest records. */
+  date?: number;
   /** Any ETag, else Last-Modified: enough to notice a change, but not to continue from. */
   validator?: string;
   /** The length that the server announced, and whether that counts the decoded bytes. */
@@ -46,15 +50,23 @@ export interface FileRecord {
   exact: boolean;
   /** It came from another origin. */
   foreign: boolean;
+  /** It came by a redirect, or from a URL that varies. Not in the oldest records. */
+  indirect?: boolean;
+  /** The media type. Not in the oldest records. */
+  type?: string;
+  /** Where the server chose the name: what its headers said about the content. Not in the oldest records. */
+  offer?: { extension?: string; codings?: string[]; length?: number };
+  /** The browser could not confirm its end. Not in the oldest records. */
+  unverified?: boolean;
   /** Set on a closing span of no length, once the file is complete and checked. */
   size?: number;
 }
 
-/** What is stored of one download: its bytes from the start up to the first gap. */
+/** What is stored of one download. */
 export interface Kept {
   file: FileRecord;
-  length: number;
-  parts: { segment: SegmentRecord; start: number; end: number }[];
+  /** In the file's order. Each is a stretch of a segment, and belongs at `offset`. There may be gaps between them. */
+  parts: { segment: SegmentRecord; start: number; end: number; offset: number }[];
 }
 
 export const resumableBytes = (spans: SpanRecord[]): number =>

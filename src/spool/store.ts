@@ -28,3 +28,19 @@ export function storageError(cause: unknown, entry?: string): TarhaulError {
     'the browser ran out of storage or lost stored bytes. Free some space, leave private mode, or use save() with known sizes to write straight to disk.';
   return new TarhaulError('storage', message, { cause, entry });
 }
+
+/** Storage fails now and then, as while a virus scanner holds a file. Only what fails this often is a fault. */
+const ATTEMPTS = 3;
+const PAUSE_MS = 50;
+
+/** Runs `work` until it succeeds, a few times at most. */
+export async function persistently<T>(work: () => Promise<T>): Promise<T> {
+  for (let attempt = 1; attempt < ATTEMPTS; attempt++) {
+    try {
+      return await work();
+    } catch {
+      await new Promise((resolve) => setTimeout(resolve, attempt * PAUSE_MS));
+    }
+  }
+  return work();
+}

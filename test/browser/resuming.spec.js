@@ -184,9 +184,10 @@ for (const how of ['gone', 'unreadable']) {
       const [[key], [first]] = await Promise.all([settle(store.getAllKeys()), settle(store.getAll())]);
       if (how === 'gone') return void (await settle(store.delete(key)));
       const { slice } = Blob.prototype;
+      let refusals = 0;
       Blob.prototype.slice = function (...range) {
         if (this.size !== first.blob.size) return slice.apply(this, range);
-        Blob.prototype.slice = slice;
+        if (++refusals === 3) Blob.prototype.slice = slice;
         return { arrayBuffer: () => Promise.reject(new DOMException('Gone', 'NotReadableError')) };
       };
     }, how);

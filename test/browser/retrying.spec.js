@@ -57,7 +57,7 @@ test('a download goes on where it was cut, as long as each attempt brings new by
   const cuts = [1, 2, 3, 4].map((step) => ({ cutAt: step * 100 * KiB, linger: 300 }));
   const { path } = await attemptIn(tab, [server.file('f', MiB, ...cuts, {})], { retry: { limit: 1, delay: 10 } });
   assertWhole(path, { f: content('f', MiB) });
-  expect(server.log.map(({ headers }) => /^bytes=[1-9]\d+-$/.test(headers.range))).toEqual([
+  expect(server.log.map(({ headers }) => /^bytes=[1-9]\d+-/.test(headers.range))).toEqual([
     false,
     true,
     true,
@@ -100,7 +100,10 @@ test('a stream that has handed bytes on continues the same version, and fails on
   }
   for (const script of [
     [cut, { seed: 'new' }],
-    [{ ...cut, etag: '' }, { etag: '' }],
+    [
+      { ...cut, etag: '' },
+      { etag: '', seed: 'new' },
+    ],
   ]) {
     expect((await attemptIn(tab, [server.file('f', 3 * MiB, ...script)], {}, 'stream')).error).toMatchObject({
       code: 'network',
@@ -363,13 +366,14 @@ for (const output of ['blob', 'stream']) {
     );
     await expect.poll(() => server.open.size).toBe(0);
     await tab.run(() => sleep(1000));
-    expect(server.log).toHaveLength(2);
+    // Each file has been asked for once more, to see that it can be come back to.
+    expect(server.log).toHaveLength(4);
     assertWhole(await tab.run(() => job.resume() ?? result), {
       a: content('a', 2 * MiB),
       b: content('b', 2 * MiB),
       c: content('c', 9),
     });
-    expect(server.requests('a')[1].headers.range).toMatch(/^bytes=[1-9]/);
+    expect(server.requests('a')[2].headers.range).toMatch(/^bytes=[1-9]/);
   });
 }
 

@@ -1,0 +1,35 @@
+// The errors of a download.
+import { TarhaulError } from '../errors.js';
+import type { Answer } from './response.js';
+
+/** Why an answer holds no file at all, if it does not. */
+export function refusalOf({ status, type }: Answer, entry: string): TarhaulError | undefined {
+  if (type === 'opaque' || type === 'opaqueredirect') {
+    const message = 'the response is opaque. Allow CORS on the server, without mode "no-cors" or redirect "manual".';
+    return new TarhaulError('network', message, { entry });
+  }
+  if (status >= 200 && status < 300) return undefined;
+  return new TarhaulError('http', `the server answered with status ${status}.`, { entry, status });
+}
+
+export const connectionLost = (entry: string, cause?: unknown): TarhaulError =>
+  new TarhaulError('network', 'the connection was lost during the download.', { entry, cause });
+
+/** @param answeredBefore Its origin has answered other requests, so it does allow CORS. */
+export function noAnswer(entry: string, cause: unknown, answeredBefore: boolean): TarhaulError {
+  const message = answeredBefore
+    ? 'the server has stopped answering, or refuses this file in a way that a page may not read.'
+    : 'the request failed. The server is unreachable, or it is on another origin and does not allow CORS.';
+  return new TarhaulError('network', message, { entry, cause });
+}
+
+/** For a function of the app's that makes requests: what it throws may pass, as a network fault does. */
+export function functionThrew(entry: string, name: 'src' | 'fetch', cause: unknown): TarhaulError {
+  const withoutQueries = `${cause}`.replace(/\?\S+/g, '');
+  return new TarhaulError('network', `its ${name} function threw ${withoutQueries}`, { entry, cause });
+}
+
+export function fileChanged(entry: string): TarhaulError {
+  const message = 'it changed on the server after its start had gone into the archive. Try again.';
+  return new TarhaulError('network', message, { entry });
+}

@@ -1,0 +1,18 @@
+import type { Connection } from './connection.js';
+import type { Merge } from './merge.js';
+import type { ByteRange } from './place.js';
+
+/** One request that brings bytes of a file. */
+export interface Lane {
+  readonly connection: Connection;
+  /** What was asked for. Missing for a plain request. */
+  readonly range: ByteRange | undefined;
+  /** The file could do without it, so its failure costs nothing. */
+  readonly spare: boolean;
+  /** Where the answer ends in the file. Set once it has been accepted. */
+  end?: number;
+  /** Set at the same time. */
+  merge?: Merge;
+  /** It is not being read. */
+  blocked?: boolean;
+}

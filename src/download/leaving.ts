@@ -1,0 +1,83 @@
+import { KiB } from '../bytes.js';
+import { now, type Waiting } from '../waiting.js';
+import type { Connection } from './connection.js';
+import type { Lane } from './lane.js';
+import { findWayBack, spare, type WayBack } from './probe.js';
+import type { Resource } from './resource.js';
+import type { Target } from './target.js';
+import { canContinue } from './version.js';
+
+/** With no more than this left, a body ends in the browser's buffer before a probe is answered. */
+const NEARLY_DONE = 256 * KiB;
+/** A probe that takes this long is queueing in the browser, behind the very connections that it is to free. */
+const QUEUEING_MS = 1000;
+/** After this long, a download that holds up the front entry is closed on the word of its headers. */
+const LAST_RESORT_MS = 5000;
+/** How long a probe's yes holds. */
+const FRESH_MS = 1000;
+
+/** Finds out, once for each connection, whether it can be closed without losing the file. */
+export class Leaving {
+  readonly #resource: Resource;
+  readonly #target: Target;
+  readonly #waiting: Waiting;
+  #probe: Connection | undefined;
+  #found: WayBack | undefined;
+  #foundAt = 0;
+
+  constructor(resource: Resource, target: Target, waiting: Waiting) {
+    this.#resource = resource;
+    this.#target = target;
+    this.#waiting = waiting;
+  }
+
+  /** Whether the connection was to be closed, and has to stay. */
+  get isStuck(): boolean {
+    return !!this.#found || now() - (this.#probe?.opened ?? Infinity) > QUEUEING_MS;
+  }
+
+  /**
+   * Gives `undefined` while that is being found out.
+   * @param acceptsReplay Whether it is worth asking where there can be no ranges.
+   */
+  wayBack(lane: Lane, acceptsReplay: boolean): WayBack | undefined {
+    const { renewable, repeatable, mayExpire, hashed, takesRanges } = this.#resource;
+    const { version, inTheWay } = this.#target;
+    // A link may be used up as soon as its request arrives.
+    if (!lane.merge || !version) return renewable && repeatable && !lane.connection.response ? 'range' : undefined;
+    const hasRanges = takesRanges && canContinue(version, hashed);
+    const left = (lane.end ?? version.length ?? Infinity) - lane.merge.position;
+    if (!repeatable || mayExpire || (left >= 0 && left <= NEARLY_DONE)) return this.#settle('none');
+    // This very answer shows that the link can be used again.
+    if (lane.range && lane.end !== undefined && lane.merge.written && renewable) return 'range';
+    if (!hasRanges && !acceptsReplay) return this.#found ?? this.#settle('replay', 0);
+    if (this.#found === 'none' || (this.#found && now() - this.#foundAt < FRESH_MS)) return this.#found;
+    if (!this.#probe) this.#ask();
+    else if (inTheWay && hasRanges && now() - this.#probe.opened > LAST_RESORT_MS) return 'range';
+    return undefined;
+  }
+
+  /** The connection has gone. */
+  cancel(): void {
+    this.#probe?.close();
+    this.#probe = this.#found = undefined;
+  }
+
+  #ask(): void {
+    const probe = this.#resource.connect();
+    this.#probe = probe;
+    spare(probe, findWayBack(this.#resource, probe, this.#target), 'none').then((found) => {
+      if (this.#probe !== probe) return;
+      this.#probe = undefined;
+      // A server without ranges is not asked again and again.
+      this.#settle(found, found === 'replay' ? Infinity : now());
+      this.#waiting.changed();
+    });
+  }
+
+  #settle(found: WayBack, time = now()): WayBack {
+    this.#found = found;
+    this.#foundAt = time;
+    return found;
+  }
+}

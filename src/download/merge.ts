@@ -1,0 +1,89 @@
+// One rule serves overlaps, replays and the seams between ranges: bytes that are held already are compared, and the
+// others are written.
+import { type Bytes, concat, equalBytes } from '../bytes.js';
+import { crc32 } from '../crc32.js';
+import type { Target } from './target.js';
+
+/** Where an answer's bytes differ from those that are held. */
+export class Mismatch {
+  /** Up to here, the answer agreed. */
+  readonly agreed: number;
+
+  constructor(agreed: number) {
+    this.agreed = agreed;
+  }
+}
+
+/** Merges one answer's body into its file's ranges. */
+export class Merge {
+  /** Where in the file the next byte belongs. */
+  position: number;
+  /** How many of its bytes were held already, and equal. */
+  matched = 0;
+  /** How many were new. */
+  written = 0;
+  readonly #target: Target;
+  readonly #overlap: number;
+  /** Bytes that would close a gap. They wait until the overlap behind the gap has come too. */
+  #pending: Bytes | undefined;
+  /** Of the bytes so far, for as long as it is yet to be held against the target's. */
+  #checksum: number | undefined;
+
+  /**
+   * @param overlap How many bytes must be equal wherever this answer meets a range.
+   * @param replay Nothing but the bytes shows that this is the same version, so those that have left count too.
+   */
+  constructor(target: Target, start: number, overlap: number, replay: boolean) {
+    this.#target = target;
+    this.position = start;
+    this.#overlap = overlap;
+    this.#checksum = replay && target.handedOn ? 0 : undefined;
+  }
+
+  /** Throws a `Mismatch`, and then writes none of `chunk`. Calls for one file must not overlap in time. */
+  async add(chunk: Bytes): Promise<void> {
+    const bytes = this.#pending ? concat([this.#pending, chunk]) : chunk;
+    const start = this.position;
+    const end = start + bytes.length;
+    const ranges = this.#target.body.ranges.filter((range) => range.end >= start && range.start <= end);
+    const lacksOverlap = ranges.some(
+      (range) => range.start > start && end < Math.min(range.end, range.start + this.#overlap),
+    );
+    this.#pending = lacksOverlap ? bytes.slice() : undefined;
+    if (lacksOverlap) return;
+
+    this.#checkSum(bytes);
+    const gaps: [number, number][] = [];
+    let from = start;
+    for (const range of ranges) {
+      if (range.start > from) gaps.push([from, range.start]);
+      from = Math.min(end, range.end);
+      await this.#compare(bytes.subarray(Math.max(0, range.start - start), from - start), from);
+      const extendsRange = range.end < end && range.start <= start && !this.written;
+      if (extendsRange && this.matched < Math.min(this.#overlap, range.end - range.start)) throw new Mismatch(start);
+    }
+    if (from < end) gaps.push([from, end]);
+    for (const [gapStart, gapEnd] of gaps) {
+      await this.#target.write(bytes.subarray(gapStart - start, gapEnd - start), gapStart);
+      this.written += gapEnd - gapStart;
+    }
+    this.position = end;
+  }
+
+  /** @param end Where `bytes` end in the file. Those that a stream has passed on can no longer be read. */
+  async #compare(bytes: Bytes, end: number): Promise<void> {
+    if (!bytes.length) return;
+    const held = await this.#target.body.read(end - bytes.length, end);
+    if (!equalBytes(held, bytes.subarray(bytes.length - held.length))) throw new Mismatch(this.position);
+    this.matched += held.length;
+  }
+
+  #checkSum(bytes: Bytes): void {
+    if (this.#checksum === undefined) return;
+    const { body, checksum } = this.#target;
+    this.#checksum = crc32(bytes.subarray(0, body.end - this.position), this.#checksum);
+    if (this.position + bytes.length < body.end) return;
+    if (this.#checksum !== checksum) throw new Mismatch(0);
+    this.#checksum = undefined;
+  }
+}

@@ -1,0 +1,216 @@
+import { MiB } from '../bytes.js';
+import { TarhaulError } from '../errors.js';
+import { endingOf } from './ending.js';
+import { fileChanged } from './failures.js';
+import type { Accepted } from './judge.js';
+import type { Lane } from './lane.js';
+import { Merge, Mismatch } from './merge.js';
+import type { Network } from './network.js';
+import { endsHere, goesOn, isAlike, spare } from './probe.js';
+import type { Resource } from './resource.js';
+import type { Target } from './target.js';
+import { overlapFor, type Version } from './version.js';
+
+/** A file that has changed this often while it came will never be whole. */
+const MOST_VERSIONS = 20;
+/** Up to this size, a file whose end is in doubt is fetched once more to see whether it goes on. */
+const WORTH_A_SECOND_LOOK = 32 * MiB;
+
+/** What became of one request. After `partial`, `cut` and `unusable` the file needs another. */
+export type Outcome = 'complete' | 'unverified' | 'unwanted' | 'partial' | 'cut' | 'unusable';
+
+/** What a receiver tells and asks the download that it works for. */
+export interface LaneEvents {
+  accepted(lane: Lane): void;
+  /** @param isNew The file has come further than ever. */
+  advanced(lane: Lane, isNew: boolean): void;
+  mayRead(lane: Lane): boolean;
+}
+
+/** Takes the answers to one file's requests, and keeps its bytes those of one version. */
+export class Receiver {
+  /** Answers were joined on the strength of `integrity` alone. */
+  isMixed = false;
+  /** No retry can help. */
+  isHopeless = false;
+  readonly #resource: Resource;
+  readonly #target: Target;
+  readonly #network: Network;
+  readonly #events: LaneEvents;
+  /** The last step that changes the target. They run one after another. */
+  #turn: Promise<unknown> = Promise.resolve();
+  #versions = 0;
+  /** The most bytes that any version has had. */
+  #furthest = 0;
+
+  constructor(resource: Resource, target: Target, network: Network, events: LaneEvents) {
+    this.#resource = resource;
+    this.#target = target;
+    this.#network = network;
+    this.#events = events;
+  }
+
+  async receive(lane: Lane): Promise<Outcome> {
+    const { connection, range } = lane;
+    const target = this.#target;
+    const { response, verdict } = await this.#resource.ask(connection, { range, known: target.version });
+    if (verdict.kind === 'refused') throw verdict.error;
+    if (verdict.kind === 'unusable') return 'unusable';
+    lane.end = verdict.end;
+    const continues = this.#continues(verdict);
+    if (!continues && !(await this.#begin(response, verdict.version, 0))) return 'unwanted';
+    if (continues && !verdict.start) target.replaying();
+    const overlap = overlapFor(target.version as Version);
+    lane.merge = new Merge(target, verdict.start, overlap, continues && !verdict.proof);
+    this.#events.accepted(lane);
+    const outcome = await this.#read(lane, response, verdict, !continues);
+    return outcome ?? (lane.end === undefined ? this.#endWhole(lane, response, verdict) : this.#endPart(lane, verdict));
+  }
+
+  /** Whether to hold this answer against the bytes that are there, rather than start again. */
+  #continues({ version, proof }: Accepted): boolean {
+    const { version: known, body, handedOn, checksum } = this.#target;
+    if (!known || !(body.size || handedOn)) return false;
+    if (proof) return true;
+    if (!handedOn) return isAlike(known, version) && body.size === body.end;
+    if (checksum === undefined) this.#giveUp(fileChanged(this.#target.label));
+    body.dropAhead();
+    return true;
+  }
+
+  async #begin(response: Response, version: Version, keep: number): Promise<boolean> {
+    const { label, body } = this.#target;
+    if (body.size && ++this.#versions > MOST_VERSIONS) {
+      this.#giveUp(new TarhaulError('network', 'it keeps changing on the server.', { entry: label }));
+    }
+    this.isMixed = false;
+    return this.#target.begin(response, version, this.#resource.url, keep);
+  }
+
+  /**
+   * Resolves with nothing where the body has been read to its end.
+   * @param isFresh This answer has started the file.
+   */
+  async #read(lane: Lane, response: Response, verdict: Accepted, isFresh: boolean): Promise<Outcome | undefined> {
+    const { connection } = lane;
+    const merge = lane.merge as Merge;
+    const target = this.#target;
+    let fresh = isFresh;
+    let joined = isFresh;
+    for (;;) {
+      await this.#waitForRoom(lane);
+      const bytes = await connection.read();
+      if (!bytes) return undefined;
+      if (merge.position + bytes.length > (lane.end ?? Infinity)) return this.#overran(response, verdict);
+      const before = merge.written;
+      const fits = await this.#inTurn(async () => {
+        connection.signal.throwIfAborted();
+        if (!joined && verdict.proof === 'integrity') this.#mix();
+        try {
+          await merge.add(bytes);
+        } catch (error) {
+          if (!(error instanceof Mismatch)) throw error;
+          if (lane.range) return false;
+          await this.#change(response, verdict.version, error.agreed);
+          fresh = joined = true;
+          await merge.add(bytes);
+        }
+        return true;
+      });
+      if (!fits) return 'unusable';
+      if (!joined && merge.written) this.#joined(verdict);
+      joined ||= merge.written > 0;
+      // A file that changes and is cut at every request must not be retried for ever.
+      const isNew = merge.written > before && (!fresh || target.body.size > this.#furthest);
+      this.#furthest = Math.max(this.#furthest, target.body.size);
+      this.#events.advanced(lane, isNew);
+    }
+  }
+
+  async #waitForRoom(lane: Lane): Promise<void> {
+    const { pace, waiting } = this.#network;
+    const isFree = (): boolean => lane.connection.signal.aborted || this.#events.mayRead(lane);
+    if (isFree()) return;
+    lane.blocked = true;
+    await waiting.until(() => {
+      if (!this.#network.paused) pace.pressed();
+      return isFree();
+    }, true);
+    lane.blocked = false;
+  }
+
+  #inTurn<T>(step: () => Promise<T>): Promise<T> {
+    const result = this.#turn.then(step);
+    this.#turn = result.catch(() => undefined);
+    return result;
+  }
+
+  /** From here on, only the hash can say that these bytes are one version. */
+  #mix(): void {
+    if (this.isMixed) return;
+    this.isMixed = true;
+    this.#target.revise({ ...(this.#target.version as Version), etag: undefined, date: undefined });
+  }
+
+  /** A later answer has agreed with what was there, and added to it. */
+  #joined({ version, proof, start, total }: Accepted): void {
+    const known = this.#target.version as Version;
+    // After a replay, all the bytes are this answer's too.
+    if (!proof) this.#target.revise(version);
+    // A range from the middle of an encoded file cannot be read, so this one shows that the length counts real bytes.
+    else if (start > 0 && !known.exact) this.#target.revise({ ...known, length: total, exact: true });
+  }
+
+  /** A plain answer differs from the bytes that are held, after the first `agreed`. */
+  async #change(response: Response, version: Version, agreed: number): Promise<void> {
+    const { handedOn, body, label } = this.#target;
+    if (!handedOn) await this.#begin(response, version, agreed);
+    else if (agreed >= body.end) body.dropAhead();
+    else this.#giveUp(fileChanged(label));
+  }
+
+  /** An answer that is longer than it said was not what it said, and some of it has been written. */
+  async #overran(response: Response, { version }: Accepted): Promise<Outcome> {
+    const { handedOn, label } = this.#target;
+    const message = 'the server sent more than its Content-Range names.';
+    if (handedOn) this.#giveUp(new TarhaulError('size-mismatch', message, { entry: label }));
+    await this.#inTurn(() => this.#begin(response, version, 0));
+    return 'cut';
+  }
+
+  #endPart({ merge }: Lane, { end, total }: Accepted): Outcome {
+    if (merge?.position !== end) return 'cut';
+    if (this.#target.body.end === total) return 'complete';
+    return merge?.written ? 'partial' : 'unusable';
+  }
+
+  async #endWhole({ merge, connection, range }: Lane, response: Response, { version }: Accepted): Promise<Outcome> {
+    const target = this.#target;
+    const { url, repeatable } = this.#resource;
+    const size = merge?.position ?? 0;
+    // The request for a Response that the app gave went out before we saw it.
+    const asked = { url: url?.href, since: repeatable ? connection.opened : 0 };
+    const ending = await endingOf(response, size, asked, this.#network.timings);
+    const isShorter = size < target.body.size;
+    if (ending === 'cut' || (isShorter && ending === 'doubtful')) return 'cut';
+    if (isShorter && range) return 'unusable';
+    if (isShorter) await this.#inTurn(() => this.#change(response, version, size));
+    return ending === 'whole' || target.isVouchedFor ? 'complete' : this.#settleDoubt(size);
+  }
+
+  async #settleDoubt(size: number): Promise<Outcome> {
+    const resource = this.#resource;
+    if (!resource.repeatable) return 'unverified';
+    const probe = resource.takesRanges && size ? resource.connect() : undefined;
+    const ended = probe && (await spare(probe, endsHere(resource, probe, this.#target), undefined));
+    if (ended !== undefined) return ended ? 'complete' : 'cut';
+    if (size > WORTH_A_SECOND_LOOK) return 'unverified';
+    const second = resource.connect();
+    return (await spare(second, goesOn(resource, second, this.#target), false)) ? 'cut' : 'unverified';
+  }
+
+  #giveUp(error: TarhaulError): never {
+    this.isHopeless = true;
+    throw error;
+  }
+}

@@ -1,0 +1,137 @@
+import { demand } from '../errors.js';
+import type { Item } from '../inputs/item.js';
+import { abortable } from '../waiting.js';
+import { Connection } from './connection.js';
+import { functionThrew, noAnswer } from './failures.js';
+import { judge, needsHead, type Question, type Verdict } from './judge.js';
+import type { Network } from './network.js';
+import type { Origin } from './origin.js';
+import { type ByteRange, rangeHeader } from './place.js';
+import { methodOf, type Prepared, prepare } from './request.js';
+import type { Version } from './version.js';
+import { SNIFF_LENGTH } from './web-page.js';
+
+/** The part of an item that says what to fetch. */
+export type Remote = Pick<Item, 'label' | 'name' | 'url' | 'src' | 'response' | 'integrity'>;
+
+export interface Asking {
+  range?: ByteRange;
+  known?: Version;
+  /** Asks for the headers only. */
+  head?: boolean;
+  /** An ETag, for If-None-Match. */
+  unless?: string;
+}
+
+export interface Reply {
+  response: Response;
+  verdict: Verdict;
+}
+
+/** Sends the requests for one entry, and has each answer judged. */
+export class Resource {
+  readonly origin: Origin;
+  /** What to call it in errors. */
+  label: string;
+  /** What was last asked for. */
+  url: URL | undefined;
+  /** Only a GET is safe to repeat, and a Response that the app gave has no request. */
+  repeatable: boolean;
+  /** False for a request that has a Range of the app's own. */
+  takesRanges = true;
+  /**
+   * Whether the same request might be refused later, because it holds something that can run out. Nothing shows that
+   * it does, so any query and any Authorization counts. This only ever keeps a working connection open.
+   */
+  mayExpire = false;
+  readonly #remote: Remote;
+  readonly #network: Network;
+
+  constructor(remote: Remote, network: Network) {
+    this.#remote = remote;
+    this.#network = network;
+    this.label = remote.label;
+    this.url = remote.url;
+    this.origin = network.originOf(remote.url);
+    this.repeatable = !remote.response && methodOf(remote.src, network.options.fetchOptions) === 'GET';
+  }
+
+  /** Every request gets a fresh URL. */
+  get renewable(): boolean {
+    return typeof this.#remote.src === 'function';
+  }
+
+  get hashed(): boolean {
+    return !!this.#remote.integrity;
+  }
+
+  connect(): Connection {
+    const network = this.#network;
+    return new Connection({
+      entry: this.label,
+      signal: network.waiting.signal,
+      stallTimeout: network.options.stallTimeout,
+      isPaused: () => network.paused,
+    });
+  }
+
+  /** The next request. A `src` function is called for it. */
+  async prepare(connection: Connection, head = false): Promise<Prepared> {
+    const { src = '', url } = this.#remote;
+    const { options } = this.#network;
+    const source =
+      typeof src === 'function' ? await connection.wait(src, (cause) => functionThrew(this.label, 'src', cause)) : src;
+    const asHead = head && { ...options, fetchOptions: { ...options.fetchOptions, method: 'HEAD' } };
+    const request = prepare(source, this.label, asHead || options, url);
+    this.url = request.url;
+    this.repeatable = head || request.method === 'GET';
+    this.takesRanges = this.repeatable && !request.headers.has('range');
+    this.mayExpire = !this.renewable && (!!request.url.search || request.headers.has('authorization'));
+    return request;
+  }
+
+  async ask(connection: Connection, asking: Asking): Promise<Reply> {
+    const { name, response: given } = this.#remote;
+    this.#network.timings.observe();
+    const response = given ? await connection.open('', () => given, String) : await this.#send(connection, asking);
+    const question: Question = {
+      entry: this.label,
+      names: [typeof name === 'string' ? name : '', this.url?.pathname ?? ''],
+      range: asking.range,
+      takesRanges: this.takesRanges,
+      known: asking.known,
+      hashed: this.hashed,
+      valid: await this.#validate(response, connection),
+    };
+    if (question.valid === undefined && response.ok && needsHead(response, question)) {
+      question.head = (await connection.peek(SNIFF_LENGTH)).subarray(0, SNIFF_LENGTH);
+    }
+    const verdict = judge(response, question);
+    if (verdict.kind === 'accepted') verdict.version.indirect ||= this.renewable;
+    return { response, verdict };
+  }
+
+  async #send(connection: Connection, { range, head, unless }: Asking): Promise<Response> {
+    const { label, origin } = this;
+    const request = await this.prepare(connection, head);
+    // A lone Range needs no preflight. If-Range would, so the answer's own headers are compared instead.
+    if (range && this.takesRanges) request.headers.set('range', rangeHeader(range));
+    if (unless) request.headers.set('if-none-match', unless);
+    const response = await connection.open(request.url.origin, request.send, (cause) => {
+      // The browser's own fetch fails with a TypeError.
+      const isAppError = this.#network.options.fetch && (cause as Error | undefined)?.name !== 'TypeError';
+      return isAppError ? functionThrew(label, 'fetch', cause) : noAnswer(label, cause, origin.answered);
+    });
+    origin.answered = true;
+    return response;
+  }
+
+  async #validate(response: Response, { signal }: Connection): Promise<boolean | undefined> {
+    const { validate } = this.#network.options;
+    if (!validate || !response.ok) return undefined;
+    const valid = !!(await abortable(validate(response), signal));
+    const isIntact = !response.bodyUsed && !response.body?.locked;
+    demand(isIntact || !valid, 'validate has read the body. Read a clone() of the response.', this.label);
+    return valid;
+  }
+}
