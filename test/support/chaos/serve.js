@@ -1,0 +1,160 @@
+// Serves one planned file, with faults at random, and keeps a log of what it did.
+import { createHash } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { seeded } from '../random.js';
+import { BAD_RANGES } from './plan.js';
+import { choosePart } from './ranges.js';
+import { firstVersion, nextVersion, validators } from './versions.js';
+
+export const FATAL_FAULTS = ['404', 'login', 'login by redirect'];
+
+const TYPES = { jpg: 'image/jpeg', pdf: 'application/pdf', mp4: 'video/mp4' };
+const LOGIN_PAGE = '<!doctype html><title>Sign in</title><form><input type="password"></form>';
+const HTML = { 'content-type': 'text/html; charset=utf-8' };
+const CORS = {
+  same: {},
+  hidden: { 'access-control-allow-origin': '*' },
+  exposed: {
+    'access-control-allow-origin': '*',
+    'access-control-allow-headers': 'range, if-range',
+    'access-control-expose-headers': 'etag, content-range, accept-ranges, content-encoding, date, retry-after',
+  },
+};
+
+/** A slow body comes in steps, so that pauses and reloads meet it under way. */
+const SLOW_STEPS = 5;
+const SLOW_STEP_MS = 10;
+const LINGERING_STEP_MS = 90;
+
+function drawFault({ fair, stalls }, file, ranged, random) {
+  if (!random.chance(file.faultRate)) return undefined;
+  if (!fair && random.chance(0.12)) return random.pick(FATAL_FAULTS);
+  const refusals = ['reset', 'status', '202'];
+  if (file.singleUse) return random.pick(fair ? refusals : [...refusals, 'cut']);
+  if (ranged && random.chance(0.4)) return random.pick(BAD_RANGES);
+  if (stalls && random.chance(0.25)) return 'stall';
+  // Mostly cuts: only they lead to ranges.
+  return random.chance(0.7) ? 'cut' : random.pick(refusals);
+}
+
+/** An answer that holds nothing of the file, as [status, headers, body]. */
+function refusal(fault, file, random) {
+  const cors = CORS[file.origin];
+  switch (fault) {
+    case 'status':
+      // Many servers leave CORS headers off their errors.
+      return [random.pick([429, 500, 502, 503, 503]), { ...HTML, ...(random.chance(0.7) && cors) }, '<h1>No</h1>'];
+    case '202':
+      return [202, { ...cors, 'content-length': 0 }];
+    case '404':
+      return [404, { ...HTML, ...cors }, '<h1>Not found</h1>'];
+    case 'login':
+      return [200, { ...HTML, ...cors }, LOGIN_PAGE];
+    case 'login by redirect':
+      return [302, { ...cors, location: `/login-${file.origin}` }];
+  }
+}
+
+async function sendBody(response, bytes, stepMs, entry) {
+  const step = stepMs ? Math.ceil(bytes.length / SLOW_STEPS) : bytes.length;
+  response.flushHeaders();
+  while (entry.sent < bytes.length && !response.destroyed) {
+    const chunk = bytes.subarray(entry.sent, entry.sent + step);
+    entry.sent += chunk.length;
+    await new Promise((resolve) => {
+      response.once('close', resolve).write(chunk, () => resolve(response.off('close', resolve)));
+    });
+    if (stepMs) await sleep(stepMs);
+  }
+}
+
+function inputFor({ name, named, promise }, src, { bytes }) {
+  if (!named && promise === 'none') return src;
+  return {
+    src,
+    ...(named && { name }),
+    ...(promise.includes('size') && { size: bytes.length }),
+    ...(promise.includes('integrity') && {
+      integrity: `sha256-${createHash('sha256').update(bytes).digest('base64')}`,
+    }),
+  };
+}
+
+/**
+ * Gives the file with its `input` for the job, its `versions` so far, and its `log`.
+ * @param stamp Gives the call that is under way and the time, for the log.
+ */
+export function serveFile(site, plan, file, stamp) {
+  const versions = [firstVersion(file)];
+  const log = [];
+  const cors = CORS[file.origin];
+  const fileSeed = 1e6 + plan.seed * 10 + plan.files.indexOf(file);
+  let faultsLeft = plan.fair ? file.bearable : Infinity;
+  let requests = 0;
+  let spent = false;
+
+  async function answer(request, response, entry) {
+    const { headers } = request;
+    const reply = (status, replyHeaders, body) => {
+      entry.status = status;
+      response.writeHead(status, replyHeaders).end(body);
+    };
+    if (request.method === 'OPTIONS') return reply(file.origin === 'exposed' ? 204 : 405, cors);
+    // The n-th request has its own generator, so its luck does not hang on timing.
+    const random = seeded(fileSeed * 1000 + requests++);
+    if (spent) return reply(random.pick([403, 410]), { ...HTML, ...cors }, '<h1>Used</h1>');
+
+    if (file.changes && requests > 1 && faultsLeft > 0 && random.chance(0.35)) {
+      versions.push(nextVersion(file, versions.at(-1), random));
+      entry.change = versions.at(-1).how;
+      faultsLeft--;
+    }
+    const lingers = file.lingers && !log.some(({ call, sent }) => call === entry.call && sent !== undefined);
+    const drawn = lingers && !file.singleUse ? 'cut' : drawFault(plan, file, !!headers.range, random);
+    const fault = faultsLeft > 0 ? drawn : undefined;
+    if (fault) faultsLeft--;
+    entry.fault = fault;
+    if (fault === 'reset') return response.destroy();
+    const refused = refusal(fault, file, random);
+    if (refused) return reply(...refused);
+
+    spent = file.singleUse;
+    const version = versions.at(-1);
+    const tags = validators(file, version);
+    const rangeFault = BAD_RANGES.find((name) => name === fault);
+    const part = choosePart({ file, version, validators: tags, headers, fault: rangeFault, random });
+    const body = version.bytes.subarray(part.start, part.end);
+    Object.assign(entry, { status: part.status, part: part.range, bent: part.bent, version: version.number, sent: 0 });
+    response.writeHead(part.status, {
+      ...cors,
+      ...tags,
+      'content-type': file.typed ? TYPES[file.name.split('.').at(-1)] : 'application/octet-stream',
+      ...(file.ranges !== 'ignored' && { 'accept-ranges': 'bytes' }),
+      ...(file.length && { 'content-length': body.length }),
+      ...(part.range && { 'content-range': part.range }),
+    });
+
+    const breaks = body.length > 0 && (fault === 'cut' || fault === 'stall');
+    const stepMs = lingers ? LINGERING_STEP_MS : file.slow ? SLOW_STEP_MS : 0;
+    await sendBody(response, breaks ? body.subarray(0, random.below(body.length)) : body, stepMs, entry);
+    if (!breaks) return response.end();
+    if (fault === 'stall') return;
+    // A browser drops the bytes that it has not yet handed over when the cut comes.
+    await sleep(random.pick([0, 20, 20]));
+    entry.close = random.pick(['clean', 'clean', 'reset']);
+    if (entry.close === 'reset' && !response.destroyed) response.socket.resetAndDestroy();
+    else response.destroy();
+  }
+
+  site.route(`/login-${file.origin}`, (_, response) => response.writeHead(200, { ...HTML, ...cors }).end(LOGIN_PAGE));
+  const url = site.route(`/${file.name}`, (request, response) => {
+    const { method, headers } = request;
+    const entry = { ...stamp(), method, range: headers.range, ifRange: headers['if-range'] };
+    log.push(entry);
+    response.on('close', () => {
+      entry.closedEarly = !response.writableEnded && !entry.close && entry.fault !== 'reset';
+    });
+    return answer(request, response, entry);
+  });
+  return { ...file, input: inputFor(file, url, versions[0]), versions, log };
+}
