@@ -82,7 +82,7 @@ function whyNotTheFile(answer: Answer, question: Question): string | undefined {
   const { known, head } = question;
   const { status } = answer;
   if (status === 202) return 'the server has not made the file yet (status 202).';
-  if (head && needsHead(answer, question) && looksLikePage(head)) {
+  if (head && needsHead(answer, question) && looksLikePage(head, question.names)) {
     return 'a web page came instead of the file, perhaps a login page. If pages are wanted, give validate.';
   }
   if (!known) return undefined;

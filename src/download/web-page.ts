@@ -13,14 +13,19 @@ const PAGE_ENDINGS = [
   ...['com', 'org', 'net', 'io'],
 ];
 
+/** The commonest kinds of file that are never plain text. */
+const BINARY_ENDINGS = ['jpg', 'jpeg', 'png', 'gif', 'webp', 'mp3', 'mp4', 'mov', 'pdf', 'zip', 'gz', 'docx', 'xlsx'];
+
 export const isPageType = (type: string | undefined): boolean => PAGE_TYPES.includes(type ?? '');
 
 /** A number, as in "v1.2", is no ending. */
 const endingOf = (name: string): string | undefined => /\.(\d?[a-z][a-z\d]{0,7})$/i.exec(name)?.[1]?.toLowerCase();
 
 /** @param names What the entry and its URL are called. The first with an ending decides. */
+const promisedEnding = (names: string[]): string | undefined => names.map(endingOf).find(Boolean);
+
 export function promisesOtherThanPage(names: string[]): boolean {
-  const ending = names.map(endingOf).find(Boolean);
+  const ending = promisedEnding(names);
   return !!ending && !PAGE_ENDINGS.includes(ending);
 }
 
@@ -31,9 +36,11 @@ export const claimsPage = (answer: Answer): boolean =>
   !/^\s*attachment/i.test(answer.headers.get('content-disposition') ?? '');
 
 /** PHP and others call everything text/html unless they are told otherwise, so the first bytes decide. */
-export function looksLikePage(head: Uint8Array): boolean {
+export function looksLikePage(head: Uint8Array, names: string[]): boolean {
   const text = new TextDecoder().decode(head).trimStart();
-  const isText = !/[\0\ufffd]/.test(text.slice(0, -1));
   if (/^<(\?xml|svg)/i.test(text)) return /<(!doctype )?html/i.test(text);
-  return text.startsWith('<') || (isText && !text.startsWith('%PDF'));
+  if (text.startsWith('<')) return true;
+  // A page may be bare words, such as "Please log in". The last character may be cut in two.
+  const isWords = !/[\0\ufffd]/.test(text.slice(0, -1)) && !text.startsWith('%PDF');
+  return isWords && BINARY_ENDINGS.includes(promisedEnding(names) ?? '');
 }
