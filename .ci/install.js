@@ -1,7 +1,7 @@
-// Installs what is missing: the npm packages and, with --tools, the browsers and archivers that the tests use.
+// Installs what is missing: the npm packages and, with --tools, the tests' browsers, archivers and servers.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
-import { findChromium, findFirefox, findWebKit, which } from '../test/support/programs.js';
+import { findApache, findChromium, findFirefox, findNginx, findWebKit, which } from '../test/support/programs.js';
 
 const run = (command, ...args) =>
   spawnSync(command, args, {
@@ -24,9 +24,10 @@ function installPackages() {
   if (!run('npm', 'ci', '--ignore-scripts', '--include=dev')) stop('Could not install the npm packages.');
 }
 
+const sudo = process.getuid?.() === 0 ? [] : ['sudo', '-n'];
+
 /** Installs Debian packages where that needs no password. */
 function apt(packages) {
-  const sudo = process.getuid?.() === 0 ? [] : ['sudo', '-n'];
   if (!packages.length || !which('apt-get') || (sudo.length && !which('sudo'))) return;
   if (run(...sudo, 'apt-get', 'update', '-qq')) {
     run(...sudo, 'apt-get', 'install', '-qq', '--no-install-recommends', ...packages);
@@ -40,7 +41,9 @@ const REQUIRED = {
   python3: () => which('python3'),
   '7zip': () => which('7zz', '7z'),
   'xz-utils': () => which('xz'),
-  ...Object.fromEntries(['bzip2', 'zstd', 'zip', 'git'].map((name) => [name, () => which(name)])),
+  ...Object.fromEntries(['bzip2', 'zstd', 'zip', 'git', 'openssl'].map((name) => [name, () => which(name)])),
+  'nginx-light': findNginx,
+  'apache2-bin': findApache,
 };
 
 /** The same, for the engines that the tests can do without. */
@@ -51,10 +54,18 @@ const OPTIONAL = {
 
 const missing = (tools) => Object.keys(tools).filter((name) => !tools[name]());
 
+/** Debian starts a new nginx on port 80, now and at every boot. The tests start their own. */
+function retireNginxService() {
+  run(...sudo, '/usr/sbin/invoke-rc.d', 'nginx', 'stop');
+  run(...sudo, '/usr/sbin/update-rc.d', 'nginx', 'disable');
+}
+
 async function installTools() {
   const { chromium } = await import('@playwright/test');
   const hasChromium = () => findChromium() ?? existsSync(chromium.executablePath());
+  const hadNginx = findNginx();
   apt(missing(REQUIRED));
+  if (!hadNginx && findNginx()) retireNginxService();
   if (!hasChromium()) apt(['chromium']);
   for (const packages of missing(OPTIONAL)) apt(packages.split(' '));
   for (const packages of missing(OPTIONAL)) {
@@ -65,7 +76,7 @@ async function installTools() {
     stop('The tests need Chromium. Install it ("sudo apt-get install chromium"), or set CHROMIUM_PATH to its program.');
   }
   const absent = missing(REQUIRED).join(' ');
-  if (absent) stop(`The tests judge archives with other tools. Install them: "sudo apt-get install ${absent}".`);
+  if (absent) stop(`The tests need other archivers and servers. Install them: "sudo apt-get install ${absent}".`);
 }
 
 installPackages();

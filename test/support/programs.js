@@ -13,6 +13,15 @@ export const findChromium = () =>
 
 export const findFirefox = () => process.env.FIREFOX_PATH || which('firefox-esr', 'firefox');
 
+/** Debian puts servers in /usr/sbin, which is only on root's PATH. */
+const findServer = (name) => which(name) ?? [`/usr/sbin/${name}`].find((path) => existsSync(path));
+
+export const findNginx = () => findServer('nginx');
+
+export const findApacheModules = () => ['/usr/lib/apache2/modules'].find((path) => existsSync(path));
+
+export const findApache = () => findApacheModules() && findServer('apache2');
+
 /** WebKitGTK's MiniBrowser, which needs a display. */
 export function findWebKit() {
   const folders = ['x86_64', 'aarch64'].flatMap((cpu) =>
