@@ -1,0 +1,59 @@
+import { content, MiB } from '../support/content.js';
+import { OUTPUTS } from '../support/fixtures.js';
+import { expect, NGINX, ORIGIN_ONLY, SERVERS, SETUPS, test } from '../support/real-servers/fixtures.js';
+import { caughtUp, expectWhole, reloadAfter, runJob } from '../support/real-servers/jobs.js';
+
+const SIZE = 50 * MiB;
+const MOST_SENT = 1.1 * SIZE;
+const NAME = 'large.bin';
+/** The gaps grow, so that each attempt gets further even where it starts from the first byte. */
+const CUTS = [6_000_001, 15_000_002, 28_000_003];
+
+/** The usual case, in which the page sees neither ETag nor Content-Range. */
+const isCore = (kind, setup) => kind === NGINX && setup === ORIGIN_ONLY;
+
+let files;
+test.beforeAll(() => {
+  files ??= { [NAME]: content(NAME, SIZE) };
+});
+
+for (const kind of SERVERS) {
+  for (const setup of SETUPS) {
+    test.describe(`${kind.name} ${setup.name}${isCore(kind, setup) ? ' @core' : ''}`, () => {
+      test(`a file that is cut three times comes out whole${kind.ranges ? ', and is sent once' : ''}`, async ({
+        visit,
+      }) => {
+        test.slow();
+        const { tab, proxy, url } = await visit(kind, setup, { files });
+        for (const output of OUTPUTS) {
+          for (const size of [undefined, SIZE]) {
+            const label = `${output}() ${size ? 'with' : 'without'} size`;
+            proxy.plan({ cutAt: CUTS, linger: () => kind.ranges && caughtUp(tab, proxy) });
+            const outcome = await runJob(tab, [{ name: NAME, src: url(NAME), size }], {}, output);
+            expect.soft(outcome.error, label).toBeUndefined();
+            if (outcome.error) continue;
+            await test.step(label, () => expectWhole(tab, outcome, files));
+            expect.soft(proxy.cuts, `cuts of ${label}`).toBe(CUTS.length);
+            if (kind.ranges) expect.soft(proxy.sent, `bytes sent for ${label}`).toBeLessThanOrEqual(MOST_SENT);
+          }
+        }
+      });
+
+      if (!kind.ranges) return;
+
+      test('a reload continues in mid-file', async ({ visit }) => {
+        const site = await visit(kind, setup, { files });
+        const { tab, proxy, url } = site;
+        const job = [[{ name: NAME, src: url(NAME) }], { resumeKey: 'job' }];
+        const stored = await reloadAfter(0.7 * SIZE, site, ...job);
+        proxy.plan();
+        const outcome = await runJob(tab, ...job);
+        await expectWhole(tab, outcome, files);
+        const { resumedBytes } = outcome.report;
+        expect(resumedBytes).toBeGreaterThanOrEqual(stored);
+        expect(proxy.sent).toBeLessThan(SIZE);
+        expect(stored + proxy.sent).toBeLessThanOrEqual(MOST_SENT);
+      });
+    });
+  }
+}
