@@ -8,6 +8,8 @@ import { xz } from 'tarhaul/xz';
 import { zip } from 'tarhaul/zip';
 import { zstd } from 'tarhaul/zstd';
 
+// Taken now, so that a test may slow the page's timers without slowing these helpers.
+const { setTimeout } = globalThis;
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 const settle = (request) =>
@@ -20,6 +22,8 @@ const helpers = {
   sleep,
   settle,
   unhandled: [],
+  /** The `job` of the last `attempt`, and the `outcome` of the last `begin`. */
+  latest: {},
 
   async until(condition) {
     while (!(await condition())) await sleep(10);
@@ -45,12 +49,21 @@ const helpers = {
   async attempt(inputs, options = {}, output = 'blob') {
     const updates = [];
     const job = tarhaul.bundle(inputs, { onProgress: (progress) => updates.push(progress), ...options });
+    helpers.latest.job = job;
     const result = helpers.outputs[output](job);
     const error = await helpers.failure(result);
     const skipped = job.report.skipped.map(({ name, error }) => ({ name, code: error.code, status: error.status }));
     const told = { updates, report: { ...job.report, skipped } };
     return error.name === 'no failure' ? { ...told, path: await helpers.upload(await result) } : { ...told, error };
   },
+
+  /** Starts an `attempt` with short waits between retries, and leaves it running. */
+  begin(inputs, options, output) {
+    helpers.latest.outcome = helpers.attempt(inputs, { retry: { delay: 10 }, ...options }, output);
+  },
+
+  /** Whether an entry of the latest job stands at exactly this many bytes. */
+  standsAt: (count) => helpers.latest.job.progress.active.some(({ bytes }) => bytes === count),
 
   outputs: {
     blob: (job) => job.blob(),

@@ -25,28 +25,34 @@ function loadLibrary() {
 /**
  * Sends a generated file, or the part that a Range header asks for, with the faults that are named.
  * `cutAt` and `stallAt` are offsets in the file. `gate` is a promise that ends the stall.
- * `from` and `to` bend a range, and `ifRange: false` ignores If-Range.
+ * `cutInside` is a `cutAt` that spares an answer which starts beyond it.
+ * `linger` is the time before a cut, or a function to wait for. `modified` is Last-Modified.
+ * `from` and `to` bend a range, `partStatus` mislabels it, and `ifRange: false` ignores If-Range.
+ * `bytes` stands in for the generated content.
  */
 export async function sendFile(request, response, options) {
   const { seed, size, etag = `"${encodeURIComponent(seed)}-${size}"`, ranges = true, length = true, headers } = options;
-  const { cutAt = Infinity, stallAt = Infinity, gate, step = MiB, delay = 0 } = options;
+  const { stallAt = Infinity, gate, step = MiB, delay = 0 } = options;
+  const { linger = 60, modified, partStatus = 206, bytes } = options;
   const asked = ranges && /^bytes=(\d+)-(\d*)$/.exec(request.headers.range ?? '');
   if (etag && request.headers['if-none-match'] === etag) return response.writeHead(304, headers).end();
-  const partial = asked && (options.ifRange === false || (request.headers['if-range'] ?? etag) === etag);
+  const partial =
+    asked && (options.ifRange === false || [undefined, etag, modified].includes(request.headers['if-range']));
   const start = partial ? (options.from ?? +asked[1]) : 0;
   const end = partial ? Math.min(size, options.to ?? size, asked[2] ? +asked[2] + 1 : size) : size;
   if (partial && start >= size)
     return response.writeHead(416, { 'content-range': `bytes */${size}`, ...headers }).end();
-  response.writeHead(partial ? 206 : 200, {
+  response.writeHead(partial ? partStatus : 200, {
     'content-type': 'application/octet-stream',
     ...(etag && { etag }),
+    ...(modified && { 'last-modified': modified }),
     ...(ranges && { 'accept-ranges': 'bytes' }),
     ...(length && { 'content-length': end - start }),
     ...(partial && { 'content-range': `bytes ${start}-${end - 1}/${size}` }),
     ...headers,
   });
   const send = async (from, to) => {
-    for (const chunk of contentChunks(seed, from, to, step)) {
+    for (const chunk of bytes ? [bytes.subarray(from, to)] : contentChunks(seed, from, to, step)) {
       if (response.destroyed || response.record?.closed) return;
       if (response.record) response.record.sent += chunk.length;
       await new Promise((resolve) => {
@@ -55,11 +61,13 @@ export async function sendFile(request, response, options) {
       if (delay) await sleep(delay);
     }
   };
+  const { cutInside, cutAt = start < cutInside ? cutInside : Infinity } = options;
   const stop = Math.max(start, Math.min(end, cutAt, stallAt));
   if (stop < end) response.flushHeaders?.();
   await send(start, stop);
   if (stop < end && cutAt < stallAt) {
-    await sleep(options.linger ?? 60); // A browser drops the bytes that it has not yet handed over when the cut comes.
+    // A browser drops the bytes that it has not yet handed over when the cut comes.
+    await (typeof linger === 'function' ? linger() : sleep(linger));
     return options.reset ? response.socket?.resetAndDestroy() : response.destroy();
   }
   if (stop < end) await (gate ?? new Promise(() => {}));
@@ -128,7 +136,7 @@ export async function startServer({ create = createServer, protocol = 'http' } =
       return site.route(`/${name}`, (request, response, count) => {
         const options = { seed: name, size, ...script[Math.min(count, script.length - 1)] };
         return options.status
-          ? response.writeHead(options.status, options.headers).end()
+          ? response.writeHead(options.status, options.headers).end(options.body)
           : sendFile(request, response, options);
       });
     },
