@@ -11,8 +11,8 @@ export const isOffline = (): boolean => globalThis.navigator?.onLine === false;
 /** Firefox and WebKit go on downloading into memory while a body is not being read. Chromium stops at a bound. */
 export const buffersUnreadBodies = (): boolean => engine() === 'Firefox' || engine() === 'WebKit';
 
-/** Firefox takes a body for complete when the connection closes cleanly before Content-Length is reached. */
-export const endsCutBodiesQuietly = (): boolean => engine() === 'Firefox';
+/** A clean close before Content-Length is reached passes for the end, if the body is compressed or HTTP/1.0. */
+export const endsCutBodiesQuietly = (): boolean => engine() === 'Firefox' || endsCutChunksQuietly();
 
-/** WebKitGTK does the same with a body that has no Content-Length. Safari has another network stack. */
+/** WebKitGTK also takes any clean close for the end of a chunked body. Safari has another network stack. */
 export const endsCutChunksQuietly = (): boolean => engine() === 'WebKit' && !agent?.includes('Mac OS');

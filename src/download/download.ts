@@ -93,18 +93,20 @@ export class Download {
 
   #continue(): void {
     const { body, version, hasRoom } = this.#target;
-    const { origin, takesRanges, repeatable, mayExpire } = this.#resource;
+    const { origin, takesRanges, repeatable } = this.#resource;
     if (this.#network.paused || !this.#retry.isDue || !origin.hasRoom) return;
     // A Response that the app gave is open already.
     if (!hasRoom && (repeatable || version)) return;
     const gap = { start: body.end, end: body.ranges.find(({ start }) => start > body.end)?.start };
-    const bounded = this.#boundsBuffer && !mayExpire;
     // The first request is always plain: a link may be good for one request only.
-    this.#open(version && takesRanges ? this.#ranges.next(gap, version, bounded) : undefined, false);
+    const range =
+      version && takesRanges && this.#ranges.next(gap, version, this.#boundsBuffer, this.#network.pace.behind);
+    this.#open(range || undefined, false);
   }
 
+  /** Short requests bound what the browser holds. But only one long request outlives a link's expiry. */
   get #boundsBuffer(): boolean {
-    return this.#target.isResumable || buffersUnreadBodies();
+    return (this.#target.isResumable || buffersUnreadBodies()) && !this.#resource.willExpire;
   }
 
   #open(range: ByteRange | undefined, spare: boolean): void {
@@ -133,6 +135,7 @@ export class Download {
     this.#retry.answered();
     if (!isWhole) return;
     if (lane.range) this.#ranges.ignored();
+    else this.#ranges.plainWorked();
     if (lane.spare) lane.connection.close();
     // Ranges are only given up where a plain request works and a ranged one still does not.
     const worthIt = !lane.spare && version && body.end >= WORTH_A_SHORTCUT && this.#resource.takesRanges;
@@ -156,9 +159,10 @@ export class Download {
     const { paused, pace } = this.#network;
     const isOpenEnded = lane.end === undefined || lane.end === version?.length;
     const mustStop = paused || (inTheWay && !hasRoom);
-    const overflows =
-      this.#boundsBuffer && this.#ranges.voluntary && isOpenEnded && pace.behind && isLong(version?.length, body.end);
-    if (!mustStop && !overflows) return;
+    const overflows = isOpenEnded && pace.behind && isLong(version?.length, body.end);
+    const mayBound = this.#boundsBuffer && this.#ranges.voluntary;
+    if (overflows && !mayBound && !mustStop) this.#leaving.stay();
+    if (!mustStop && !(overflows && mayBound)) return;
     const wayBack = this.#leaving.wayBack(lane, mustStop);
     if (wayBack === 'range' || (wayBack === 'replay' && mustStop && body.end <= WORTH_A_REPLAY)) {
       lane.connection.close();
@@ -204,6 +208,8 @@ export class Download {
     else if (isFruitless && !refusal) this.#ranges.failed();
     const unanswered = !response && fault.code === 'network';
     if (this.#retry.failed({ error: fault, sent: connection.opened, refusal, unanswered })) return;
-    if (!isFruitless || !(wasBounded || this.#ranges.lastResort())) this.#end = { error: fault };
+    // No file is given up for what its ranges met: a plain request has the last word.
+    if (!isFruitless) this.#end = { error: fault };
+    else if (!wasBounded) this.#ranges.askPlainly();
   }
 }

@@ -38,23 +38,28 @@ export class Leaving {
 
   /**
    * Gives `undefined` while that is being found out.
-   * @param acceptsReplay Whether it is worth asking where there can be no ranges.
+   * @param forLong The next request may be a long way off, as after a pause.
    */
-  wayBack(lane: Lane, acceptsReplay: boolean): WayBack | undefined {
+  wayBack(lane: Lane, forLong: boolean): WayBack | undefined {
     const { renewable, repeatable, mayExpire, hashed, takesRanges } = this.#resource;
     const { version, inTheWay } = this.#target;
     // A link may be used up as soon as its request arrives.
     if (!lane.merge || !version) return renewable && repeatable && !lane.connection.response ? 'range' : undefined;
     const hasRanges = takesRanges && canContinue(version, hashed);
     const left = (lane.end ?? version.length ?? Infinity) - lane.merge.position;
-    if (!repeatable || mayExpire || (left >= 0 && left <= NEARLY_DONE)) return this.#settle('none');
+    if (!repeatable || (mayExpire && forLong) || (left >= 0 && left <= NEARLY_DONE)) return this.#settle('none');
     // This very answer shows that the link can be used again.
     if (lane.range && lane.end !== undefined && lane.merge.written && renewable) return 'range';
-    if (!hasRanges && !acceptsReplay) return this.#found ?? this.#settle('replay', 0);
+    if (!hasRanges && !forLong) return this.stay();
     if (this.#found === 'none' || (this.#found && now() - this.#foundAt < FRESH_MS)) return this.#found;
     if (!this.#probe) this.#ask();
     else if (inTheWay && hasRanges && now() - this.#probe.opened > LAST_RESORT_MS) return 'range';
     return undefined;
+  }
+
+  /** There is no point in asking now, though a pause still may. */
+  stay(): undefined {
+    if (!this.#found) this.#settle('replay', -Infinity);
   }
 
   /** The connection has gone. */

@@ -43,12 +43,12 @@ export async function endsHere(
   const range = { start: body.end - tail.length, end: body.end + 1 };
   const { response, verdict } = await resource.ask(connection, { range, known: version });
   if (verdict.kind === 'refused' || response.status !== 206) return undefined;
-  const length = contentLength(response);
   const stated = placeOf(response, range, undefined);
+  const length = stated?.total === undefined ? contentLength(response) : stated.total - range.start;
   if (length === undefined || (stated && stated.start !== range.start)) return undefined;
   const bytes = await connection.peek(tail.length + 1);
   if (!equalBytes(bytes.subarray(0, tail.length), tail)) return undefined;
-  return length === tail.length && bytes.length === length && (stated?.total ?? body.end) === body.end;
+  return length === tail.length && bytes.length === length;
 }
 
 /** Fetches the file once more. Resolves with whether the same bytes come, and then more. */

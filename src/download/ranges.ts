@@ -20,9 +20,8 @@ export class Ranges {
   /** Some servers honour only ranges with both ends, and some only those without. */
   #bothEnds = true;
   #plainNext = false;
-  #triedPlain = false;
   #unanswered = 0;
-  #bounding = false;
+  #bounding: boolean | undefined;
   readonly #hashed: boolean;
 
   constructor(hashed: boolean) {
@@ -32,11 +31,13 @@ export class Ranges {
   /**
    * What to ask for to fill a gap, with the overlap at both ends. `undefined` stands for a plain request.
    * @param bounded The browser's buffer should be bounded.
+   * @param behind Bytes have lately come faster than they were taken. Otherwise one long request is safer.
    */
-  next(gap: ByteRange, version: Version, bounded: boolean): ByteRange | undefined {
+  next(gap: ByteRange, version: Version, bounded: boolean, behind: boolean): ByteRange | undefined {
     const plain = this.#plainNext;
     this.#plainNext = false;
-    this.#bounding = bounded && this.voluntary && (this.#bounding || isLong(version.length, gap.start));
+    const isDue = (behind || this.#bounding === undefined) && (this.#bounding || isLong(version.length, gap.start));
+    this.#bounding = bounded && this.voluntary && isDue;
     if (plain) return undefined;
     const end = this.#bounding && version.length ? Math.min(gap.end ?? Infinity, gap.start + BOUNDED_RANGE) : gap.end;
     return this.#widen({ start: gap.start, end }, version, this.#bothEnds);
@@ -52,7 +53,11 @@ export class Ranges {
     this.voluntary = true;
     this.#bothEnds = end !== undefined;
     this.#unanswered = 0;
-    this.#triedPlain = false;
+  }
+
+  /** A plain request has been answered. */
+  plainWorked(): void {
+    this.#unanswered = 0;
   }
 
   /** The answer to a range was of no use, or was the whole file. */
@@ -63,20 +68,12 @@ export class Ranges {
   /** Makes the next request a plain one. */
   askPlainly(): void {
     this.ignored();
-    this.#plainNext = this.#triedPlain = true;
-    this.#unanswered = 0;
+    this.#plainNext = true;
   }
 
   /** A range brought nothing. To another origin, a Range that it refuses looks like any other network error. */
   failed(): void {
-    if (++this.#unanswered >= UNANSWERED_RANGES) this.askPlainly();
-  }
-
-  /** Before a file is given up for what its ranged requests met. Gives whether a plain one is still to be tried. */
-  lastResort(): boolean {
-    if (this.#triedPlain) return false;
-    this.askPlainly();
-    return true;
+    if (++this.#unanswered === UNANSWERED_RANGES) this.askPlainly();
   }
 
   #widen(gap: ByteRange, version: Version, bothEnds: boolean): ByteRange | undefined {
@@ -87,6 +84,8 @@ export class Ranges {
     // No range can start at the end, so a file that only lacks its closing word is asked for its last byte again.
     const start = Math.max(0, Math.min(gap.start - overlap, length - 1));
     const end = (gap.end ?? Infinity) + overlap;
+    // Only an overlap shows a hidden encoding, which WebKit leaves undecoded in a range.
+    if (!start && overlap) return undefined;
     if (end < length) return { start, end };
     if (!start) return undefined;
     if (!bothEnds || length === Infinity) return { start };

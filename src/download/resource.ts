@@ -11,6 +11,9 @@ import { methodOf, type Prepared, prepare } from './request.js';
 import type { Version } from './version.js';
 import { SNIFF_LENGTH } from './web-page.js';
 
+/** As S3, Google Cloud Storage, CloudFront and Azure define them. */
+const EXPIRY_PARAMETERS = ['x-amz-expires', 'x-goog-expires', 'expires', 'se'];
+
 /** The part of an item that says what to fetch. */
 export type Remote = Pick<Item, 'label' | 'name' | 'url' | 'src' | 'response' | 'integrity'>;
 
@@ -39,10 +42,9 @@ export class Resource {
   repeatable: boolean;
   /** False for a request that has a Range of the app's own. */
   takesRanges = true;
-  /**
-   * Whether the same request might be refused later, because it holds something that can run out. Nothing shows that
-   * it does, so any query and any Authorization counts. This only ever keeps a working connection open.
-   */
+  /** The request says that it runs out: it has a token in Authorization, or a parameter that states its expiry. */
+  willExpire = false;
+  /** It might: nothing shows whether a query holds a signature. This only keeps a paused connection open. */
   mayExpire = false;
   readonly #remote: Remote;
   readonly #network: Network;
@@ -86,7 +88,10 @@ export class Resource {
     this.url = request.url;
     this.repeatable = head || request.method === 'GET';
     this.takesRanges = this.repeatable && !request.headers.has('range');
-    this.mayExpire = !this.renewable && (!!request.url.search || request.headers.has('authorization'));
+    const parameters = [...request.url.searchParams.keys()].map((name) => name.toLowerCase());
+    const statesExpiry = EXPIRY_PARAMETERS.some((name) => parameters.includes(name));
+    this.willExpire = !this.renewable && (statesExpiry || request.headers.has('authorization'));
+    this.mayExpire = this.willExpire || (!this.renewable && parameters.length > 0);
     return request;
   }
 

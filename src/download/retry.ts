@@ -56,7 +56,7 @@ export class Retry {
   #madeHeadway = false;
   #due = 0;
   #waitsForNetwork = false;
-  #served = 0;
+  #served: number;
   /** How many requests were under way when this one got no answer. */
   #crowd = 0;
 
@@ -64,6 +64,7 @@ export class Retry {
   constructor(option: number | RetryOptions | undefined, origin: Origin, renewable: boolean) {
     this.#options = typeof option === 'number' ? { limit: option } : (option ?? {});
     this.#origin = origin;
+    this.#served = origin.served;
     this.#renewable = renewable;
   }
 

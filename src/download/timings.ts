@@ -23,7 +23,7 @@ export class Timings {
   observe(): void {
     if (this.#observer || !endsCutBodiesQuietly()) return;
     this.#observer = new PerformanceObserver((list) => {
-      this.#entries = [...this.#entries.slice(-REMEMBERED), ...(list.getEntries() as PerformanceResourceTiming[])];
+      this.#remember(list.getEntries());
       this.#waiting.changed();
     });
     this.#observer.observe({ type: 'resource', buffered: true });
@@ -34,13 +34,18 @@ export class Timings {
   async encodedSize(urls: (string | undefined)[], since: number): Promise<number | undefined> {
     const find = (): PerformanceResourceTiming[] =>
       this.#entries.filter(({ name, startTime }) => urls.includes(name) && startTime >= since - ROUNDING_MS);
+    this.#remember(this.#observer?.takeRecords() ?? []);
     const due = now() + PATIENCE_MS;
     await this.#waiting.until(() => find().length || now() > due, true);
     const [timing, ...others] = find();
-    // Through a service worker, the sizes are those of what the worker handed over.
-    if (!timing || timing.workerStart) return undefined;
+    if (!timing) return undefined;
     // Two requests for one URL cannot be told apart.
     if (others.some(({ encodedBodySize }) => encodedBodySize !== timing.encodedBodySize)) return undefined;
+    // It is zero behind a service worker.
     return timing.encodedBodySize || undefined;
+  }
+
+  #remember(entries: PerformanceEntry[]): void {
+    this.#entries = [...this.#entries.slice(-REMEMBERED), ...(entries as PerformanceResourceTiming[])];
   }
 }

@@ -14,13 +14,17 @@ export type Database = IDBPDatabase<Schema>;
 /** Never closed, and always referenced: Firefox loses the Blobs that were read through a connection when it closes. */
 let connection: Promise<Database> | undefined;
 
-function connect(): Promise<Database> {
-  connection ??= openDB<Schema>(NAME, VERSION, {
+async function openDatabase(): Promise<Database> {
+  return openDB<Schema>(NAME, VERSION, {
     upgrade(database) {
       database.createObjectStore('jobs', { keyPath: 'id' });
       database.createObjectStore('segments');
     },
   });
+}
+
+function connect(): Promise<Database> {
+  connection ??= openDatabase();
   return connection;
 }
 

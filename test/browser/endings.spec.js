@@ -114,7 +114,8 @@ test.describe('a given Response', () => {
           });
         }
       });
-      expectWhole(await attemptGiven(tab, serveText(site, { packed }), 'blob'), { 'f.txt': TEXT });
+      // Under another URL, since the timings of a URL's earlier requests could be this one's.
+      expectWhole(await attemptGiven(tab, `${serveText(site, { packed })}?whole`, 'blob'), { 'f.txt': TEXT });
     });
   }
 

@@ -228,3 +228,17 @@ test.describe('an active entry', () => {
     expect(told).toEqual(['waiting', [['f', 'network']]]);
   });
 });
+
+test('a pause keeps the connection of a link that expires while it lasts @core', ({ tab, server }) =>
+  forEachOutput(async (output) => {
+    let expired = false;
+    const held = gate();
+    const { src } = scripted(server, 'f', () => (expired ? { status: 403 } : { stallAt: CUT, gate: held }));
+    await beginIn(tab, [`${src}?signature=1`], {}, output);
+    await arrivalIn(tab, CUT);
+    await tab.run(() => latest.job.pause() ?? sleep(400));
+    expired = true;
+    held.open();
+    await tab.run(() => latest.job.resume());
+    expectWhole(await outcomeIn(tab), { f: 'f' });
+  }));
