@@ -16,3 +16,6 @@ export const endsCutBodiesQuietly = (): boolean => engine() === 'Firefox' || end
 
 /** WebKitGTK also takes any clean close for the end of a chunked body. Safari has another network stack. */
 export const endsCutChunksQuietly = (): boolean => engine() === 'WebKit' && !agent?.includes('Mac OS');
+
+/** WebKit hands over a range of a file that is stored with a Content-Encoding as it is, undecoded. */
+export const leavesRangesEncoded = (): boolean => engine() === 'WebKit';

@@ -197,7 +197,7 @@ export class Download {
       this.#end = { error: fault };
       return;
     }
-    if ((spare && !merge?.written) || this.#lanes.size) return;
+    if (spare && !merge?.written) return;
     const { response } = connection;
     const isRefusal = fault.code === 'http' || !!response?.type.startsWith('opaque');
     const refusal = isRefusal ? response : undefined;

@@ -51,6 +51,13 @@ export async function endsHere(
   return length === tail.length && bytes.length === length;
 }
 
+/** Whether a range from the start begins as the decoded file does. An overlap can miss that in repetitive content. */
+export async function startsAlike(resource: Resource, connection: Connection, target: Target): Promise<boolean> {
+  const { head, version } = target;
+  const { response } = await resource.ask(connection, { range: { start: 0, end: OVERLAP }, known: version });
+  return response.ok && equalBytes((await connection.peek(head.length)).subarray(0, head.length), head);
+}
+
 /** Fetches the file once more. Resolves with whether the same bytes come, and then more. */
 export async function goesOn(resource: Resource, connection: Connection, { body, version }: Target): Promise<boolean> {
   const { verdict } = await resource.ask(connection, { known: version });

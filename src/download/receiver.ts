@@ -1,4 +1,5 @@
 import { MiB } from '../bytes.js';
+import { leavesRangesEncoded } from '../engine.js';
 import { TarhaulError } from '../errors.js';
 import { endingOf } from './ending.js';
 import { fileChanged } from './failures.js';
@@ -6,7 +7,7 @@ import type { Accepted } from './judge.js';
 import type { Lane } from './lane.js';
 import { Merge, Mismatch } from './merge.js';
 import type { Network } from './network.js';
-import { endsHere, goesOn, isAlike, spare } from './probe.js';
+import { endsHere, goesOn, isAlike, spare, startsAlike } from './probe.js';
 import type { Resource } from './resource.js';
 import type { Target } from './target.js';
 import { overlapFor, type Version } from './version.js';
@@ -56,6 +57,7 @@ export class Receiver {
     const { response, verdict } = await this.#resource.ask(connection, { range, known: target.version });
     if (verdict.kind === 'refused') throw verdict.error;
     if (verdict.kind === 'unusable') return 'unusable';
+    if (verdict.start > 0 && !(await this.#rangesAreDecoded())) return 'unusable';
     lane.end = verdict.end;
     const continues = this.#continues(verdict);
     if (!continues && !(await this.#begin(response, verdict.version, 0))) return 'unwanted';
@@ -65,6 +67,13 @@ export class Receiver {
     this.#events.accepted(lane);
     const outcome = await this.#read(lane, response, verdict, !continues);
     return outcome ?? (lane.end === undefined ? this.#endWhole(lane, response, verdict) : this.#endPart(lane, verdict));
+  }
+
+  async #rangesAreDecoded(): Promise<boolean> {
+    const { version } = this.#target;
+    if (!leavesRangesEncoded() || !version?.foreign || version.exact) return true;
+    const probe = this.#resource.connect();
+    return spare(probe, startsAlike(this.#resource, probe, this.#target), false);
   }
 
   /** Whether to hold this answer against the bytes that are there, rather than start again. */
@@ -203,7 +212,7 @@ export class Receiver {
     if (!resource.repeatable) return 'unverified';
     const probe = resource.takesRanges && size ? resource.connect() : undefined;
     const ended = probe && (await spare(probe, endsHere(resource, probe, this.#target), undefined));
-    if (ended !== undefined) return ended ? 'complete' : 'cut';
+    if (ended !== undefined && (await this.#rangesAreDecoded())) return ended ? 'complete' : 'cut';
     if (size > WORTH_A_SECOND_LOOK) return 'unverified';
     const second = resource.connect();
     return (await spare(second, goesOn(resource, second, this.#target), false)) ? 'cut' : 'unverified';

@@ -7,6 +7,8 @@ export interface Target {
   readonly label: string;
   /** The ranges that it holds. */
   readonly body: Pick<Body, 'size' | 'end' | 'ranges' | 'read' | 'dropAhead'>;
+  /** Its first few bytes. */
+  readonly head: Bytes;
   /** The version that they are of. */
   readonly version: Version | undefined;
   /** Its start has gone into a stream, so the file cannot start again. */

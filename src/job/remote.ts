@@ -34,6 +34,10 @@ export class RemoteSource implements Target {
     return this.#transfer.content.body;
   }
 
+  get head(): Bytes {
+    return this.#transfer.content.head;
+  }
+
   get handedOn(): boolean {
     return this.#transfer.handedOn;
   }

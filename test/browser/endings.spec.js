@@ -98,6 +98,7 @@ test.describe('a given Response', () => {
     ['plain on another origin', true, false],
   ]) {
     test(`that is ${what} fails if it is cut, before or while it is read, and is not fetched again @core`, async ({
+      engine,
       tab,
       server,
       other,
@@ -115,7 +116,10 @@ test.describe('a given Response', () => {
         }
       });
       // Under another URL, since the timings of a URL's earlier requests could be this one's.
-      expectWhole(await attemptGiven(tab, `${serveText(site, { packed })}?whole`, 'blob'), { 'f.txt': TEXT });
+      const { path, report } = await attemptGiven(tab, `${serveText(site, { packed })}?whole`, 'blob');
+      assertWhole(path, { 'f.txt': TEXT });
+      // WebKit hides another origin's timings, and so whether this was a cut in HTTP/1.0.
+      expect(report.unverified).toEqual(engine === 'webkit' && foreign && packed ? ['f.txt'] : []);
     });
   }
 

@@ -209,7 +209,10 @@ test('publint and are-the-types-wrong find nothing', () => {
 });
 
 test("the manual's examples type-check against the installed package", () => {
-  const pages = ['README.md', ...['api', 'downloads', 'reading', 'recipes', 'migrating'].map((name) => `docs/${name}.md`)];
+  const pages = [
+    'README.md',
+    ...['api', 'downloads', 'reading', 'recipes', 'migrating'].map((name) => `docs/${name}.md`),
+  ];
   const examples = pages.flatMap((page) => [...readFileSync(page, 'utf8').matchAll(/^```(tsx?)\n(.*?)^```/gms)]);
   assert(examples.length > 10);
   const files = examples.map(([, extension, code], index) => {
