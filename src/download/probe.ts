@@ -51,10 +51,13 @@ export async function endsHere(
   return length === tail.length && bytes.length === length;
 }
 
-/** Whether a range from the start begins as the decoded file does. An overlap can miss that in repetitive content. */
+/**
+ * Whether a range from the second byte reads as the decoded file does, and not as the header of an encoding. An overlap
+ * can miss that in repetitive content. A range from the first byte may be decoded where no other is.
+ */
 export async function startsAlike(resource: Resource, connection: Connection, target: Target): Promise<boolean> {
-  const { head, version } = target;
-  const { response } = await resource.ask(connection, { range: { start: 0, end: OVERLAP }, known: version });
+  const head = target.head.subarray(1);
+  const { response } = await resource.ask(connection, { range: { start: 1, end: OVERLAP }, known: target.version });
   return response.ok && equalBytes((await connection.peek(head.length)).subarray(0, head.length), head);
 }
 
