@@ -9,18 +9,23 @@ rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: ['ignore', 2, 2] });
 
 // The helper and the worker only ship as bundles.
-for (const path of ['save/helper', 'gzip/worker.js', 'gzip/worker.js.map', 'gzip/worker.d.ts'])
+for (const path of [
+  'outputs/disk/helper',
+  'formats/gzip/worker.js',
+  'formats/gzip/worker.js.map',
+  'formats/gzip/worker.d.ts',
+])
   rmSync(`dist/${path}`, { recursive: true });
 
-const worker = await build({ ...script, entryPoints: ['src/gzip/worker.ts'], write: false });
+const worker = await build({ ...script, entryPoints: ['src/formats/gzip/worker.ts'], write: false });
 writeFileSync(
-  'dist/gzip/worker-source.js',
+  'dist/formats/gzip/worker-source.js',
   `/*! Holds code of fflate, MIT licence, (c) Arjun Barrett */\nexport const workerSource = ${JSON.stringify(worker.outputFiles[0].text)};\n`,
 );
 
-const helper = { mitm: 'src/save/helper/page.ts', sw: 'src/save/helper/worker.ts' };
+const helper = { mitm: 'src/outputs/disk/helper/page.ts', sw: 'src/outputs/disk/helper/worker.ts' };
 await build({ ...script, minify: false, entryPoints: helper, outdir: 'dist/streamsaver' });
-copyFileSync('src/save/helper/mitm.html', 'dist/streamsaver/mitm.html');
+copyFileSync('src/outputs/disk/helper/mitm.html', 'dist/streamsaver/mitm.html');
 
 // For script tags: one file each, with everything in it.
 const GLOBALS = {

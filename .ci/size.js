@@ -25,7 +25,7 @@ function closure(entryPoint, loaded = new Set()) {
 
 const first = closure('<stdin>');
 console.log(`Loaded at first: ${gzipped(first)} bytes of ${BUDGET}, minified and gzipped`);
-const running = gzipped(first) + gzipped(closure('dist/job/pipeline.js', first));
+const running = gzipped(first) + gzipped(closure('dist/pipeline/archive.js', first));
 console.log(`Loaded once a job runs: ${running} bytes in all`);
 for (const { entryPoint } of Object.values(outputs)) {
   if (entryPoint && entryPoint !== '<stdin>')

@@ -1,8 +1,8 @@
-import { demand, ignore } from '../errors.js';
+import { BLOCK, padding } from '../formats/tar/header.js';
 import type { Awaitable, Entry, Source } from '../inputs/types.js';
 import { bundle } from '../job/bundle.js';
 import type { Progress } from '../job/types.js';
-import { BLOCK, padding } from '../tar/header.js';
+import { demand, ignore } from '../platform/errors.js';
 
 /** The arguments of the fetch-to-tar library. */
 export interface FetchToTarOptions {

@@ -1,8 +1,8 @@
-import { type Bytes, type ChunkReader, concat, MiB, openReader } from '../bytes.js';
-import { TarhaulError } from '../errors.js';
-import { abortable, now } from '../waiting.js';
+import { type Bytes, type ChunkReader, concat, MiB, openReader } from '../platform/bytes.js';
+import { TarhaulError } from '../platform/errors.js';
+import { abortable, now } from '../platform/waiting.js';
+import { contentLength } from './answers/response.js';
 import { connectionLost } from './failures.js';
-import { contentLength } from './response.js';
 
 const CHECK_MS = 100;
 const STALL_TIMEOUT_MS = 60_000;

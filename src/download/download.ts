@@ -1,12 +1,12 @@
-import { KiB, MiB } from '../bytes.js';
-import { buffersUnreadBodies } from '../engine.js';
-import { TarhaulError } from '../errors.js';
+import { buffersUnreadBodies } from '../platform/browser-faults.js';
+import { KiB, MiB } from '../platform/bytes.js';
+import { TarhaulError } from '../platform/errors.js';
+import type { ByteRange } from './answers/place.js';
 import { CLOSED } from './connection.js';
 import { connectionLost } from './failures.js';
 import type { Lane } from './lane.js';
 import { Leaving } from './leaving.js';
 import type { Network } from './network.js';
-import type { ByteRange } from './place.js';
 import { isLong, Ranges } from './ranges.js';
 import { type Outcome, Receiver } from './receiver.js';
 import { type Remote, Resource } from './resource.js';

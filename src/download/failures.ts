@@ -1,6 +1,6 @@
 // The errors of a download.
-import { TarhaulError } from '../errors.js';
-import type { Answer } from './response.js';
+import { TarhaulError } from '../platform/errors.js';
+import type { Answer } from './answers/response.js';
 
 /** Why an answer holds no file at all, if it does not. */
 export function refusalOf({ status, type }: Answer, entry: string): TarhaulError | undefined {

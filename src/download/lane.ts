@@ -1,6 +1,6 @@
+import type { ByteRange } from './answers/place.js';
 import type { Connection } from './connection.js';
 import type { Merge } from './merge.js';
-import type { ByteRange } from './place.js';
 
 /** One request that brings bytes of a file. */
 export interface Lane {

@@ -1,11 +1,11 @@
-import { KiB } from '../bytes.js';
-import { now, type Waiting } from '../waiting.js';
+import { KiB } from '../platform/bytes.js';
+import { now, type Waiting } from '../platform/waiting.js';
+import { canContinue } from './answers/version.js';
 import type { Connection } from './connection.js';
 import type { Lane } from './lane.js';
 import { findWayBack, spare, type WayBack } from './probe.js';
 import type { Resource } from './resource.js';
 import type { Target } from './target.js';
-import { canContinue } from './version.js';
 
 /** With no more than this left, a body ends in the browser's buffer before a probe is answered. */
 const NEARLY_DONE = 256 * KiB;

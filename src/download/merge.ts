@@ -1,7 +1,7 @@
 // One rule serves overlaps, replays and the seams between ranges: bytes that are held already are compared, and the
 // others are written.
-import { type Bytes, concat, equalBytes } from '../bytes.js';
-import { crc32 } from '../crc32.js';
+import { type Bytes, concat, equalBytes } from '../platform/bytes.js';
+import { crc32 } from '../platform/crc32.js';
 import type { Target } from './target.js';
 
 /** Where an answer's bytes differ from those that are held. */

@@ -1,10 +1,10 @@
 import type { Awaitable } from '../inputs/types.js';
-import type { Waiting } from '../waiting.js';
-import { Origin } from './origin.js';
-import { Pace } from './pace.js';
+import type { Waiting } from '../platform/waiting.js';
+import { Timings } from './answers/timings.js';
 import type { RequestOptions } from './request.js';
 import type { RetryOptions } from './retry.js';
-import { Timings } from './timings.js';
+import { Pace } from './scheduler/concurrency.js';
+import { Origin } from './scheduler/origin.js';
 
 export interface DownloadOptions extends RequestOptions {
   /** How many times in a row a download is tried again without new bytes (5 by default), or more settings. */

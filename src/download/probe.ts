@@ -1,11 +1,11 @@
 // Spare requests. They ask something of the server, write nothing, and cost nothing when they fail.
-import { equalBytes } from '../bytes.js';
+import { equalBytes } from '../platform/bytes.js';
+import { placeOf } from './answers/place.js';
+import { contentLength } from './answers/response.js';
+import { canContinue, OVERLAP, type Version } from './answers/version.js';
 import type { Connection } from './connection.js';
-import { placeOf } from './place.js';
 import type { Resource } from './resource.js';
-import { contentLength } from './response.js';
 import type { Target } from './target.js';
-import { canContinue, OVERLAP, type Version } from './version.js';
 
 /** How a file could be carried on if its connection were closed now. */
 export type WayBack = 'range' | 'replay' | 'none';

@@ -1,6 +1,6 @@
-import { MiB } from '../bytes.js';
-import type { ByteRange } from './place.js';
-import { canContinue, overlapFor, type Version } from './version.js';
+import { MiB } from '../platform/bytes.js';
+import type { ByteRange } from './answers/place.js';
+import { canContinue, overlapFor, type Version } from './answers/version.js';
 
 /** The most that one request asks for, where what the browser buffers must be bounded. Each costs a round trip. */
 const BOUNDED_RANGE = 16 * MiB;

@@ -1,16 +1,16 @@
-import { MiB } from '../bytes.js';
-import { leavesRangesEncoded } from '../engine.js';
-import { TarhaulError } from '../errors.js';
-import { endingOf } from './ending.js';
+import { leavesRangesEncoded } from '../platform/browser-faults.js';
+import { MiB } from '../platform/bytes.js';
+import { TarhaulError } from '../platform/errors.js';
+import { endingOf } from './answers/ending.js';
+import type { Accepted } from './answers/judge.js';
+import { overlapFor, type Version } from './answers/version.js';
 import { fileChanged } from './failures.js';
-import type { Accepted } from './judge.js';
 import type { Lane } from './lane.js';
 import { Merge, Mismatch } from './merge.js';
 import type { Network } from './network.js';
 import { endsHere, goesOn, isAlike, spare, startsAlike } from './probe.js';
 import type { Resource } from './resource.js';
 import type { Target } from './target.js';
-import { overlapFor, type Version } from './version.js';
 
 /** A file that has changed this often while it came will never be whole. */
 const MOST_VERSIONS = 20;

@@ -1,15 +1,15 @@
-import { demand } from '../errors.js';
 import type { Item } from '../inputs/item.js';
-import { abortable } from '../waiting.js';
+import { demand } from '../platform/errors.js';
+import { abortable } from '../platform/waiting.js';
+import { judge, needsHead, type Question, type Verdict } from './answers/judge.js';
+import { type ByteRange, rangeHeader } from './answers/place.js';
+import type { Version } from './answers/version.js';
+import { SNIFF_LENGTH } from './answers/web-page.js';
 import { Connection } from './connection.js';
 import { functionThrew, noAnswer } from './failures.js';
-import { judge, needsHead, type Question, type Verdict } from './judge.js';
 import type { Network } from './network.js';
-import type { Origin } from './origin.js';
-import { type ByteRange, rangeHeader } from './place.js';
 import { methodOf, type Prepared, prepare } from './request.js';
-import type { Version } from './version.js';
-import { SNIFF_LENGTH } from './web-page.js';
+import type { Origin } from './scheduler/origin.js';
 
 /** As S3, Google Cloud Storage, CloudFront and Azure define them. */
 const EXPIRY_PARAMETERS = ['x-amz-expires', 'x-goog-expires', 'expires', 'se'];

@@ -1,9 +1,9 @@
 // The retry rule: which failures earn another request, and when.
-import { isOffline } from '../engine.js';
-import type { TarhaulError } from '../errors.js';
-import { now } from '../waiting.js';
-import type { Origin } from './origin.js';
-import { type Answer, retryAfter } from './response.js';
+import { isOffline } from '../platform/browser-faults.js';
+import type { TarhaulError } from '../platform/errors.js';
+import { now } from '../platform/waiting.js';
+import { type Answer, retryAfter } from './answers/response.js';
+import type { Origin } from './scheduler/origin.js';
 
 /** When and how soon a download is tried again. */
 export interface RetryOptions {

@@ -1,6 +1,6 @@
-import type { Bytes } from '../bytes.js';
-import type { Body } from '../spool/body.js';
-import type { Version } from './version.js';
+import type { Bytes } from '../platform/bytes.js';
+import type { Body } from '../storage/body.js';
+import type { Version } from './answers/version.js';
 
 /** Where a download's bytes go. */
 export interface Target {

@@ -1,6 +1,6 @@
-import { is, kindOf } from '../bytes.js';
-import { demand, ignore } from '../errors.js';
-import { breathe } from '../waiting.js';
+import { is, kindOf } from '../platform/bytes.js';
+import { demand, ignore } from '../platform/errors.js';
+import { breathe } from '../platform/waiting.js';
 import { accepts, type CollectOptions } from './filter.js';
 import type { Handle } from './folders.js';
 import { type Item, toItem } from './item.js';

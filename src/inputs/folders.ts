@@ -1,5 +1,5 @@
-import { isBlob } from '../bytes.js';
-import { checkNameLimit } from '../name-limit.js';
+import { isBlob } from '../platform/bytes.js';
+import { checkNameLimit } from '../platform/name-limit.js';
 import { accepts, type CollectOptions } from './filter.js';
 import type { IgnoreRules } from './ignore-rules.js';
 import { type Item, toItem, unreadable } from './item.js';

@@ -1,12 +1,12 @@
-import { asBytes, type ByteSource, type Bytes, is, isBlob, utf8 } from '../bytes.js';
-import { demand, TarhaulError } from '../errors.js';
-import { checkNameLimit } from '../name-limit.js';
+import type { Header } from '../formats/tar/header.js';
+import { asBytes, type ByteSource, type Bytes, is, isBlob, utf8 } from '../platform/bytes.js';
+import { demand, TarhaulError } from '../platform/errors.js';
+import { checkNameLimit } from '../platform/name-limit.js';
+import { isCount, isText, toSeconds } from '../platform/values.js';
 import type { ArchiveEntry } from '../read/types.js';
-import type { Header } from '../tar/header.js';
 import { cleanPath } from './names.js';
 import type { Data, Entry } from './types.js';
 import { parseSource, urlName } from './url.js';
-import { isCount, isText, toSeconds } from './values.js';
 
 /** Any input, checked and brought into the one shape that the rest of the library sees. */
 export interface Item {

@@ -1,4 +1,4 @@
-import { utf8 } from '../bytes.js';
+import { utf8 } from '../platform/bytes.js';
 
 /** A relative path that cannot leave its folder. */
 export function cleanPath(name: string): string {

@@ -1,5 +1,5 @@
+import type { EntryType } from '../formats/tar/header.js';
 import type { ArchiveEntry } from '../read/types.js';
-import type { EntryType } from '../tar/header.js';
 
 export type Awaitable<T> = T | PromiseLike<T>;
 

@@ -1,6 +1,6 @@
 import { snapshot } from '../inputs/snapshot.js';
 import type { Inputs } from '../inputs/types.js';
-import { iterate, toBlob, toDisk, toStream } from './outputs.js';
+import { iterate, toBlob, toDisk, toStream } from '../outputs/stream.js';
 import { Run } from './run.js';
 import type { BundleOptions, Job } from './types.js';
 

@@ -1,5 +1,5 @@
-import { demand } from '../errors.js';
-import { isCount, isText, toSeconds } from '../inputs/values.js';
+import { demand } from '../platform/errors.js';
+import { isCount, isText, toSeconds } from '../platform/values.js';
 import type { BundleOptions } from './types.js';
 
 type Rule = [test: (value: unknown) => boolean, expected: string];

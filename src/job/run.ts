@@ -1,13 +1,13 @@
 import { Network } from '../download/network.js';
-import { engine } from '../engine.js';
-import { demand, ignore } from '../errors.js';
-import type { Journal } from '../resume/journal.js';
-import { openStore } from '../spool/open.js';
-import { Spool } from '../spool/spool.js';
-import type { Store } from '../spool/store.js';
-import { abortable, Waiting } from '../waiting.js';
+import type { Journal } from '../download/resume/journal.js';
+import { Meter } from '../pipeline/meter.js';
+import { engine } from '../platform/browser-faults.js';
+import { demand, ignore } from '../platform/errors.js';
+import { abortable, Waiting } from '../platform/waiting.js';
+import { openStore } from '../storage/open.js';
+import { Spool } from '../storage/spool.js';
+import type { Store } from '../storage/store.js';
 import { checkOptions } from './options.js';
-import { Meter } from './progress.js';
 import type { BundleOptions, Progress, Report } from './types.js';
 
 const PROGRESS_MS = 100;
@@ -74,7 +74,8 @@ export class Run {
   async prepare(): Promise<void> {
     if (!this.options.resumeKey) return;
     const store = await this.spool.store();
-    if (store.kept) this.journal = new (await import('../resume/journal.js')).Journal(store.kept, this.network);
+    if (store.kept)
+      this.journal = new (await import('../download/resume/journal.js')).Journal(store.kept, this.network);
   }
 
   /** Runs the job's one output, tells of its progress, and cleans up after it. */

@@ -1,7 +1,7 @@
 import { collect } from '../inputs/collect.js';
 import { snapshot } from '../inputs/snapshot.js';
 import type { Inputs } from '../inputs/types.js';
-import { createWriter, headerMaker } from './headers.js';
+import { createWriter, headerMaker } from '../pipeline/headers.js';
 import { checkOptions } from './options.js';
 import type { BundleOptions } from './types.js';
 

@@ -1,8 +1,8 @@
 import type { DownloadOptions } from '../download/network.js';
-import type { TarhaulError } from '../errors.js';
 import type { CollectOptions } from '../inputs/filter.js';
+import type { SaveMethod, SaveOptions } from '../outputs/disk/types.js';
+import type { TarhaulError } from '../platform/errors.js';
 import type { Format } from '../read/types.js';
-import type { SaveMethod, SaveOptions } from '../save/types.js';
 
 /** How `bundle` fetches, names and stores. */
 export interface BundleOptions extends CollectOptions, DownloadOptions {

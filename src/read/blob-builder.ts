@@ -1,4 +1,4 @@
-import { type Bytes, MiB } from '../bytes.js';
+import { type Bytes, MiB } from '../platform/bytes.js';
 
 /** Gathers chunks into a Blob as they come, so that the browser can move them out of memory. */
 export class BlobBuilder {

@@ -1,5 +1,5 @@
-import { checkNameLimit } from '../name-limit.js';
-import { breathe, now } from '../waiting.js';
+import { checkNameLimit } from '../platform/name-limit.js';
+import { breathe, now } from '../platform/waiting.js';
 import { Content } from './entry.js';
 import { Limits } from './limits.js';
 import { openMembers, type Reading } from './members.js';

@@ -1,6 +1,6 @@
-import { type Bytes, concat, MiB } from '../bytes.js';
-import { demand, ignore, TarhaulError } from '../errors.js';
-import { breathe } from '../waiting.js';
+import { type Bytes, concat, MiB } from '../platform/bytes.js';
+import { demand, ignore, TarhaulError } from '../platform/errors.js';
+import { breathe } from '../platform/waiting.js';
 import { BlobBuilder } from './blob-builder.js';
 import type { ArchiveEntry, EntryInfo, Member } from './types.js';
 

@@ -1,5 +1,5 @@
-import type { Bytes } from '../bytes.js';
-import { demand, type ErrorCode, ignore, TarhaulError } from '../errors.js';
+import type { Bytes } from '../platform/bytes.js';
+import { demand, type ErrorCode, ignore, TarhaulError } from '../platform/errors.js';
 import { entries } from './entries.js';
 import type { ArchiveEntry, ArchiveSource, ExtractOptions, ExtractResult } from './types.js';
 

@@ -1,6 +1,6 @@
-import { is } from '../bytes.js';
-import { demand, TarhaulError } from '../errors.js';
-import { isText } from '../inputs/values.js';
+import { is } from '../platform/bytes.js';
+import { demand, TarhaulError } from '../platform/errors.js';
+import { isText } from '../platform/values.js';
 import { entries, readEntries } from './entries.js';
 import { globMatcher, withoutDot } from './select.js';
 import type { ArchiveEntry, ArchiveSource, EntryInfo, ReadOptions } from './types.js';

@@ -1,5 +1,5 @@
-import { KiB, MiB } from '../bytes.js';
-import { TarhaulError } from '../errors.js';
+import { KiB, MiB } from '../platform/bytes.js';
+import { TarhaulError } from '../platform/errors.js';
 import type { ReadOptions } from './types.js';
 
 const TiB = MiB * MiB;

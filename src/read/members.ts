@@ -1,13 +1,13 @@
-import { type Bytes, KiB } from '../bytes.js';
-import { ignore, TarhaulError } from '../errors.js';
-import { hasMagic, hasValidChecksum, isZero, readText, truncated, utf8Or } from '../tar/decode.js';
-import { BLOCK } from '../tar/header.js';
-import { breathe } from '../waiting.js';
+import { Cursor } from '../formats/cursor.js';
+import { hasMagic, hasValidChecksum, isZero, readText, truncated, utf8Or } from '../formats/tar/decode.js';
+import { BLOCK } from '../formats/tar/header.js';
+import { TarReader } from '../formats/tar/read.js';
+import { type Bytes, KiB } from '../platform/bytes.js';
+import { ignore, TarhaulError } from '../platform/errors.js';
+import { breathe } from '../platform/waiting.js';
 import { BlobBuilder } from './blob-builder.js';
-import { Cursor } from './cursor.js';
 import type { Limits } from './limits.js';
 import { type Opened, openBlob } from './source.js';
-import { TarReader } from './tar.js';
 import type { Format, Member, ReadOptions } from './types.js';
 
 /** The first bytes of each format that is known, in hex. */
@@ -53,7 +53,7 @@ async function findFormat(start: Bytes, { formats = [] }: ReadOptions): Promise<
   const hex = Array.from(start.subarray(0, 6), (byte) => byte.toString(16).padStart(2, '0')).join('');
   const [name] = Object.entries(SIGNATURES).find(([, signature]) => signature.test(hex)) ?? [];
   const format =
-    name === 'gzip' ? (await import('../formats/gzip.js')).gzip : formats.find((format) => format.name === name);
+    name === 'gzip' ? (await import('../formats/gzip/read.js')).gzip : formats.find((format) => format.name === name);
   if (format) return format;
   if (name === '7z' || name === 'rar')
     throw new TarhaulError('unsupported', `This is a ${name} archive, which tarhaul cannot read.`);

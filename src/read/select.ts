@@ -1,5 +1,5 @@
-import { demand } from '../errors.js';
-import { isCount, isText } from '../inputs/values.js';
+import { demand } from '../platform/errors.js';
+import { isCount, isText } from '../platform/values.js';
 import type { EntryInfo, ReadOptions } from './types.js';
 
 /** "./a" and "a" are one name to a person who asks for it. */

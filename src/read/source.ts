@@ -1,13 +1,13 @@
-import { asBytes, type Bytes, is, isBlob, MiB, openReader, readSlice } from '../bytes.js';
+import { contentLength, countsBody } from '../download/answers/response.js';
 import { connectionLost, noAnswer, refusalOf } from '../download/failures.js';
-import { responseName } from '../download/file-name.js';
+import { responseName } from '../download/names/file-name.js';
 import { prepare } from '../download/request.js';
-import { contentLength, countsBody } from '../download/response.js';
-import { demand, TarhaulError } from '../errors.js';
+import { Cursor, type Pull } from '../formats/cursor.js';
 import { unreadable } from '../inputs/item.js';
 import { urlName } from '../inputs/url.js';
-import { breathe } from '../waiting.js';
-import { Cursor, type Pull } from './cursor.js';
+import { asBytes, type Bytes, is, isBlob, MiB, openReader, readSlice } from '../platform/bytes.js';
+import { demand, TarhaulError } from '../platform/errors.js';
+import { breathe } from '../platform/waiting.js';
 import type { ArchiveSource } from './types.js';
 
 /** An archive's bytes, whatever they come from. */

@@ -1,7 +1,7 @@
-import type { Bytes } from '../bytes.js';
-import type { TarhaulError } from '../errors.js';
-import type { ArchiveWriter, EntryType } from '../tar/header.js';
-import type { Cursor } from './cursor.js';
+import type { Cursor } from '../formats/cursor.js';
+import type { ArchiveWriter, EntryType } from '../formats/tar/header.js';
+import type { Bytes } from '../platform/bytes.js';
+import type { TarhaulError } from '../platform/errors.js';
 
 /** An archive. A string is a URL. Its format is told by its bytes. */
 export type ArchiveSource = Blob | ArrayBuffer | ArrayBufferView | ReadableStream<Uint8Array> | Response | URL | string;

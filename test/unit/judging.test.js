@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { judge } from '../../dist/download/judge.js';
-import { versionOf } from '../../dist/download/version.js';
+import { judge } from '../../dist/download/answers/judge.js';
+import { versionOf } from '../../dist/download/answers/version.js';
 
 const OLD = 'Sun, 06 Nov 1994 08:49:37 GMT';
 const YOUNG = new Date().toUTCString();

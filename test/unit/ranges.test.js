@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { Merge, Mismatch } from '../../dist/download/merge.js';
-import { Body } from '../../dist/spool/body.js';
-import { Spool } from '../../dist/spool/spool.js';
-import { memoryStore } from '../../dist/spool/store.js';
-import { Waiting } from '../../dist/waiting.js';
+import { Waiting } from '../../dist/platform/waiting.js';
+import { Body } from '../../dist/storage/body.js';
+import { Spool } from '../../dist/storage/spool.js';
+import { memoryStore } from '../../dist/storage/store.js';
 import { content } from '../support/content.js';
 import { seeded } from '../support/random.js';
 

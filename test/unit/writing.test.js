@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, statSync, truncateSync } from 'node:fs';
 import { describe, test } from 'node:test';
 import { archiveSize, bundle } from 'tarhaul';
-import { tarWriter } from '../../dist/tar/encode.js';
+import { tarWriter } from '../../dist/formats/tar/encode.js';
 import { content, GiB, MiB } from '../support/content.js';
 import { assertWhole, EXTRACTORS, GNU_TAR, members, run, scratch, toFile } from '../support/judge.js';
 import { seeded } from '../support/random.js';

@@ -1,0 +1,98 @@
+// An answer must earn its place: this one function judges every response.
+import { TarhaulError } from '../../platform/errors.js';
+import { refusalOf } from '../failures.js';
+import { type ByteRange, type Place, placeOf } from './place.js';
+import { type Answer, contentLength, mediaType } from './response.js';
+import { canContinue, type Proof, proofOf, type Version, versionOf } from './version.js';
+import { claimsPage, isPageType, looksLikePage, promisesOtherThanPage } from './web-page.js';
+
+/** What was asked, and what is already known of the file. */
+export interface Question {
+  entry: string;
+  /** What the entry and its URL are called. */
+  names: string[];
+  /** The range that we asked for. */
+  range?: ByteRange;
+  /** False where the request is not a GET, or has a Range of the app's own: its answer is then all that is wanted. */
+  takesRanges: boolean;
+  /** The version that earlier answers held. */
+  known?: Version;
+  /** The entry has `integrity`. */
+  hashed: boolean;
+  /** What the app's `validate` said, where there is one. */
+  valid?: boolean;
+  /** The body's first bytes, where `needsHead` asks for them. */
+  head?: Uint8Array;
+}
+
+/** The answer holds the file or a part of it. Without a proof it may be another version than the known one. */
+export interface Accepted extends Place {
+  kind: 'accepted';
+  version: Version;
+  proof?: Proof;
+}
+
+export type Verdict =
+  | Accepted
+  /** It is not the file. */
+  | { kind: 'refused'; error: TarhaulError }
+  /** It answers a Range in a way that cannot be used. A plain request may do better. */
+  | { kind: 'unusable' };
+
+/** Types that say nothing about the content, and that the nodes of one server may disagree on. */
+const VAGUE_TYPES = ['application/octet-stream', 'binary/octet-stream'];
+
+export function judge(answer: Answer, question: Question): Verdict {
+  const { entry, range, takesRanges, known, hashed } = question;
+  const { status } = answer;
+  const refused = (message: string): Verdict => ({
+    kind: 'refused',
+    error: new TarhaulError('http', message, { entry, status }),
+  });
+  if (range && status === 416) return { kind: 'unusable' };
+  const error = refusalOf(answer, entry);
+  if (error) return { kind: 'refused', error };
+  if (question.valid === false) return refused('validate refused the answer.');
+  const objection = question.valid ? undefined : whyNotTheFile(answer, question);
+  if (objection) return refused(objection);
+
+  if (!takesRanges) {
+    const version = { ...versionOf(answer, contentLength(answer)), etag: undefined, date: undefined };
+    return { kind: 'accepted', start: 0, version };
+  }
+  const place = placeOf(answer, range, known);
+  const version = versionOf(answer, place?.total);
+  const proof = known && proofOf(known, version, hashed);
+  // Only a plain request may bring another version: an answer to a Range could be a part that poses as the whole.
+  if (range) {
+    const fits = place && proof && place.start <= range.start && (place.end ?? Infinity) > range.start;
+    return fits ? { kind: 'accepted', ...place, version, proof } : { kind: 'unusable' };
+  }
+  const fits = place?.start === 0 && (place.end === undefined || canContinue(version, hashed));
+  return fits ? { kind: 'accepted', ...place, version, proof } : refused('the server sent only a part of the file.');
+}
+
+/** Whether this may be a web page where a name or an earlier answer promised something else. */
+export function needsHead(answer: Answer, { names, known }: Question): boolean {
+  return claimsPage(answer) && (promisesOtherThanPage(names) || (!!known?.type && !isPageType(known.type)));
+}
+
+/** The built-in guess, which `validate` replaces. */
+function whyNotTheFile(answer: Answer, question: Question): string | undefined {
+  const { known, head } = question;
+  const { status } = answer;
+  if (status === 202) return 'the server has not made the file yet (status 202).';
+  if (head && needsHead(answer, question) && looksLikePage(head, question.names)) {
+    return 'a web page came instead of the file, perhaps a login page. If pages are wanted, give validate.';
+  }
+  if (!known) return undefined;
+  if ((status === 204 || status === 205) && known.length !== 0) return `no content came (status ${status}).`;
+  const type = mediaType(answer);
+  const sameTag = !!known.etag && known.etag === answer.headers.get('etag');
+  if (!type || !known.type || type === known.type || sameTag) return undefined;
+  if (VAGUE_TYPES.includes(type) || (VAGUE_TYPES.includes(known.type) && !isMessageType(type))) return undefined;
+  return `an answer of another kind came instead of the file: ${type}, not ${known.type}.`;
+}
+
+/** The types in which servers explain themselves. */
+const isMessageType = (type: string): boolean => type.startsWith('text/') || /[/+](json|xml)$/.test(type);

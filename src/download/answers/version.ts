@@ -1,0 +1,66 @@
+import { KiB } from '../../platform/bytes.js';
+import { type Answer, countsBody, isEncoded, lastModified, mediaType, serverTime } from './response.js';
+
+/** How many bytes are fetched twice and compared, where the headers alone do not prove that two answers fit. */
+export const OVERLAP = 8 * KiB;
+
+/** A file may change twice within the second that Last-Modified names, unless that is long past (RFC 9110, 8.8.2.2). */
+const STRONG_DATE_MS = 60_000;
+
+/** What an answer says about which version of a file it holds. */
+export interface Version {
+  /** A strong ETag. */
+  etag?: string;
+  /** Last-Modified in seconds, where it is old enough to prove something. */
+  date?: number;
+  /** Any ETag, else Last-Modified: enough to notice a change, but not to continue from. */
+  validator?: string;
+  /** The whole file's length, as the server counts it. */
+  length?: number;
+  /** Whether `length` certainly counts the decoded bytes. */
+  exact: boolean;
+  /** Whether some headers may be hidden. */
+  foreign: boolean;
+  /** It came by a redirect or from a URL that varies, so an equal ETag may be another resource's. */
+  indirect?: boolean;
+  /** The media type. */
+  type?: string;
+}
+
+/** Why a later answer may add to the bytes of an earlier one. The best comes first. */
+export type Proof = 'etag' | 'date' | 'integrity';
+
+export function versionOf(answer: Answer, length: number | undefined): Version {
+  const { headers } = answer;
+  const tag = headers.get('etag') || undefined;
+  const modified = lastModified(answer);
+  const isOld = modified !== undefined && serverTime(answer) - modified * 1000 >= STRONG_DATE_MS;
+  const version = {
+    validator: tag?.replace(/^W\//, '') ?? headers.get('last-modified') ?? undefined,
+    length,
+    exact: length !== undefined && countsBody(answer),
+    foreign: answer.type !== 'basic',
+    indirect: answer.redirected,
+    type: mediaType(answer),
+  };
+  // Ranges count encoded bytes, and a page only sees decoded ones.
+  if (isEncoded(answer)) return version;
+  return { ...version, etag: /^w\//i.test(tag ?? '') ? undefined : tag, date: isOld ? modified : undefined };
+}
+
+/** @param hashed The entry has `integrity`, which has the last word on any mixture. */
+export function proofOf(known: Version, seen: Version, hashed: boolean): Proof | undefined {
+  const lengthsDiffer = known.length !== undefined && seen.length !== undefined && known.length !== seen.length;
+  if (lengthsDiffer) return undefined;
+  if (known.etag && seen.etag) {
+    if (known.etag === seen.etag) return 'etag';
+  } else if (known.date !== undefined && known.date === seen.date && known.length && seen.length) return 'date';
+  return hashed ? 'integrity' : undefined;
+}
+
+/** Whether a later answer could prove that it continues this version. */
+export const canContinue = ({ etag, date, length }: Version, hashed: boolean): boolean =>
+  !!etag || (!!length && (date !== undefined || hashed));
+
+export const overlapFor = ({ etag, foreign, indirect }: Version): number =>
+  etag && !foreign && !indirect ? 0 : OVERLAP;

@@ -1,0 +1,14 @@
+import { TarhaulError } from '../platform/errors.js';
+
+/** For an optional peer dependency that did not load. Bundlers allow it to be absent if its import is in a `try`. */
+export function missing(format: string, library: string, cause: unknown): never {
+  throw new TarhaulError('unsupported', `Reading ${format} needs a library that did not load: npm install ${library}`, {
+    cause,
+  });
+}
+
+/** Puts a library's complaint into our terms. Errors from the source pass through. */
+export function damaged(format: string, cause: unknown, entry?: string): unknown {
+  if (cause instanceof TarhaulError || cause instanceof DOMException) return cause;
+  return new TarhaulError('corrupt', `the archive is damaged: its ${format} data is invalid.`, { cause, entry });
+}

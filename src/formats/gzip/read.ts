@@ -1,0 +1,68 @@
+import { Inflate } from 'fflate/browser';
+import { type Bytes, KiB } from '../../platform/bytes.js';
+import { crc32 } from '../../platform/crc32.js';
+import type { Format } from '../../read/types.js';
+import type { Cursor } from '../cursor.js';
+import { damaged } from '../failures.js';
+import { corrupt, truncated } from '../tar/decode.js';
+
+/** Deflate expands about a thousandfold at most, so this bounds both the memory and the time of one step. */
+const STEP = 8 * KiB;
+
+/** What fflate 0.8 keeps to itself: whether the stream has ended, and the input that it has not used. */
+interface InflateState {
+  s: { f?: number; l?: unknown; p?: number };
+  p: Uint8Array;
+}
+
+async function exactly(input: Cursor, length: number): Promise<DataView> {
+  const bytes = await input.exactly(length);
+  return new DataView(bytes.buffer, bytes.byteOffset, length);
+}
+
+/** RFC 1952, section 2.3. */
+async function skipHeader(input: Cursor): Promise<void> {
+  const start = await input.peek(2);
+  if (start[0] !== 0x1f || (start[1] ?? 0x8b) !== 0x8b) throw corrupt('something else follows its gzip data');
+  const flags = (await exactly(input, 10)).getUint8(3);
+  if (flags & 4) await exactly(input, (await exactly(input, 2)).getUint16(0, true));
+  for (const nameOrComment of [8, 16]) while (flags & nameOrComment && (await exactly(input, 1)).getUint8(0));
+  if (flags & 2) await exactly(input, 2);
+}
+
+async function* inflate(input: Cursor): AsyncGenerator<Bytes> {
+  const output: Bytes[] = [];
+  const inflater = new Inflate((bytes) => output.push(bytes as Bytes));
+  const state = inflater as unknown as InflateState;
+  while (!state.s.f || state.s.l) {
+    const bytes = await input.next(STEP);
+    if (!bytes.length) throw truncated();
+    try {
+      inflater.push(bytes);
+    } catch (cause) {
+      throw damaged('gzip', cause);
+    }
+    yield* output.splice(0);
+  }
+  input.unread(state.p.subarray(state.s.p ? 1 : 0) as Bytes);
+}
+
+/** DecompressionStream refuses several members and zero padding, and fflate's Gunzip checks no CRC. */
+export const gzip: Format = {
+  name: 'gzip',
+  async *decompress(input) {
+    do {
+      await skipHeader(input);
+      let crc = 0;
+      let size = 0;
+      for await (const bytes of inflate(input)) {
+        crc = crc32(bytes, crc);
+        size += bytes.length;
+        yield bytes;
+      }
+      const trailer = await exactly(input, 8);
+      if (trailer.getUint32(0, true) !== crc || trailer.getUint32(4, true) !== size % 2 ** 32)
+        throw corrupt('its gzip checksum is wrong');
+    } while (await input.skipZeros());
+  },
+};

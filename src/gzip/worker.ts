@@ -1,8 +1,0 @@
-// The build bundles this file into a string, so that it needs no help from an app's bundler.
-import { concat } from '../bytes.js';
-import { deflatePiece, type Task } from './deflate.js';
-
-self.onmessage = ({ data }: MessageEvent<Task>) => {
-  const output = concat([...deflatePiece(data)].flat());
-  postMessage(output, { transfer: [output.buffer] });
-};

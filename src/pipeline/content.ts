@@ -1,0 +1,79 @@
+import { growHead, HEAD } from '../download/names/fit-name.js';
+import { type Bytes, MiB, type Piece, readBlob } from '../platform/bytes.js';
+import { crc32 } from '../platform/crc32.js';
+import { breathe } from '../platform/waiting.js';
+import type { Body } from '../storage/body.js';
+import type { Verifier } from './integrity.js';
+
+/** How much is read back at once. */
+const STEP = 4 * MiB;
+
+/** One attempt at an entry's bytes, and what is worked out from them. They may arrive in any order. */
+export class Content {
+  readonly body: Body;
+  /** The first bytes, by which a name is fitted. */
+  head: Bytes = new Uint8Array();
+  /** The CRC-32 of the bytes before the first gap, where it is wanted. */
+  checksum: number | undefined;
+  readonly #verifier: Verifier | undefined;
+  /** How far the bytes have been seen in order. */
+  #seen = 0;
+
+  constructor(body: Body, verifier?: Verifier, wantsChecksum = false) {
+    this.body = body;
+    this.#verifier = verifier;
+    this.checksum = wantsChecksum ? 0 : undefined;
+  }
+
+  /** The content's own hash where it matches none that was given. */
+  get wrongHash(): string | undefined {
+    return this.#verifier?.mismatch();
+  }
+
+  /** Whether `take` has something to give now. */
+  get isReady(): boolean {
+    return this.body.unread > 0 && this.#seen >= this.body.end;
+  }
+
+  async write(bytes: Bytes, offset: number, owned = false): Promise<void> {
+    if (offset === this.#seen) this.#see(bytes);
+    await this.body.write(bytes, offset, owned);
+    if (this.#seen < this.body.end) await this.catchUp();
+  }
+
+  /** Adds a picked file by reference. */
+  async link(blob: Blob, explain: (cause: unknown) => Error): Promise<void> {
+    if (this.#verifier) for await (const bytes of readBlob(blob, explain)) this.#verifier.update(bytes);
+    this.#seen += blob.size;
+    this.body.link(blob);
+  }
+
+  /** Reads back the bytes that came out of order, or were stored by an earlier run. */
+  async catchUp(): Promise<void> {
+    const { body } = this;
+    const wanted = this.#verifier || this.checksum !== undefined ? body.end : Math.min(body.end, HEAD);
+    while (this.#seen < wanted) {
+      this.#see(await body.read(this.#seen, Math.min(wanted, this.#seen + STEP)));
+      await breathe();
+    }
+    this.#seen = body.end;
+  }
+
+  /** Takes over the first `length` bytes of another attempt. */
+  async copy({ body }: Content, length: number): Promise<void> {
+    for (let offset = 0; offset < length; offset += STEP) {
+      await this.write(await body.read(offset, Math.min(length, offset + STEP)), offset, true);
+    }
+  }
+
+  take(): Promise<Piece | undefined> {
+    return this.body.take();
+  }
+
+  #see(bytes: Bytes): void {
+    this.#verifier?.update(bytes);
+    if (this.checksum !== undefined) this.checksum = crc32(bytes, this.checksum);
+    this.head = growHead(this.head, bytes);
+    this.#seen += bytes.length;
+  }
+}

@@ -1,0 +1,60 @@
+import { tarWriter } from '../formats/tar/encode.js';
+import type { ArchiveWriter, Header } from '../formats/tar/header.js';
+import type { Item } from '../inputs/item.js';
+import { cleanPath, Names } from '../inputs/names.js';
+import type { BundleOptions, Report } from '../job/types.js';
+import { TarhaulError } from '../platform/errors.js';
+import { checkNameLimit, nameLimitError } from '../platform/name-limit.js';
+import { toSeconds } from '../platform/values.js';
+
+export const createWriter = ({ format = 'pax' }: BundleOptions): ArchiveWriter =>
+  typeof format === 'string' ? tarWriter(format) : (format.writer?.() as ArchiveWriter);
+
+/**
+ * Gives an entry's header, or nothing for the archive's own root and for an entry that is skipped.
+ * @param fitted What to call it instead, where a server's name does not fit the content.
+ */
+type HeaderMaker = (item: Item, name: string, size: number, mtime?: number, fitted?: string) => Header | undefined;
+
+/** Settles names and dates. Call the result in archive order: the first of two namesakes keeps the name. */
+export function headerMaker(
+  options: BundleOptions,
+  writer: ArchiveWriter,
+  { renamed, skipped }: Pick<Report, 'renamed' | 'skipped'>,
+): HeaderMaker {
+  const names = new Names(options.portableNames);
+  checkNameLimit(options.prefix ?? '');
+  const folder = cleanPath(options.prefix ?? '');
+  const prefix = folder && `${folder}/`;
+  const fixedTime = toSeconds(options.mtime);
+  const startTime = toSeconds(Date.now()) as number;
+  /** Where each file ended up, for the hard links that follow it. */
+  const targets = new Map<string, string>();
+
+  function refuse(name: string, error: TarhaulError): undefined {
+    if (options.onError !== 'skip') throw error;
+    skipped.push({ name, error });
+  }
+
+  return ({ attributes }, given, size, mtime, fitted = given) => {
+    const isDirectory = attributes.type === 'directory';
+    const path = cleanPath(fitted);
+    if (!path) return undefined;
+    const linkname =
+      attributes.type === 'link' ? targets.get(cleanPath(attributes.linkname)) : names.compose(attributes.linkname);
+    if (linkname === undefined || writer.holds?.(attributes.type) === false) {
+      const error =
+        linkname === undefined
+          ? new TarhaulError('invalid-input', 'a hard link must name an earlier file of the archive.', { entry: given })
+          : new TarhaulError('unsupported', `this format cannot hold a ${attributes.type}.`, { entry: given });
+      return refuse(given, error);
+    }
+    const name = names.claim(prefix + path, isDirectory);
+    // A prefix or a number may take it over the limit, and the reader would then refuse the archive.
+    const tooLong = nameLimitError(name) ?? nameLimitError(linkname);
+    if (tooLong) return refuse(given, tooLong);
+    if (name !== prefix + (isDirectory ? given.replace(/\/$/, '') : given)) renamed.push({ from: given, to: name });
+    if (!isDirectory) targets.set(path, name);
+    return { ...attributes, name, linkname, size, mtime: fixedTime ?? mtime ?? startTime };
+  };
+}

@@ -1,0 +1,117 @@
+import type { Progress } from '../job/types.js';
+import type { TarhaulError } from '../platform/errors.js';
+import { now } from '../platform/waiting.js';
+
+/** Speed is measured over this long. */
+const SPEED_MS = 3000;
+/** Each entry counts for its header too, so that empty files move the bar. */
+const OVERHEAD = 512;
+
+/** What the meter reads of an entry under way. */
+export interface Metered {
+  readonly label: string;
+  readonly bytes: number;
+  /** Certain. */
+  readonly size: number | undefined;
+  /** A guess at the size. */
+  readonly hint: number | undefined;
+  /** Why it is being retried, while it is. */
+  readonly retrying: TarhaulError | undefined;
+  /** Whether it is getting bytes, or has every reason to expect them. */
+  readonly isMoving: boolean;
+}
+
+/** Counts a job's entries and bytes, and estimates what is not known yet. */
+export class Meter {
+  /** Whether every input has been announced. */
+  listed = false;
+  ended = false;
+  /** Bytes that came from storage, and say nothing about speed. */
+  resumed = 0;
+  readonly #active = new Set<Metered>();
+  readonly #samples: [time: number, bytes: number][] = [];
+  #doneFiles = 0;
+  #doneBytes = 0;
+  /** Entries that have not started: how many, how many of them have no size, and the others' sizes. */
+  #queued = 0;
+  #queuedUnsized = 0;
+  #queuedBytes = 0;
+  #fraction = 0;
+
+  announce(size: number | undefined, count = 1): void {
+    this.#queued += count;
+    if (size === undefined) this.#queuedUnsized += count;
+    else this.#queuedBytes += size * count;
+  }
+
+  start(entry: Metered): void {
+    this.announce(entry.size, -1);
+    this.#active.add(entry);
+  }
+
+  /** @param counts False for an entry that turned out to be filtered. */
+  finish(entry: Metered, counts = true): void {
+    if (!this.#active.delete(entry) || !counts) return;
+    this.#doneFiles++;
+    this.#doneBytes += entry.bytes;
+  }
+
+  /** Whether nothing moves, because of a failure that is being retried. */
+  get isWaiting(): boolean {
+    const active = [...this.#active];
+    return active.some(({ retrying }) => retrying) && !active.some(({ isMoving }) => isMoving);
+  }
+
+  read(): Omit<Progress, 'state'> {
+    const active = [...this.#active];
+    const count = this.#doneFiles + active.length + this.#queued;
+    let bytes = this.#doneBytes;
+    let known = bytes + this.#queuedBytes;
+    let unsized = this.#queuedUnsized;
+    let certain = this.listed && !unsized;
+    let unsizedBytes = 0;
+    for (const entry of active) {
+      bytes += entry.bytes;
+      certain &&= entry.size !== undefined;
+      const expected = entry.size ?? entry.hint ?? -1;
+      if (expected >= entry.bytes) known += expected;
+      else {
+        unsized++;
+        unsizedBytes += entry.bytes;
+      }
+    }
+    // An entry without a size is taken for an average one, or half done; a list without an end for half listed.
+    const guessed = Math.max((unsized * known) / (count - unsized || 1), 2 * unsizedBytes);
+    const total = (known + guessed + count * OVERHEAD) * (this.listed ? 1 : 2);
+    // While nothing has a size, bytes say nothing about the entries that have not started.
+    const share = unsized === count ? active.length / count : 1;
+    const estimate = (share * (bytes + this.#doneFiles * OVERHEAD)) / total || 0;
+    this.#fraction = this.ended ? 1 : Math.max(this.#fraction, Math.min(estimate, 0.999));
+    const bytesPerSecond = this.#speed(bytes - this.resumed);
+    const predictable = this.listed && bytesPerSecond && unsized < count;
+    return {
+      fraction: this.#fraction,
+      bytes,
+      totalBytes: certain ? known : undefined,
+      files: this.#doneFiles,
+      totalFiles: this.listed ? count : undefined,
+      bytesPerSecond,
+      secondsLeft: this.ended ? 0 : predictable ? (known + guessed - bytes) / bytesPerSecond : undefined,
+      active: active.map(({ label, bytes, size, hint, retrying }) => ({
+        name: label,
+        bytes,
+        size: size ?? hint,
+        ...(retrying && { error: retrying }),
+      })),
+    };
+  }
+
+  #speed(bytes: number): number {
+    const time = now();
+    const samples = this.#samples;
+    samples.push([time, bytes]);
+    while (time - (samples[1]?.[0] ?? time) > SPEED_MS) samples.shift();
+    const [since, before] = samples[0] ?? [time, bytes];
+    return time > since ? Math.max(0, ((bytes - before) * 1000) / (time - since)) : 0;
+  }
+}

@@ -1,0 +1,174 @@
+import { lastModified } from '../download/answers/response.js';
+import type { Version } from '../download/answers/version.js';
+import { Download } from '../download/download.js';
+import { responseName } from '../download/names/file-name.js';
+import { fitName, offerOf } from '../download/names/fit-name.js';
+import type { Restored } from '../download/resume/journal.js';
+import type { Target } from '../download/target.js';
+import { accepts } from '../inputs/filter.js';
+import { checkName } from '../inputs/item.js';
+import { urlName } from '../inputs/url.js';
+import type { Run } from '../job/run.js';
+import type { Bytes } from '../platform/bytes.js';
+import type { Body } from '../storage/body.js';
+import type { Transfer } from './transfer.js';
+
+/** Fills a transfer from the network, after taking up what an earlier run has stored. */
+export class RemoteSource implements Target {
+  version: Version | undefined;
+  download: Download | undefined;
+  readonly #transfer: Transfer;
+  readonly #run: Run;
+  #resumed = 0;
+
+  constructor(transfer: Transfer, run: Run) {
+    this.#transfer = transfer;
+    this.#run = run;
+  }
+
+  get label(): string {
+    return this.#transfer.label;
+  }
+
+  get body(): Body {
+    return this.#transfer.content.body;
+  }
+
+  get head(): Bytes {
+    return this.#transfer.content.head;
+  }
+
+  get handedOn(): boolean {
+    return this.#transfer.handedOn;
+  }
+
+  get checksum(): number | undefined {
+    return this.#transfer.content.checksum;
+  }
+
+  get isResumable(): boolean {
+    return !!this.body.file;
+  }
+
+  get hasRoom(): boolean {
+    return this.#transfer.hasRoom;
+  }
+
+  get inTheWay(): boolean {
+    return this.#transfer.inTheWay;
+  }
+
+  get isVouchedFor(): boolean {
+    const { item, content } = this.#transfer;
+    return item.integrity ? !content.wrongHash : item.size === this.body.size;
+  }
+
+  async load(): Promise<void> {
+    const transfer = this.#transfer;
+    const restored = await this.#run.journal?.restore(transfer.item);
+    if (restored && (await this.#restore(restored))) return;
+    const mayBeMixed = (await this.#fetch()) || (!!restored && !restored.file.etag && restored.file.date === undefined);
+    // Bytes that were joined on the hash's word alone may be of two versions, and the later may be the right one.
+    if (mayBeMixed && !this.handedOn && transfer.content.wrongHash) {
+      await this.forget();
+      await this.#fetch();
+    }
+  }
+
+  /** Drops the bytes so far. */
+  async forget(): Promise<void> {
+    this.version = undefined;
+    this.replaying();
+    await this.#transfer.restart();
+  }
+
+  async begin(response: Response, version: Version, requested: URL | undefined, keep = 0): Promise<boolean> {
+    const transfer = this.#transfer;
+    const { item, content: before } = transfer;
+    const { name } = item;
+    const mtime = lastModified(response);
+    if (name === undefined) transfer.offer = offerOf(response, version.length);
+    const wanted = await this.#adopt(version, mtime, () =>
+      typeof name === 'function' ? name(response) : responseName(response, requested ? urlName(requested) : item.label),
+    );
+    const description = { ...version, name: this.label, mtime, offer: transfer.offer };
+    this.body.file = this.#run.journal?.describe(item, requested, description);
+    await transfer.content.copy(before, keep);
+    return wanted;
+  }
+
+  revise(version: Version): void {
+    const { body } = this;
+    const transfer = this.#transfer;
+    this.version = version;
+    transfer.size ??= version.exact ? version.length : undefined;
+    if (body.file) body.file = { ...body.file, ...version };
+  }
+
+  replaying(): void {
+    this.#run.report.resumedBytes -= this.#resumed;
+    this.#resumed = 0;
+  }
+
+  write(bytes: Bytes, offset: number): Promise<void> {
+    return this.#transfer.write(bytes, offset);
+  }
+
+  interrupted(): void {
+    this.#transfer.interrupted();
+  }
+
+  /** Resolves with whether answers were joined on the strength of `integrity` alone. */
+  async #fetch(): Promise<boolean> {
+    const transfer = this.#transfer;
+    this.download = new Download(transfer.item, this, this.#run.network);
+    transfer.unverified = (await this.download.run()) === 'unverified';
+    return this.download.isMixed;
+  }
+
+  /** Resolves with whether there is nothing left to fetch. */
+  async #restore({ file, parts }: Restored): Promise<boolean> {
+    const transfer = this.#transfer;
+    const { etag, date, validator, length, exact, foreign, indirect, type } = file;
+    if (transfer.item.name === undefined) transfer.offer = file.offer;
+    const version = { etag, date, validator, length, exact, foreign, indirect, type };
+    if (!(await this.#adopt(version, file.mtime, () => file.name))) return true;
+    this.body.file = { ...file, size: undefined };
+    for (const { blob, offset } of parts) this.body.link(blob, offset);
+    await transfer.content.catchUp();
+    this.#resumed = this.body.size;
+    this.#run.report.resumedBytes += this.#resumed;
+    this.#run.meter.resumed += this.#resumed;
+    if (file.size === undefined) return false;
+    transfer.unverified = !!file.unverified;
+    // The stored bytes may be older than the hash that is asked for now.
+    if (!transfer.content.wrongHash) return true;
+    await this.forget();
+    return false;
+  }
+
+  /** Starts an empty body for this version of the file. Resolves with whether the file is wanted. */
+  async #adopt(version: Version, mtime: number | undefined, findName: () => unknown): Promise<boolean> {
+    const transfer = this.#transfer;
+    const { item } = transfer;
+    const { options, network, waiting } = this.#run;
+    // Until the new body stands, the old one must not be handed on.
+    transfer.interrupted();
+    if (transfer.name === undefined) {
+      const name = await findName();
+      checkName(name, item.label);
+      transfer.name = name;
+      if (!accepts(options, fitName(name, transfer.offer), item)) transfer.state = 'omitted';
+    }
+    this.version = version;
+    transfer.size = item.size ?? (version.exact ? version.length : undefined);
+    transfer.hint = version.length;
+    transfer.mtime = item.mtime ?? mtime;
+    this.replaying();
+    await transfer.restart(!version.etag && !item.integrity);
+    const expected = transfer.size ?? transfer.hint;
+    if (expected !== undefined) network.pace.saw(expected);
+    waiting.changed();
+    return transfer.state === 'loading';
+  }
+}

@@ -1,0 +1,42 @@
+import { readSlice } from '../platform/bytes.js';
+import { breathe } from '../platform/waiting.js';
+import type { FileRecord, Kept, SegmentRecord } from './records.js';
+import { persistently } from './store.js';
+
+export const isReadable = ({ blob, spans }: SegmentRecord): Promise<boolean> =>
+  persistently(() => readSlice(blob, -1)).then(
+    () => blob.size === spans.reduce((sum, { length }) => sum + length, 0),
+    () => false,
+  );
+
+/** Goes through a job's segments in the order they were written, and finds the latest attempt at each download. */
+export async function replay(segments: SegmentRecord[]): Promise<Map<string, Kept>> {
+  const attempts = new Map<string, Kept>();
+  for (const segment of segments) {
+    let end = 0;
+    for (const { file, offset = 0, length } of segment.spans) {
+      end += length;
+      if (!file) continue;
+      const earlier = attempts.get(file.id);
+      const parts = earlier?.file.attempt === file.attempt ? earlier.parts : [];
+      if (file.attempt) parts.push({ segment, start: end - length, end, offset });
+      attempts.set(file.id, { file, parts });
+    }
+    await breathe();
+  }
+  return new Map([...attempts].map(([id, { file, parts }]) => [id, tidied(file, parts)]));
+}
+
+/** In the file's order, with no byte twice, and complete only if no segment has been lost. */
+function tidied(file: FileRecord, logged: Kept['parts']): Kept {
+  const parts: Kept['parts'] = [];
+  let reached = 0;
+  let length = 0;
+  for (const part of logged.sort((a, b) => a.offset - b.offset)) {
+    const repeated = Math.min(part.end - part.start, Math.max(0, reached - part.offset));
+    parts.push({ ...part, start: part.start + repeated, offset: part.offset + repeated });
+    length += part.end - part.start - repeated;
+    reached = Math.max(reached, part.offset + part.end - part.start);
+  }
+  return { file: { ...file, size: file.size === length ? length : undefined }, parts };
+}

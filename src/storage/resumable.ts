@@ -1,0 +1,67 @@
+import { ignore, TarhaulError } from '../platform/errors.js';
+import { now } from '../platform/waiting.js';
+import { type Database, segmentsOf, withDatabase } from './database.js';
+import { newJob, openRecords } from './indexeddb.js';
+import { lock, type Unlock } from './locks.js';
+import { isReadable, replay } from './log.js';
+import { type JobRecord, resumableBytes, type SegmentRecord } from './records.js';
+import { persistently, type Store, storageError } from './store.js';
+
+/** A tab that has just been reloaded or closed may hold its locks for a moment longer. */
+const LINGER_MS = 1000;
+
+/** A date that is this much older than a job's last write was old when the job began, too. */
+const LONGEST_RUN_MS = 24 * 60 * 60 * 1000;
+
+/** Takes a `resumeKey` for this tab, and finds its job or makes one. */
+export async function claim(resumeKey: string): Promise<{ job: JobRecord; unlock: Unlock }> {
+  const jobs = (): Promise<JobRecord[]> => persistently(() => withDatabase((database) => database.getAll('jobs')));
+  for (const due = now() + LINGER_MS; now() < due; await new Promise((resolve) => setTimeout(resolve, 100))) {
+    const unlock = await lock(`resume:${resumeKey}`);
+    if (!unlock) continue;
+    const all = await jobs().catch((cause) => unlock().then(() => Promise.reject(storageError(cause))));
+    return { job: all.find((job) => job.resumeKey === resumeKey) ?? { ...newJob(), resumeKey }, unlock };
+  }
+  throw new TarhaulError('busy', 'Another tab or job is using this resumeKey. Let it finish, or close it.');
+}
+
+export async function openResumable(resumeKey: string): Promise<Store> {
+  const { job, unlock } = await claim(resumeKey);
+  try {
+    const { kept, bytes, sequence } = await persistently(() => withDatabase((database) => recall(database, job)));
+    const store = await openRecords({ ...job, bytes }, undefined, sequence);
+    return { ...store, kept, close: (ending) => store.close(ending).finally(unlock) };
+  } catch (cause) {
+    await unlock();
+    throw storageError(cause);
+  }
+}
+
+/** Reads a job's segments, and deletes those that are of no more use. */
+async function recall(
+  database: Database,
+  { id, updated }: JobRecord,
+): Promise<Pick<Store, 'kept'> & { bytes: number; sequence: number }> {
+  const keys = await database.getAllKeys('segments', segmentsOf(id));
+  // One by one: a record that the browser cannot read must not take the others with it.
+  const segments: (SegmentRecord | undefined)[] = [];
+  for (const key of keys) {
+    const segment = await persistently(() => database.get('segments', key)).catch(() => undefined);
+    segments.push(segment && (await isReadable(segment)) ? segment : undefined);
+  }
+  const kept = await replay(segments.filter((segment) => !!segment));
+  for (const { file } of kept.values()) {
+    // The oldest records do not say whether their date was old when it was first seen.
+    if (file.resource === undefined && (file.mtime ?? Infinity) * 1000 < updated - LONGEST_RUN_MS)
+      file.date = file.mtime;
+  }
+  const useful = new Set([...kept.values()].flatMap(({ parts }) => parts.map(({ segment }) => segment)));
+  let bytes = 0;
+  for (const [index, key] of keys.entries()) {
+    const segment = segments[index];
+    if (segment && useful.has(segment)) bytes += resumableBytes(segment.spans);
+    // One that cannot be read today may be readable tomorrow.
+    else if (segment) await database.delete('segments', key).catch(ignore);
+  }
+  return { kept, bytes, sequence: (keys.at(-1)?.[1] ?? -1) + 1 };
+}

@@ -1,0 +1,155 @@
+import { type Bytes, MiB } from '../platform/bytes.js';
+import { ignore, TarhaulError } from '../platform/errors.js';
+import { now, type Waiting } from '../platform/waiting.js';
+import type { FileRecord, SpanRecord } from './records.js';
+import { type Ending, type Store, storageError } from './store.js';
+
+/** Each write has a fixed cost, so segments are large. */
+const SEGMENT = 8 * MiB;
+/** On a slow network, how long bytes wait in memory for their segment to fill. */
+const FLUSH_MS = 1000;
+/** How often a write is tried again while Chromium is out of Blob memory. */
+const REWRITES = 6;
+
+/** A run of one body's bytes within one segment. */
+export interface Span {
+  /** Views of the segment's buffer, while the segment fills. */
+  chunks?: Bytes[];
+  length: number;
+  /** For a resumable download: which one, and where in it. */
+  file?: FileRecord;
+  offset?: number;
+  /** The bytes, once they are stored. */
+  blob?: Blob;
+}
+
+/**
+ * Gathers the bytes of all of a job's bodies into shared segments, and stores one while the next fills.
+ * So memory does not depend on how many entries load at once, and small ones share a record and a transaction.
+ */
+export class Spool {
+  readonly #open: () => Promise<Store>;
+  readonly #waiting: Waiting;
+  readonly #fail: (error: unknown) => void;
+  #store: Promise<Store> | undefined;
+  #buffer: Bytes | undefined;
+  #spare: Bytes | undefined;
+  #used = 0;
+  #spans: Span[] = [];
+  #writing: Promise<void> | undefined;
+  #due = false;
+  #closed = false;
+  #untrimmed = false;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  /** @param fail Ends the job. A failed write concerns every body in the segment. */
+  constructor(open: () => Promise<Store>, waiting: Waiting, fail: (error: unknown) => void) {
+    this.#open = open;
+    this.#waiting = waiting;
+    this.#fail = fail;
+  }
+
+  /** Opens the store on first use. */
+  store(): Promise<Store> {
+    // One that opened after the end would hold its locks for good.
+    this.#store ??= this.#closed ? Promise.reject(this.#waiting.signal.reason) : this.#open();
+    return this.#store;
+  }
+
+  /** Whether the next bytes have to wait for a write to end. */
+  get full(): boolean {
+    return this.#used === SEGMENT;
+  }
+
+  /** Whether this many more bytes would fill the segment before the last one is stored. */
+  lags(bytes: number): boolean {
+    return !!this.#writing && this.#used + bytes >= SEGMENT;
+  }
+
+  /** Copies as much of `bytes` as fits to the end of `span`, which must be new or still filling. Returns how much. */
+  append(span: Span, bytes: Bytes): number {
+    this.#buffer ??= new Uint8Array(SEGMENT);
+    const chunk = this.#buffer.subarray(this.#used, this.#used + bytes.length);
+    chunk.set(bytes.subarray(0, chunk.length));
+    if (!span.length) this.add(span);
+    // Every part costs the Blob's constructor time, so neighbours are joined.
+    const last = span.chunks?.at(-1);
+    const start = last && last.byteOffset + last.length === this.#used ? span.chunks?.pop()?.byteOffset : this.#used;
+    span.chunks?.push(this.#buffer.subarray(start, this.#used + chunk.length));
+    span.length += chunk.length;
+    this.#used += chunk.length;
+    if (this.full) this.flush();
+    return chunk.length;
+  }
+
+  /** Gives a span its place in the segment that is filling. An empty one only carries its `file`. */
+  add(span: Span): void {
+    this.#spans.push(span);
+    this.#timer ??= setTimeout(() => this.flush(), FLUSH_MS);
+  }
+
+  /** Stores what has gathered: now, or as soon as the write under way has ended. */
+  flush(): void {
+    this.#due = !!this.#writing;
+    if (this.#writing || !this.#spans.length || this.#closed) return;
+    clearTimeout(this.#timer);
+    const spans = this.#spans;
+    const chunks = spans.flatMap((span) => span.chunks ?? []);
+    for (const span of spans) span.chunks = undefined;
+    [this.#buffer, this.#spare] = [this.#spare, this.#buffer];
+    this.#timer = undefined;
+    this.#spans = [];
+    this.#used = 0;
+    this.#writing = this.#write(
+      chunks,
+      spans.map(({ length, file, offset }) => ({ length, file: file && { ...file }, offset })),
+    ).then(
+      (segment) => {
+        let offset = 0;
+        for (const span of spans) {
+          span.blob = spans.length > 1 ? segment.slice(offset, offset + span.length) : segment;
+          offset += span.length;
+        }
+        this.#writing = undefined;
+        this.#untrimmed = true;
+        if (this.#due) this.flush();
+        this.#waiting.changed();
+      },
+      (error) => this.#fail(error instanceof TarhaulError ? error : storageError(error)),
+    );
+  }
+
+  async #write(chunks: Bytes[], spans: SpanRecord[]): Promise<Blob> {
+    const store = await this.store();
+    for (let attempt = 0; ; attempt++) {
+      try {
+        return await store.put(new Blob(chunks), spans);
+      } catch (error) {
+        if (attempt === REWRITES || !/InvalidBlob/.test(`${error}`)) throw error;
+        const later = now() + 50 * 2 ** attempt;
+        await this.#waiting.until(() => now() > later, true);
+      }
+    }
+  }
+
+  /** Frees the records so far. Spans that are still to be read keep their bytes through their Blobs. */
+  trim(): void {
+    if (!this.#untrimmed || this.#writing) return;
+    this.#untrimmed = false;
+    this.#store?.then((store) => store.clear()).catch(ignore);
+  }
+
+  /** Never fails: what is left is swept later. */
+  async close(ending: Ending): Promise<void> {
+    if (this.#closed) return;
+    if (ending === 'keep') {
+      await this.#writing;
+      this.flush();
+    }
+    this.#closed = true;
+    clearTimeout(this.#timer);
+    await this.#writing;
+    this.#buffer = this.#spare = undefined;
+    await this.#store?.then((store) => store.close(ending)).catch(ignore);
+  }
+}

@@ -1,0 +1,37 @@
+import { demand } from '../platform/errors.js';
+import { deleteJob, withDatabase } from './database.js';
+import { reachDatabase } from './open.js';
+import { isDue } from './sweep.js';
+
+/** A job that can be resumed. */
+export interface StoredJob {
+  resumeKey: string;
+  /** How many downloaded bytes are stored. */
+  bytes: number;
+  /** When it last stored any. It expires 7 days after that. */
+  updated: Date;
+}
+
+const hasDatabase = (): Promise<boolean> =>
+  reachDatabase().then(
+    () => true,
+    () => false,
+  );
+
+/** The jobs with a `resumeKey` that have stored something and not ended, newest first. Running ones are among them. */
+export async function storedJobs(): Promise<StoredJob[]> {
+  if (!(await hasDatabase())) return [];
+  const jobs = await withDatabase((database) => database.getAll('jobs'));
+  return jobs
+    .filter((job) => !isDue(job))
+    .sort((a, b) => b.updated - a.updated)
+    .flatMap(({ resumeKey, bytes, updated }) => (resumeKey ? [{ resumeKey, bytes, updated: new Date(updated) }] : []));
+}
+
+/** Drops what is stored under a `resumeKey`. Rejects with `busy` while a job is running under it. */
+export async function discardJob(resumeKey: string): Promise<void> {
+  demand(typeof resumeKey === 'string' && resumeKey, 'resumeKey must be text, not empty.');
+  if (!(await hasDatabase())) return;
+  const { job, unlock } = await (await import('./resumable.js')).claim(resumeKey);
+  await deleteJob(job.id).finally(unlock);
+}
