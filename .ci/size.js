@@ -1,34 +1,33 @@
-// Prints what an app that imports `bundle` loads, minified and gzipped, and fails over the budget.
+// Prints what an app loads, minified and gzipped, and fails over the budget.
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
-const BUDGET = 12_000;
+/** All that it takes to turn URLs into a tar or a stored zip, and to save it by picker or link, with `resumeKey`. */
+const BUDGET = 32_000;
+const MAIN = "export { bundle } from 'tarhaul'; export { zip } from 'tarhaul/zip';";
 
-const { outputFiles, metafile } = await build({
-  stdin: { contents: "export { bundle } from 'tarhaul';", resolveDir: '.' },
-  ...{ bundle: true, splitting: true, minify: true, format: 'esm', outdir: 'out', write: false, metafile: true },
-});
-const { outputs } = metafile;
-const gzipped = (paths) =>
-  [...paths].reduce(
-    (sum, path) => sum + gzipSync(outputFiles[Object.keys(outputs).indexOf(path)].contents, { level: 9 }).length,
-    0,
-  );
-
-/** The files that load with `entryPoint`, leaving out those in `loaded`. */
-function closure(entryPoint, loaded = new Set()) {
-  const paths = new Set([Object.keys(outputs).find((path) => outputs[path].entryPoint === entryPoint)]);
-  for (const path of paths)
-    for (const { path: next, kind } of outputs[path].imports) if (kind === 'import-statement') paths.add(next);
-  return new Set([...paths].filter((path) => !loaded.has(path)));
+/** Bundles what arrives with an import, and notes what it would load later. It leaves out the files in `loaded`. */
+async function measure(input, loaded = new Set()) {
+  const later = new Set();
+  const setup = (builder) =>
+    builder.onResolve({ filter: /./ }, async ({ path, kind, resolveDir, pluginData }) => {
+      if (pluginData || kind === 'entry-point') return undefined;
+      const found = await builder.resolve(path, { kind, resolveDir, pluginData: true });
+      if (kind === 'dynamic-import') later.add(found.path);
+      return kind === 'dynamic-import' || loaded.has(found.path) ? { path, external: true } : found;
+    });
+  const options = { bundle: true, minify: true, format: 'esm', write: false, metafile: true };
+  const { outputFiles, metafile } = await build({ ...input, ...options, plugins: [{ name: 'split', setup }] });
+  const [{ inputs }] = Object.values(metafile.outputs);
+  const files = Object.keys(inputs).map((path) => `${process.cwd()}/${path}`);
+  return { size: gzipSync(outputFiles[0].contents, { level: 9 }).length, files: new Set(files), later };
 }
 
-const first = closure('<stdin>');
-console.log(`Loaded at first: ${gzipped(first)} bytes of ${BUDGET}, minified and gzipped`);
-const running = gzipped(first) + gzipped(closure('dist/pipeline/archive.js', first));
-console.log(`Loaded once a job runs: ${running} bytes in all`);
-for (const { entryPoint } of Object.values(outputs)) {
-  if (entryPoint && entryPoint !== '<stdin>')
-    console.log(`  on demand: ${gzipped(closure(entryPoint, first))}\t${entryPoint}`);
+const main = await measure({ stdin: { contents: MAIN, resolveDir: '.' } });
+console.log(`With the import: ${main.size} bytes of ${BUDGET}, minified and gzipped`);
+for (const path of main.later) {
+  const { size, later } = await measure({ entryPoints: [path] }, main.files);
+  for (const next of later) main.later.add(next);
+  console.log(`  on demand: ${size}\t${path.slice(process.cwd().length + 1)}`);
 }
-if (gzipped(first) > BUDGET) process.exit(1);
+if (main.size > BUDGET) process.exit(1);

@@ -1,8 +1,9 @@
 import { BLOCK, padding } from '../formats/tar/header.js';
-import type { Awaitable, Entry, Source } from '../inputs/types.js';
+import type { Entry, Source } from '../inputs/types.js';
 import { bundle } from '../job/bundle.js';
 import type { Progress } from '../job/types.js';
 import { demand, ignore } from '../platform/errors.js';
+import type { Awaitable } from '../platform/values.js';
 
 /** The arguments of the fetch-to-tar library. */
 export interface FetchToTarOptions {

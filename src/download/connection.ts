@@ -1,4 +1,5 @@
-import { type Bytes, type ChunkReader, concat, MiB, openReader } from '../platform/bytes.js';
+import { type Bytes, concat, MiB } from '../platform/bytes.js';
+import { type ChunkReader, openReader } from '../platform/chunks.js';
 import { TarhaulError } from '../platform/errors.js';
 import { abortable, now } from '../platform/waiting.js';
 import { contentLength } from './answers/response.js';

@@ -3,14 +3,14 @@ import { KiB, MiB } from '../platform/bytes.js';
 import { TarhaulError } from '../platform/errors.js';
 import type { ByteRange } from './answers/place.js';
 import { CLOSED } from './connection.js';
+import type { Exchange } from './exchange.js';
 import { connectionLost } from './failures.js';
-import type { Lane } from './lane.js';
-import { Leaving } from './leaving.js';
 import type { Network } from './network.js';
 import { isLong, Ranges } from './ranges.js';
 import { type Outcome, Receiver } from './receiver.js';
 import { type Remote, Resource } from './resource.js';
 import { Retry } from './retry.js';
+import { SafeClose } from './safe-close.js';
 import type { Target } from './target.js';
 
 /** A replay of fewer bytes than this is over before a range could overtake it. */
@@ -33,8 +33,8 @@ export class Download {
   readonly #retry: Retry;
   readonly #ranges: Ranges;
   readonly #receiver: Receiver;
-  readonly #leaving: Leaving;
-  readonly #lanes = new Set<Lane>();
+  readonly #safeClose: SafeClose;
+  readonly #exchanges = new Set<Exchange>();
   #end: End | undefined;
 
   constructor(remote: Remote, target: Target, network: Network) {
@@ -44,11 +44,11 @@ export class Download {
     this.#resource = resource;
     this.#retry = new Retry(network.options.retry, resource.origin, resource.renewable);
     this.#ranges = new Ranges(resource.hashed);
-    this.#leaving = new Leaving(resource, target, network.waiting);
+    this.#safeClose = new SafeClose(resource, target, network.waiting);
     this.#receiver = new Receiver(resource, target, network, {
-      accepted: (lane) => this.#accepted(lane),
-      advanced: (lane, isNew) => this.#advanced(lane, isNew),
-      mayRead: (lane) => this.#mayRead(lane),
+      accepted: (exchange) => this.#accepted(exchange),
+      advanced: (exchange, isNew) => this.#advanced(exchange, isNew),
+      mayRead: (exchange) => this.#mayRead(exchange),
     });
   }
 
@@ -59,7 +59,7 @@ export class Download {
 
   /** Whether it is getting bytes, or has every reason to expect them. */
   get isMoving(): boolean {
-    return !this.error && [...this.#lanes].some(({ blocked }) => !blocked);
+    return !this.error && [...this.#exchanges].some(({ blocked }) => !blocked);
   }
 
   /** Whether answers were joined on the strength of `integrity` alone. */
@@ -71,7 +71,7 @@ export class Download {
     try {
       await this.#network.waiting.until(() => this.#review(), true);
     } finally {
-      this.#leaving.cancel();
+      this.#safeClose.cancel();
     }
     const end = this.#end as End;
     if ('error' in end) throw end.error;
@@ -81,13 +81,13 @@ export class Download {
 
   /** Opens and closes connections as things stand. Gives whether the download is over. */
   #review(): boolean {
-    const [first, second] = this.#lanes;
+    const [first, second] = this.#exchanges;
     if (this.#end) {
-      for (const { connection } of this.#lanes) connection.close();
+      for (const { connection } of this.#exchanges) connection.close();
       return !first;
     }
     if (!first) this.#continue();
-    else if (!second) this.#considerLeaving(first);
+    else if (!second) this.#considerClosing(first);
     return false;
   }
 
@@ -100,96 +100,98 @@ export class Download {
     const gap = { start: body.end, end: body.ranges.find(({ start }) => start > body.end)?.start };
     // The first request is always plain: a link may be good for one request only.
     const range =
-      version && takesRanges && this.#ranges.next(gap, version, this.#boundsBuffer, this.#network.pace.behind);
+      version &&
+      takesRanges &&
+      this.#ranges.next(gap, version, this.#boundsBuffer, this.#network.concurrency.hasBackpressure);
     this.#open(range || undefined, false);
   }
 
   /** Short requests bound what the browser holds. But only one long request outlives a link's expiry. */
   get #boundsBuffer(): boolean {
-    return (this.#target.isResumable || buffersUnreadBodies()) && !this.#resource.willExpire;
+    return (!!this.#target.body.file || buffersUnreadBodies()) && !this.#resource.willExpire;
   }
 
   #open(range: ByteRange | undefined, spare: boolean): void {
     const resource = this.#resource;
     resource.label = this.#target.label;
-    const lane: Lane = { connection: resource.connect(), range, spare };
-    this.#lanes.add(lane);
+    const exchange: Exchange = { connection: resource.connect(), range, spare };
+    this.#exchanges.add(exchange);
     resource.origin.active++;
     const close = (conclude: () => void): void => {
-      lane.connection.close();
-      this.#lanes.delete(lane);
+      exchange.connection.close();
+      this.#exchanges.delete(exchange);
       resource.origin.active--;
-      this.#leaving.cancel();
+      this.#safeClose.cancel();
       conclude();
       this.#network.waiting.changed();
     };
-    this.#receiver.receive(lane).then(
-      (outcome) => close(() => this.#ended(lane, outcome)),
-      (fault: unknown) => close(() => this.#failed(lane, fault)),
+    this.#receiver.receive(exchange).then(
+      (outcome) => close(() => this.#ended(exchange, outcome)),
+      (fault: unknown) => close(() => this.#failed(exchange, fault)),
     );
   }
 
-  #accepted(lane: Lane): void {
+  #accepted(exchange: Exchange): void {
     const { body, version } = this.#target;
-    const isWhole = lane.merge?.position === 0 && lane.end === undefined;
+    const isWhole = exchange.merge?.position === 0 && exchange.end === undefined;
     this.#retry.answered();
     if (!isWhole) return;
-    if (lane.range) this.#ranges.ignored();
+    if (exchange.range) this.#ranges.ignored();
     else this.#ranges.plainWorked();
-    if (lane.spare) lane.connection.close();
+    if (exchange.spare) exchange.connection.close();
     // Ranges are only given up where a plain request works and a ranged one still does not.
-    const worthIt = !lane.spare && version && body.end >= WORTH_A_SHORTCUT && this.#resource.takesRanges;
-    const shortcut = worthIt && this.#ranges.shortcut(body.end, version, !!lane.range);
+    const worthIt = !exchange.spare && version && body.end >= WORTH_A_SHORTCUT && this.#resource.takesRanges;
+    const shortcut = worthIt && this.#ranges.shortcut(body.end, version, !!exchange.range);
     if (shortcut) this.#open(shortcut, true);
   }
 
-  #advanced(lane: Lane, isNew: boolean): void {
+  #advanced(exchange: Exchange, isNew: boolean): void {
     this.#retry.error = undefined;
     if (isNew) this.#retry.headway();
-    if (!lane.merge?.written) return;
-    if (lane.range && lane.end !== undefined) this.#ranges.worked(lane.range);
+    if (!exchange.merge?.written) return;
+    if (exchange.range && exchange.end !== undefined) this.#ranges.worked(exchange.range);
     // Of a replay and its shortcut, the first to bring new bytes stays.
-    for (const other of this.#lanes) if (other !== lane) other.connection.close();
-    if (this.#lanes.size === 1) this.#considerLeaving(lane);
+    for (const other of this.#exchanges) if (other !== exchange) other.connection.close();
+    if (this.#exchanges.size === 1) this.#considerClosing(exchange);
   }
 
   /** Make before break: a connection is closed for a pause, to make way or to bound the buffer only if it can be replaced. */
-  #considerLeaving(lane: Lane): void {
-    const { body, version, inTheWay, hasRoom } = this.#target;
-    const { paused, pace } = this.#network;
-    const isOpenEnded = lane.end === undefined || lane.end === version?.length;
-    const mustStop = paused || (inTheWay && !hasRoom);
-    const overflows = isOpenEnded && pace.behind && isLong(version?.length, body.end);
+  #considerClosing(exchange: Exchange): void {
+    const { body, version, blocksFront } = this.#target;
+    const { paused, concurrency } = this.#network;
+    const isOpenEnded = exchange.end === undefined || exchange.end === version?.length;
+    const mustStop = paused || blocksFront;
+    const overflows = isOpenEnded && concurrency.hasBackpressure && isLong(version?.length, body.end);
     const mayBound = this.#boundsBuffer && this.#ranges.voluntary;
-    if (overflows && !mayBound && !mustStop) this.#leaving.stay();
+    if (overflows && !mayBound && !mustStop) this.#safeClose.stay();
     if (!mustStop && !(overflows && mayBound)) return;
-    const wayBack = this.#leaving.wayBack(lane, mustStop);
-    if (wayBack === 'range' || (wayBack === 'replay' && mustStop && body.end <= WORTH_A_REPLAY)) {
-      lane.connection.close();
+    const recovery = this.#safeClose.recovery(exchange, mustStop);
+    if (recovery === 'range' || (recovery === 'replay' && mustStop && body.end <= WORTH_A_REPLAY)) {
+      exchange.connection.close();
     }
   }
 
-  #mayRead(lane: Lane): boolean {
-    const { body, version, hasRoom, inTheWay } = this.#target;
-    const position = lane.merge?.position ?? 0;
+  #mayRead(exchange: Exchange): boolean {
+    const { body, version, hasRoom, blocksFront } = this.#target;
+    const position = exchange.merge?.position ?? 0;
     // What would otherwise fill the browser's memory is better off in storage.
-    const end = lane.end ?? version?.length;
-    if (buffersUnreadBodies() && isLong(end, position) && this.#leaving.isStuck) return true;
+    const end = exchange.end ?? version?.length;
+    if (buffersUnreadBodies() && isLong(end, position) && this.#safeClose.isStuck) return true;
     if (this.#network.paused) return false;
     if (buffersUnreadBodies() && end === undefined) return true;
     // A connection that can neither be closed nor wait is read on, into storage.
-    return hasRoom || position < body.end || (inTheWay && this.#leaving.isStuck);
+    return hasRoom || position < body.end || (blocksFront && this.#safeClose.isStuck);
   }
 
-  #ended(lane: Lane, outcome: Outcome): void {
+  #ended(exchange: Exchange, outcome: Outcome): void {
     if (outcome === 'unusable') {
-      if (lane.spare) this.#ranges.ignored();
+      if (exchange.spare) this.#ranges.ignored();
       else this.#ranges.askPlainly();
-    } else if (outcome === 'cut') this.#failed(lane, connectionLost(this.#target.label));
+    } else if (outcome === 'cut') this.#failed(exchange, connectionLost(this.#target.label));
     else if (outcome !== 'partial') this.#end ??= { result: outcome };
   }
 
-  #failed({ connection, range, spare, merge }: Lane, fault: unknown): void {
+  #failed({ connection, range, spare, merge }: Exchange, fault: unknown): void {
     this.#target.interrupted();
     if (fault === CLOSED || this.#end) return;
     const isPassing = fault instanceof TarhaulError && RETRIED_CODES.includes(fault.code) && !this.#receiver.isHopeless;

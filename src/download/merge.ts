@@ -37,7 +37,7 @@ export class Merge {
     this.#target = target;
     this.position = start;
     this.#overlap = overlap;
-    this.#checksum = replay && target.handedOn ? 0 : undefined;
+    this.#checksum = replay && target.passedOn ? 0 : undefined;
   }
 
   /** Throws a `Mismatch`, and then writes none of `chunk`. Calls for one file must not overlap in time. */

@@ -1,9 +1,9 @@
-import type { Awaitable } from '../inputs/types.js';
+import type { Awaitable } from '../platform/values.js';
 import type { Waiting } from '../platform/waiting.js';
 import { Timings } from './answers/timings.js';
 import type { RequestOptions } from './request.js';
 import type { RetryOptions } from './retry.js';
-import { Pace } from './scheduler/concurrency.js';
+import { Concurrency } from './scheduler/concurrency.js';
 import { Origin } from './scheduler/origin.js';
 
 export interface DownloadOptions extends RequestOptions {
@@ -22,7 +22,7 @@ export interface DownloadOptions extends RequestOptions {
 export class Network {
   readonly options: DownloadOptions;
   readonly waiting: Waiting;
-  readonly pace = new Pace();
+  readonly concurrency = new Concurrency();
   readonly timings: Timings;
   paused = false;
   readonly #origins = new Map<string, Origin>();

@@ -8,10 +8,10 @@ import type { Resource } from './resource.js';
 import type { Target } from './target.js';
 
 /** How a file could be carried on if its connection were closed now. */
-export type WayBack = 'range' | 'replay' | 'none';
+export type Recovery = 'range' | 'replay' | 'none';
 
 /** Asks for the last bytes that are held once more. Only a server that gives them can be left and come back to. */
-export async function findWayBack(resource: Resource, connection: Connection, target: Target): Promise<WayBack> {
+export async function findRecovery(resource: Resource, connection: Connection, target: Target): Promise<Recovery> {
   const known = target.version as Version;
   const end = Math.max(1, target.body.end);
   const tail = await target.body.read(Math.max(0, end - OVERLAP), target.body.end);

@@ -4,8 +4,8 @@ import { TarhaulError } from '../platform/errors.js';
 import { endingOf } from './answers/ending.js';
 import type { Accepted } from './answers/judge.js';
 import { overlapFor, type Version } from './answers/version.js';
+import type { Exchange } from './exchange.js';
 import { fileChanged } from './failures.js';
-import type { Lane } from './lane.js';
 import { Merge, Mismatch } from './merge.js';
 import type { Network } from './network.js';
 import { endsHere, goesOn, isAlike, spare, startsAlike } from './probe.js';
@@ -21,11 +21,11 @@ const WORTH_A_SECOND_LOOK = 32 * MiB;
 export type Outcome = 'complete' | 'unverified' | 'unwanted' | 'partial' | 'cut' | 'unusable';
 
 /** What a receiver tells and asks the download that it works for. */
-export interface LaneEvents {
-  accepted(lane: Lane): void;
+export interface ExchangeEvents {
+  accepted(exchange: Exchange): void;
   /** @param isNew The file has come further than ever. */
-  advanced(lane: Lane, isNew: boolean): void;
-  mayRead(lane: Lane): boolean;
+  advanced(exchange: Exchange, isNew: boolean): void;
+  mayRead(exchange: Exchange): boolean;
 }
 
 /** Takes the answers to one file's requests, and keeps its bytes those of one version. */
@@ -37,36 +37,39 @@ export class Receiver {
   readonly #resource: Resource;
   readonly #target: Target;
   readonly #network: Network;
-  readonly #events: LaneEvents;
+  readonly #events: ExchangeEvents;
   /** The last step that changes the target. They run one after another. */
   #turn: Promise<unknown> = Promise.resolve();
   #versions = 0;
   /** The most bytes that any version has had. */
   #furthest = 0;
 
-  constructor(resource: Resource, target: Target, network: Network, events: LaneEvents) {
+  constructor(resource: Resource, target: Target, network: Network, events: ExchangeEvents) {
     this.#resource = resource;
     this.#target = target;
     this.#network = network;
     this.#events = events;
   }
 
-  async receive(lane: Lane): Promise<Outcome> {
-    const { connection, range } = lane;
+  async receive(exchange: Exchange): Promise<Outcome> {
+    const { connection, range } = exchange;
     const target = this.#target;
     const { response, verdict } = await this.#resource.ask(connection, { range, known: target.version });
     if (verdict.kind === 'refused') throw verdict.error;
     if (verdict.kind === 'unusable') return 'unusable';
     if (verdict.start > 0 && !(await this.#rangesAreDecoded())) return 'unusable';
-    lane.end = verdict.end;
+    exchange.end = verdict.end;
     const continues = this.#continues(verdict);
     if (!continues && !(await this.#begin(response, verdict.version, 0))) return 'unwanted';
     if (continues && !verdict.start) target.replaying();
     const overlap = overlapFor(target.version as Version);
-    lane.merge = new Merge(target, verdict.start, overlap, continues && !verdict.proof);
-    this.#events.accepted(lane);
-    const outcome = await this.#read(lane, response, verdict, !continues);
-    return outcome ?? (lane.end === undefined ? this.#endWhole(lane, response, verdict) : this.#endPart(lane, verdict));
+    exchange.merge = new Merge(target, verdict.start, overlap, continues && !verdict.proof);
+    this.#events.accepted(exchange);
+    const outcome = await this.#read(exchange, response, verdict, !continues);
+    return (
+      outcome ??
+      (exchange.end === undefined ? this.#endWhole(exchange, response, verdict) : this.#endPart(exchange, verdict))
+    );
   }
 
   async #rangesAreDecoded(): Promise<boolean> {
@@ -78,10 +81,10 @@ export class Receiver {
 
   /** Whether to hold this answer against the bytes that are there, rather than start again. */
   #continues({ version, proof }: Accepted): boolean {
-    const { version: known, body, handedOn, checksum } = this.#target;
-    if (!known || !(body.size || handedOn)) return false;
+    const { version: known, body, passedOn, checksum } = this.#target;
+    if (!known || !(body.size || passedOn)) return false;
     if (proof) return true;
-    if (!handedOn) return isAlike(known, version) && body.size === body.end;
+    if (!passedOn) return isAlike(known, version) && body.size === body.end;
     if (checksum === undefined) this.#giveUp(fileChanged(this.#target.label));
     body.dropAhead();
     return true;
@@ -100,17 +103,22 @@ export class Receiver {
    * Resolves with nothing where the body has been read to its end.
    * @param isFresh This answer has started the file.
    */
-  async #read(lane: Lane, response: Response, verdict: Accepted, isFresh: boolean): Promise<Outcome | undefined> {
-    const { connection } = lane;
-    const merge = lane.merge as Merge;
+  async #read(
+    exchange: Exchange,
+    response: Response,
+    verdict: Accepted,
+    isFresh: boolean,
+  ): Promise<Outcome | undefined> {
+    const { connection } = exchange;
+    const merge = exchange.merge as Merge;
     const target = this.#target;
     let fresh = isFresh;
     let joined = isFresh;
     for (;;) {
-      await this.#waitForRoom(lane);
+      await this.#waitForRoom(exchange);
       const bytes = await connection.read();
       if (!bytes) return undefined;
-      if (merge.position + bytes.length > (lane.end ?? Infinity)) return this.#overran(response, verdict);
+      if (merge.position + bytes.length > (exchange.end ?? Infinity)) return this.#overran(response, verdict);
       const before = merge.written;
       const fits = await this.#inTurn(async () => {
         connection.signal.throwIfAborted();
@@ -119,7 +127,7 @@ export class Receiver {
           await merge.add(bytes);
         } catch (error) {
           if (!(error instanceof Mismatch)) throw error;
-          if (lane.range) return false;
+          if (exchange.range) return false;
           await this.#change(response, verdict.version, error.agreed);
           fresh = joined = true;
           await merge.add(bytes);
@@ -132,20 +140,20 @@ export class Receiver {
       // A file that changes and is cut at every request must not be retried for ever.
       const isNew = merge.written > before && (!fresh || target.body.size > this.#furthest);
       this.#furthest = Math.max(this.#furthest, target.body.size);
-      this.#events.advanced(lane, isNew);
+      this.#events.advanced(exchange, isNew);
     }
   }
 
-  async #waitForRoom(lane: Lane): Promise<void> {
-    const { pace, waiting } = this.#network;
-    const isFree = (): boolean => lane.connection.signal.aborted || this.#events.mayRead(lane);
+  async #waitForRoom(exchange: Exchange): Promise<void> {
+    const { concurrency, waiting } = this.#network;
+    const isFree = (): boolean => exchange.connection.signal.aborted || this.#events.mayRead(exchange);
     if (isFree()) return;
-    lane.blocked = true;
+    exchange.blocked = true;
     await waiting.until(() => {
-      if (!this.#network.paused) pace.pressed();
+      if (!this.#network.paused) concurrency.noteBackpressure();
       return isFree();
     }, true);
-    lane.blocked = false;
+    exchange.blocked = false;
   }
 
   #inTurn<T>(step: () => Promise<T>): Promise<T> {
@@ -172,28 +180,28 @@ export class Receiver {
 
   /** A plain answer differs from the bytes that are held, after the first `agreed`. */
   async #change(response: Response, version: Version, agreed: number): Promise<void> {
-    const { handedOn, body, label } = this.#target;
-    if (!handedOn) await this.#begin(response, version, agreed);
+    const { passedOn, body, label } = this.#target;
+    if (!passedOn) await this.#begin(response, version, agreed);
     else if (agreed >= body.end) body.dropAhead();
     else this.#giveUp(fileChanged(label));
   }
 
   /** An answer that is longer than it said was not what it said, and some of it has been written. */
   async #overran(response: Response, { version }: Accepted): Promise<Outcome> {
-    const { handedOn, label } = this.#target;
+    const { passedOn, label } = this.#target;
     const message = 'the server sent more than its Content-Range names.';
-    if (handedOn) this.#giveUp(new TarhaulError('size-mismatch', message, { entry: label }));
+    if (passedOn) this.#giveUp(new TarhaulError('size-mismatch', message, { entry: label }));
     await this.#inTurn(() => this.#begin(response, version, 0));
     return 'cut';
   }
 
-  #endPart({ merge }: Lane, { end, total }: Accepted): Outcome {
+  #endPart({ merge }: Exchange, { end, total }: Accepted): Outcome {
     if (merge?.position !== end) return 'cut';
     if (this.#target.body.end === total) return 'complete';
     return merge?.written ? 'partial' : 'unusable';
   }
 
-  async #endWhole({ merge, connection, range }: Lane, response: Response, { version }: Accepted): Promise<Outcome> {
+  async #endWhole({ merge, connection, range }: Exchange, response: Response, { version }: Accepted): Promise<Outcome> {
     const target = this.#target;
     const { url, repeatable } = this.#resource;
     const size = merge?.position ?? 0;

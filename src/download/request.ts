@@ -1,7 +1,7 @@
 import type { Source } from '../inputs/types.js';
 import { parseSource } from '../inputs/url.js';
-import { is } from '../platform/bytes.js';
 import { TarhaulError } from '../platform/errors.js';
+import { is } from '../platform/kinds.js';
 
 export interface RequestOptions {
   /** Applied to every request. A Request's own headers win over these. */

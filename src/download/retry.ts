@@ -1,5 +1,5 @@
 // The retry rule: which failures earn another request, and when.
-import { isOffline } from '../platform/browser-faults.js';
+import { claimsOffline } from '../platform/browser-faults.js';
 import type { TarhaulError } from '../platform/errors.js';
 import { now } from '../platform/waiting.js';
 import { type Answer, retryAfter } from './answers/response.js';
@@ -69,7 +69,7 @@ export class Retry {
   }
 
   get isDue(): boolean {
-    return now() >= this.#due || (this.#waitsForNetwork && !isOffline());
+    return now() >= this.#due || (this.#waitsForNetwork && !claimsOffline());
   }
 
   /** A request has been answered with the file. */
@@ -93,7 +93,7 @@ export class Retry {
     if (!limit || (refusal && !this.#isPassing(refusal.status, asked))) return false;
     if (!this.#failures) this.#failingSince = now();
     // The browser can be wrong about being offline, so requests go on. They just do not count.
-    this.#waitsForNetwork = !refusal && isOffline();
+    this.#waitsForNetwork = !refusal && claimsOffline();
     if (this.#waitsForNetwork) [this.#strikes, this.#failingSince] = [0, now()];
     if (this.#strikes >= limit) return false;
 

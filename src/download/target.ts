@@ -5,22 +5,20 @@ import type { Version } from './answers/version.js';
 /** Where a download's bytes go. */
 export interface Target {
   readonly label: string;
-  /** The ranges that it holds. */
-  readonly body: Pick<Body, 'size' | 'end' | 'ranges' | 'read' | 'dropAhead'>;
+  /** The ranges that it holds. With a `file` they outlive the page; those that wait in the browser's buffer do not. */
+  readonly body: Pick<Body, 'size' | 'end' | 'ranges' | 'read' | 'dropAhead' | 'file'>;
   /** Its first few bytes. */
   readonly head: Bytes;
   /** The version that they are of. */
   readonly version: Version | undefined;
   /** Its start has gone into a stream, so the file cannot start again. */
-  readonly handedOn: boolean;
+  readonly passedOn: boolean;
   /** The CRC-32 of the bytes up to `body.end`, where a stream may pass them on and no ETag vouches for them. */
   readonly checksum: number | undefined;
-  /** Whether its bytes outlive the page. Those that wait in the browser's buffer do not. */
-  readonly isResumable: boolean;
   /** Whether the reader has left room for more bytes. */
   readonly hasRoom: boolean;
   /** Whether the reader has long been waiting for another download, which may need this one's connection. */
-  readonly inTheWay: boolean;
+  readonly blocksFront: boolean;
   /** Whether `size` or `integrity` shows that the bytes so far are the whole file. */
   readonly isVouchedFor: boolean;
   /**

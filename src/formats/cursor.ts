@@ -1,5 +1,5 @@
 import { type Bytes, concat, KiB, MiB } from '../platform/bytes.js';
-import { truncated } from './tar/decode.js';
+import { truncated } from './failures.js';
 
 /** Gives the bytes of an archive from `position` on, or `undefined` at its end. A stream ignores the arguments. */
 export type Pull = (position: number, wanted: number) => Promise<Bytes | undefined>;

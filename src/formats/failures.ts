@@ -1,5 +1,14 @@
 import { TarhaulError } from '../platform/errors.js';
 
+export const corrupt = (what: string, entry?: string): TarhaulError =>
+  new TarhaulError('corrupt', `the archive is damaged: ${what}.`, { entry });
+
+export const truncated = (entry?: string): TarhaulError =>
+  new TarhaulError('truncated', 'the archive ends too early. It may not have been downloaded in full.', { entry });
+
+export const exceeded = (what: string, entry?: string): TarhaulError =>
+  new TarhaulError('limit', `the archive exceeds a limit: ${what}.`, { entry });
+
 /** For an optional peer dependency that did not load. Bundlers allow it to be absent if its import is in a `try`. */
 export function missing(format: string, library: string, cause: unknown): never {
   throw new TarhaulError('unsupported', `Reading ${format} needs a library that did not load: npm install ${library}`, {

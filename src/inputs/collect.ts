@@ -1,5 +1,6 @@
-import { is, kindOf } from '../platform/bytes.js';
 import { demand, ignore } from '../platform/errors.js';
+import { is, kindOf } from '../platform/kinds.js';
+import { load } from '../platform/load.js';
 import { breathe } from '../platform/waiting.js';
 import { accepts, type CollectOptions } from './filter.js';
 import type { Handle } from './folders.js';
@@ -13,8 +14,12 @@ export interface Collection {
   lazy: boolean;
 }
 
-const isHandle = (value: unknown): value is Handle =>
-  /^(FileSystem)?(File|Directory)(Handle|Entry)$/.test(kindOf(value));
+/** What a picker or a drop gives. Chromium's names for the last two lack the prefix. */
+const HANDLE_KINDS = ['FileHandle', 'DirectoryHandle', 'FileEntry', 'DirectoryEntry'];
+
+const isHandle = (value: unknown): value is Handle => HANDLE_KINDS.includes(kindOf(value).replace('FileSystem', ''));
+
+const loadFolders = (): Promise<typeof import('./folders.js')> => load('folders', () => import('./folders.js'));
 
 /** Turns whatever a caller passed into items. */
 export function collect(inputs: unknown, options: CollectOptions): Collection {
@@ -34,8 +39,8 @@ function toList(inputs: unknown): List {
 async function* toItems(list: List, options: CollectOptions): AsyncGenerator<Item> {
   const { ignoreFiles } = options;
   let index = 0;
-  for await (const input of ignoreFiles ? (await import('./folders.js')).withoutIgnored(list, ignoreFiles) : list) {
-    if (isHandle(input)) yield* (await import('./folders.js')).walk(input, options);
+  for await (const input of ignoreFiles ? (await loadFolders()).withoutIgnored(list, ignoreFiles) : list) {
+    if (isHandle(input)) yield* (await loadFolders()).walk(input, options);
     else {
       const item = toItem(input, index);
       if (typeof item.name !== 'string' || accepts(options, item.name, item)) yield item;

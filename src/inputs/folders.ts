@@ -1,4 +1,5 @@
-import { isBlob } from '../platform/bytes.js';
+import { isBlob } from '../platform/kinds.js';
+import { load } from '../platform/load.js';
 import { checkNameLimit } from '../platform/name-limit.js';
 import { accepts, type CollectOptions } from './filter.js';
 import type { IgnoreRules } from './ignore-rules.js';
@@ -62,7 +63,10 @@ async function rulesIn(
       throw unreadable(folder + name, cause);
     }
     if (content?.byteLength)
-      rules = (rules ?? new (await import('./ignore-rules.js')).IgnoreRules()).with(folder, new Uint8Array(content));
+      rules = (rules ?? new (await load('ignore files', () => import('./ignore-rules.js'))).IgnoreRules()).with(
+        folder,
+        new Uint8Array(content),
+      );
   }
   return rules;
 }

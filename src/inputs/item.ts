@@ -1,9 +1,10 @@
-import type { Header } from '../formats/tar/header.js';
-import { asBytes, type ByteSource, type Bytes, is, isBlob, utf8 } from '../platform/bytes.js';
+import type { ArchiveEntry, Header } from '../formats/entry.js';
+import { asBytes, type Bytes, utf8 } from '../platform/bytes.js';
+import type { ByteSource } from '../platform/chunks.js';
 import { demand, TarhaulError } from '../platform/errors.js';
+import { is, isBlob } from '../platform/kinds.js';
 import { checkNameLimit } from '../platform/name-limit.js';
 import { isCount, isText, toSeconds } from '../platform/values.js';
-import type { ArchiveEntry } from '../read/types.js';
 import { cleanPath } from './names.js';
 import type { Data, Entry } from './types.js';
 import { parseSource, urlName } from './url.js';
@@ -58,7 +59,7 @@ function fromArchive(entry: ArchiveEntry & Pick<Entry, 'src' | 'data'>, place: s
   const { type, stream, devmajor, devminor } = entry;
   const own = type === 'file' && entry.src === undefined && entry.data === undefined;
   const data = own ? ((stream as { slice?(): Blob }).slice?.() ?? stream()) : entry.data;
-  const isDevice = /device|fifo/.test(type);
+  const isDevice = ['character-device', 'block-device', 'fifo'].includes(type);
   const item = fromEntry(
     { ...entry, data, size: own ? entry.size : undefined, type: isDevice ? 'directory' : type } as Entry,
     place,
@@ -124,3 +125,5 @@ function toContent(data: Data, label: string): Pick<Item, 'src' | 'bytes' | 'blo
   demand(readable, 'data must be text, a Blob, bytes or an unlocked stream.', label);
   return { stream: data as ByteSource };
 }
+
+export const isRemote = ({ src, response }: Item): boolean => !!(src || response);

@@ -5,7 +5,7 @@ export function cleanPath(name: string): string {
   return name
     .replace(/\p{Cs}/gu, '\ufffd') // UTF-8 has no lone surrogates
     .split(/[/\\]/)
-    .filter((segment) => !/^\.{0,2}$/.test(segment))
+    .filter((segment) => !['', '.', '..'].includes(segment))
     .join('/')
     .replace(/^([a-z]:(\/|$))+/i, '');
 }

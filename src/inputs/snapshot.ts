@@ -1,4 +1,4 @@
-import { kindOf } from '../platform/bytes.js';
+import { kindOf } from '../platform/kinds.js';
 import type { Inputs } from './types.js';
 
 /** Copies what the browser takes away later: a drop when its event ends, and a FileList when its input is reset. */

@@ -1,7 +1,5 @@
-import type { EntryType } from '../formats/tar/header.js';
-import type { ArchiveEntry } from '../read/types.js';
-
-export type Awaitable<T> = T | PromiseLike<T>;
+import type { ArchiveEntry, EntryType } from '../formats/entry.js';
+import type { Awaitable } from '../platform/values.js';
 
 /** Something to fetch. */
 export type Source = string | URL | Request;

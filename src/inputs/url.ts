@@ -1,5 +1,5 @@
-import { is } from '../platform/bytes.js';
 import { demand } from '../platform/errors.js';
+import { is } from '../platform/kinds.js';
 import { cleanPath } from './names.js';
 
 /** The absolute URL of a source. Throws without quoting it, since it may hold credentials. */

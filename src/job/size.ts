@@ -1,7 +1,10 @@
+import type { OutgoingEntry } from '../formats/format.js';
+import { containerFor } from '../formats/writers.js';
 import { collect } from '../inputs/collect.js';
 import { snapshot } from '../inputs/snapshot.js';
 import type { Inputs } from '../inputs/types.js';
-import { createWriter, headerMaker } from '../pipeline/headers.js';
+import { headerMaker } from '../pipeline/headers.js';
+import type { Bytes } from '../platform/bytes.js';
 import { checkOptions } from './options.js';
 import type { BundleOptions } from './types.js';
 
@@ -11,15 +14,28 @@ import type { BundleOptions } from './types.js';
  */
 export async function archiveSize(inputs: Inputs, options: BundleOptions = {}): Promise<number | undefined> {
   checkOptions(options);
-  const writer = createWriter(options);
+  const { signal = new AbortController().signal } = options;
+  const writer = containerFor(options);
   const makeHeader = headerMaker(options, writer, { renamed: [], skipped: [] });
+  const { items } = collect(snapshot(inputs), options);
   let total = 0;
-  for await (const item of collect(snapshot(inputs), options).items) {
-    options.signal?.throwIfAborted();
-    if (typeof item.name !== 'string' || item.size === undefined) return undefined;
-    const header = makeHeader(item, item.name, item.size, item.mtime);
-    if (header) total += writer.open(header).length + header.size + writer.close(header).length;
+  let isKnown = true;
+
+  /** The writer is given no content, and counts on the headers' sizes. */
+  async function* hollowEntries(): AsyncGenerator<OutgoingEntry> {
+    for await (const item of items) {
+      signal.throwIfAborted();
+      if (typeof item.name !== 'string' || item.size === undefined) {
+        isKnown = false;
+        return;
+      }
+      const header = makeHeader(item, item.name, item.size, item.mtime);
+      if (!header) continue;
+      total += header.size;
+      yield { header, content: [], checksum: () => 0 };
+    }
   }
-  for (const bytes of writer.end()) total += bytes.length;
-  return total;
+
+  for await (const part of writer.write(hollowEntries(), signal)) total += (part as Bytes).length;
+  return isKnown ? total : undefined;
 }

@@ -1,40 +1,47 @@
-import type { Run } from '../job/run.js';
-import { KiB, MiB, type Piece, readSlice } from '../platform/bytes.js';
+import type { Part } from '../platform/bytes.js';
+import { isBytes, KiB, MiB } from '../platform/bytes.js';
+import { readSlice } from '../platform/chunks.js';
 import { Body } from '../storage/body.js';
-import { storageError } from '../storage/store.js';
+import { persistently, storageError } from '../storage/store.js';
+import type { Archive, Delivery } from './output.js';
 
 /** The headers between two stored bodies are too few bytes to be worth a place in a segment. */
 const KEEP = 4 * KiB;
 /** The proof reads one byte in this many: at least one of every full segment. */
 const PROOF_STEP = 8 * MiB;
 
-/** Joins pieces into one Blob: Blobs by reference, and loose bytes through the spool. */
-export async function stitch(pieces: AsyncIterable<Piece>, type: string, run: Run): Promise<Blob> {
-  const { spool, waiting, checks } = run;
+export async function toBlob(archive: Archive): Promise<Delivery<Blob>> {
+  const [parts] = await Promise.all([gather(archive), archive.spool.store()]);
+  const blob = new Blob(parts, { type: archive.type });
+  // Now, while a failure still leaves the records for a resume. The job does so again after they have gone.
+  await proveReadable(blob);
+  return { value: blob, blob };
+}
+
+/** Blobs are joined by reference, and the loose bytes between them go through the spool. */
+async function gather(archive: Archive): Promise<Part[]> {
   const runs: (Body | Blob)[] = [];
-  for await (const piece of pieces) {
-    if (!(piece instanceof Uint8Array)) runs.push(piece);
-    else {
-      if (!(runs.at(-1) instanceof Body)) runs.push(new Body(spool, waiting, { keep: KEEP }));
-      const body = runs.at(-1) as Body;
-      await body.write(piece, body.end, true);
+  let loose: Body | undefined;
+  for await (const part of archive.parts({ content: 'references', early: false })) {
+    if (!isBytes(part)) {
+      runs.push(part);
+      loose = undefined;
+      continue;
     }
+    if (!loose) {
+      loose = new Body(archive.spool, archive.waiting, { keep: KEEP });
+      runs.push(loose);
+    }
+    await loose.write(part, loose.end, true);
   }
-  const parts: Piece[] = [];
-  for (const each of runs) {
-    for (const part of each instanceof Body ? await each.takeAll() : [each]) parts.push(part);
-  }
-  await Promise.all(checks.map((check) => check()));
-  const blob = new Blob(parts, { type });
-  // Now, while a failure still leaves the records for a resume, and once more after they have gone.
-  run.proof = () => prove(blob);
-  await run.proof();
-  return blob;
+  const parts: Part[] = [];
+  for (const run of runs) for (const part of run instanceof Body ? await run.takeAll() : [run]) parts.push(part);
+  return parts;
 }
 
 /** In Chromium's private mode every write can succeed and the Blob still be unreadable, so only reading tells. */
-async function prove(blob: Blob): Promise<void> {
+export async function proveReadable(blob: Blob): Promise<void> {
   const samples = [blob.slice(-1)];
   for (let offset = 0; offset < blob.size; offset += PROOF_STEP) samples.push(blob.slice(offset, offset + 1));
-  await readSlice(new Blob(samples), 0).catch((cause) => Promise.reject(storageError(cause)));
+  await persistently(() => readSlice(new Blob(samples), 0)).catch((cause) => Promise.reject(storageError(cause)));
 }

@@ -1,62 +1,48 @@
-import type { Run } from '../job/run.js';
-import { isOffline } from '../platform/browser-faults.js';
 import type { Bytes } from '../platform/bytes.js';
-import { demand, ignore, TarhaulError } from '../platform/errors.js';
-import { isText } from '../platform/values.js';
-import type { SaveOptions } from './disk/types.js';
+import { ignore, isAbort } from '../platform/errors.js';
+import type { Waiting } from '../platform/waiting.js';
+import type { Archive, Delivery, Output } from './output.js';
+import { chunksOf } from './output.js';
 
-/** Most visitors never start a job, so the code that runs one is loaded when they do. */
-async function loadPipeline(run: Run): Promise<typeof import('../pipeline/archive.js')> {
-  try {
-    return await import('../pipeline/archive.js');
-  } catch (cause) {
-    if (!isOffline())
-      throw new TarhaulError('network', "A part of the page's code did not load. Reload the page.", { cause });
-    await run.waiting.until(() => !isOffline(), true);
-    return loadPipeline(run);
-  }
+/** What a stream needs of its job, which it starts itself. */
+export interface StreamedJob {
+  start(output: Output<void>): Promise<void>;
+  cancel(reason: unknown): void;
+  stop(reason: unknown): void;
 }
 
-export async function toBlob(inputs: unknown, run: Run): Promise<Blob> {
-  const [blob] = await Promise.all([
-    loadPipeline(run).then(({ makeBlob }) => makeBlob(inputs, run)),
-    run.spool.store(),
-  ]);
-  return blob;
-}
-
-async function* toChunks(inputs: unknown, run: Run): AsyncGenerator<Bytes> {
-  run.streaming = true;
-  yield* (await loadPipeline(run)).makeChunks(inputs, run);
-}
-
-/** Nothing starts before the first read, and nothing is laid out that has not been asked for. */
-export function toStream(inputs: unknown, run: Run): ReadableStream<Bytes> {
+/** Nothing starts before the first read, and nothing is made that has not been asked for. */
+export function toStream(job: StreamedJob): ReadableStream<Bytes> {
   let wanted = false;
+  let waiting: Waiting | undefined;
   let ended: Promise<void> | undefined;
-  const pump = async (controller: ReadableStreamDefaultController<Bytes>): Promise<void> => {
-    for await (const chunk of toChunks(inputs, run)) {
-      run.signal.throwIfAborted();
+  const pump = async (
+    archive: Archive,
+    controller: ReadableStreamDefaultController<Bytes>,
+  ): Promise<Delivery<void>> => {
+    waiting = archive.waiting;
+    for await (const chunk of chunksOf(archive)) {
+      waiting.signal.throwIfAborted();
       wanted = false;
       controller.enqueue(chunk);
-      await run.waiting.until(() => wanted);
+      await waiting.until(() => wanted);
     }
+    return { value: undefined };
   };
   return new ReadableStream(
     {
       pull(controller) {
         wanted = true;
-        run.waiting.changed();
-        ended ??= run
-          .start(() => pump(controller))
+        waiting?.changed();
+        ended ??= job
+          .start((archive) => pump(archive, controller))
           .then(() => controller.close())
           .catch((error: unknown) => controller.error(error));
       },
       cancel(reason) {
         // A pipe passes on its sink's failure, which is no reason to drop what was downloaded.
-        const isFailure = reason !== undefined && (reason as Error | null)?.name !== 'AbortError';
-        if (isFailure) run.fail(reason);
-        else run.cancel(reason);
+        if (reason === undefined || isAbort(reason)) job.cancel(reason);
+        else job.stop(reason);
         return ended;
       },
     },
@@ -72,24 +58,4 @@ export async function* iterate(stream: ReadableStream<Bytes>): AsyncGenerator<By
   } finally {
     await reader.cancel().catch(ignore);
   }
-}
-
-/** Where it is missing, calling it throws, which counts as a picker that cannot be used. */
-declare function showSaveFilePicker(options: { suggestedName: string }): Promise<FileSystemFileHandle>;
-
-export async function toDisk(inputs: unknown, run: Run, fileName: string, options: SaveOptions = {}): Promise<void> {
-  const { via = 'auto' } = options;
-  demand(isText(fileName) && fileName, 'save() needs a file name.');
-  demand(/^(auto|picker|streamsaver|download)$/.test(via), 'via must be auto, picker, streamsaver or download.');
-  // Opened before anything is awaited, while the user's click still counts.
-  const pick = async (): Promise<FileSystemFileHandle> => showSaveFilePicker({ suggestedName: fileName });
-  const picked = via === 'auto' || via === 'picker' ? pick() : undefined;
-  picked?.catch(ignore);
-  const job = {
-    signal: run.signal,
-    fail: run.fail,
-    chunks: () => toChunks(inputs, run),
-    blob: () => toBlob(inputs, run),
-  };
-  run.report.savedVia = await (await import('./disk/save.js')).save(job, fileName, options, picked);
 }

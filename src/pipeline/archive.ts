@@ -1,28 +1,75 @@
-import type { Run } from '../job/run.js';
-import { stitch } from '../outputs/blob.js';
-import type { Bytes } from '../platform/bytes.js';
+// Wires the pipeline: inputs → queue → transfers → entries → writer.
+
+import type { Network } from '../download/network.js';
+import type { Journal } from '../download/resume/journal.js';
+import type { ArchiveWriter } from '../formats/format.js';
+import { collect } from '../inputs/collect.js';
+import type { Part } from '../platform/bytes.js';
+import { isBytes } from '../platform/bytes.js';
 import { discarded } from '../platform/collector.js';
-import { layOut } from './entries.js';
-import { createWriter } from './headers.js';
+import { ignore } from '../platform/errors.js';
+import type { Spool } from '../storage/spool.js';
+import { toEntries } from './entries.js';
+import { headerMaker } from './headers.js';
+import type { LoaderContext } from './loader.js';
+import { startTransfer } from './loader.js';
+import type { Meter } from './meter.js';
+import { Queue } from './queue.js';
+import type { EntryReport, Needs, PipelineOptions } from './types.js';
 
-export function makeBlob(inputs: unknown, run: Run): Promise<Blob> {
-  if (run.options.gzip) return stitch(makeChunks(inputs, run), 'application/gzip', run);
-  const writer = createWriter(run.options);
-  return stitch(layOut(inputs, writer, run), writer.type, run);
+/** What a job lends its pipeline. */
+export interface JobContext {
+  options: PipelineOptions;
+  network: Network;
+  spool: Spool;
+  meter: Meter;
+  report: EntryReport;
+  /** What earlier runs of the same `resumeKey` have stored. */
+  openJournal(): Promise<Journal | undefined>;
+  follow(signal: AbortSignal): void;
+  fail(error: unknown): void;
 }
 
-export async function* makeChunks(inputs: unknown, run: Run): AsyncGenerator<Bytes> {
-  const { gzip } = run.options;
-  run.flowing = true;
-  const chunks = plainChunks(inputs, run);
-  yield* gzip
-    ? (await import('../formats/gzip/write.js')).gzip(chunks, run.signal, gzip === true ? undefined : gzip.level)
-    : chunks;
-}
-
-async function* plainChunks(inputs: unknown, run: Run): AsyncGenerator<Bytes> {
-  for await (const chunk of layOut(inputs, createWriter(run.options), run) as AsyncIterable<Bytes>) {
-    discarded(chunk.length);
-    if (chunk.length) yield chunk;
+/** The archive, part by part. */
+export async function* makeArchive(
+  inputs: unknown,
+  writer: ArchiveWriter,
+  wanted: Needs,
+  job: JobContext,
+): AsyncGenerator<Part> {
+  const { options, network, spool, meter, report, follow, fail } = job;
+  const { waiting, concurrency } = network;
+  const needs: Needs = writer.needs.bytes ? { ...wanted, content: 'bytes' } : wanted;
+  const collection = collect(inputs, options);
+  const makeHeader = headerMaker(options, writer, report);
+  const journal = await job.openJournal();
+  const loader: LoaderContext = {
+    ...{ options, needs, network, waiting, concurrency, spool, journal, meter, follow },
+    checksums: !!writer.needs.checksum,
+    countResumed(bytes) {
+      report.resumedBytes += bytes;
+      meter.resumed += Math.max(0, bytes);
+    },
+  };
+  const queue = new Queue({
+    ...{ needs, waiting, fail },
+    limit: () => (network.paused ? 0 : (options.concurrency ?? concurrency.limit)),
+    listed(item) {
+      meter.announce(item.size);
+      journal?.identify(item);
+    },
+    allListed() {
+      meter.listed = true;
+    },
+    start: (item, consumer) => startTransfer(item, consumer, loader),
+  });
+  const trim = journal ? ignore : (): void => spool.trim();
+  const entries = toEntries(queue.inOrder(collection), { needs, waiting, report, makeHeader, trim });
+  for await (const part of writer.write(entries, waiting.signal)) {
+    if (!isBytes(part)) yield part;
+    else if (part.length) {
+      if (needs.content === 'bytes') discarded(part.length);
+      yield part;
+    }
   }
 }

@@ -1,5 +1,6 @@
 import { growHead, HEAD } from '../download/names/fit-name.js';
-import { type Bytes, MiB, type Piece, readBlob } from '../platform/bytes.js';
+import { type Bytes, MiB } from '../platform/bytes.js';
+import { readBlob } from '../platform/chunks.js';
 import { crc32 } from '../platform/crc32.js';
 import { breathe } from '../platform/waiting.js';
 import type { Body } from '../storage/body.js';
@@ -43,15 +44,15 @@ export class Content {
 
   /** Adds a picked file by reference. */
   async link(blob: Blob, explain: (cause: unknown) => Error): Promise<void> {
-    if (this.#verifier) for await (const bytes of readBlob(blob, explain)) this.#verifier.update(bytes);
-    this.#seen += blob.size;
+    if (this.#seesAll) for await (const bytes of readBlob(blob, explain)) this.#see(bytes);
     this.body.link(blob);
+    this.#seen = this.body.end;
   }
 
   /** Reads back the bytes that came out of order, or were stored by an earlier run. */
   async catchUp(): Promise<void> {
     const { body } = this;
-    const wanted = this.#verifier || this.checksum !== undefined ? body.end : Math.min(body.end, HEAD);
+    const wanted = this.#seesAll ? body.end : Math.min(body.end, HEAD);
     while (this.#seen < wanted) {
       this.#see(await body.read(this.#seen, Math.min(wanted, this.#seen + STEP)));
       await breathe();
@@ -66,8 +67,8 @@ export class Content {
     }
   }
 
-  take(): Promise<Piece | undefined> {
-    return this.body.take();
+  get #seesAll(): boolean {
+    return !!this.#verifier || this.checksum !== undefined;
   }
 
   #see(bytes: Bytes): void {

@@ -1,44 +1,64 @@
-import type { ArchiveWriter } from '../formats/tar/header.js';
-import { collect } from '../inputs/collect.js';
-import { unreadable } from '../inputs/item.js';
-import type { Run } from '../job/run.js';
-import { type Piece, readBlob } from '../platform/bytes.js';
-import { breathe } from '../platform/waiting.js';
+import { fitName } from '../download/names/fit-name.js';
+import type { OutgoingEntry } from '../formats/format.js';
+import type { Part } from '../platform/bytes.js';
+import { isBytes } from '../platform/bytes.js';
+import { readBlob } from '../platform/chunks.js';
+import { breathe, type Waiting } from '../platform/waiting.js';
 import { storageError } from '../storage/store.js';
-import { headerMaker } from './headers.js';
-import { Queue } from './queue.js';
+import type { HeaderMaker } from './headers.js';
+import type { Transfer } from './transfer.js';
+import type { EntryReport, Needs } from './types.js';
 
-/** The archive, piece by piece. Where it flows, no piece is a Blob. */
-export async function* layOut(inputs: unknown, writer: ArchiveWriter, run: Run): AsyncGenerator<Piece> {
-  const { options, report } = run;
-  const collection = collect(inputs, options);
-  const makeHeader = headerMaker(options, writer, report);
-  await run.prepare();
-  for await (const transfer of new Queue(run).inOrder(collection)) {
-    const { item, label, size = 0, mtime, error } = transfer;
+export interface EntriesContext {
+  needs: Needs;
+  waiting: Waiting;
+  report: EntryReport;
+  makeHeader: HeaderMaker;
+  /** Stored bytes have been read back, and are no longer needed. */
+  trim(): void;
+}
+
+/** Presents transfers to a writer: each under its final name, with its content in order. */
+export async function* toEntries(
+  transfers: AsyncIterable<Transfer>,
+  context: EntriesContext,
+): AsyncGenerator<OutgoingEntry> {
+  const { report, makeHeader } = context;
+  const rechecks: (() => Promise<unknown>)[] = [];
+  for await (const transfer of transfers) {
+    const { item, label, size = 0, mtime, error, offer, content, recheck } = transfer;
     if (error) report.skipped.push({ name: label, error });
     if (transfer.state === 'omitted') continue;
-    const header = makeHeader(item, label, size, mtime, transfer.fittedName);
+    const header = makeHeader(item, label, size, mtime, fitName(label, offer, { head: content.head, size }));
     if (!header) continue;
-    yield writer.open(header);
-    for (let piece = await transfer.take(); piece; piece = await transfer.take()) {
-      if (piece instanceof Uint8Array) writer.see?.(piece);
-      else if (run.flowing || writer.see) {
-        for await (const bytes of readBlob(piece, (cause) =>
-          item.blob ? unreadable(label, cause) : storageError(cause),
-        )) {
-          writer.see?.(bytes);
-          run.signal.throwIfAborted();
-          if (run.flowing) yield bytes;
-        }
-        if (run.flowing && !run.journal) run.spool.trim();
-        if (run.flowing) continue;
-      }
-      yield piece;
-    }
+    const checksum = (): number | undefined => (transfer.state === 'complete' ? content.checksum : undefined);
+    yield { header, content: partsOf(transfer, context), checksum };
     if (transfer.unverified) report.unverified.push(header.name);
-    yield writer.close(header);
+    if (recheck) rechecks.push(recheck);
     await breathe();
   }
-  yield* writer.end();
+  await Promise.all(rechecks.map((recheck) => recheck()));
+}
+
+/** Ends once all of the content has been taken and checked. */
+async function* partsOf(transfer: Transfer, { needs, waiting, trim }: EntriesContext): AsyncGenerator<Part> {
+  const { content, flow } = transfer;
+  for (;;) {
+    const isLoading = transfer.state === 'loading';
+    if (isLoading) await waiting.until(() => content.isReady || transfer.state !== 'loading', true);
+    const part = await content.body.take();
+    if (!part) return;
+    if (isLoading) {
+      flow.touch();
+      waiting.changed();
+    }
+    if (isBytes(part) || needs.content === 'references') yield part;
+    else {
+      for await (const bytes of readBlob(part, storageError)) {
+        waiting.signal.throwIfAborted();
+        yield bytes;
+      }
+      trim();
+    }
+  }
 }

@@ -1,26 +1,31 @@
-import { tarWriter } from '../formats/tar/encode.js';
-import type { ArchiveWriter, Header } from '../formats/tar/header.js';
+import type { Header } from '../formats/entry.js';
+import type { ArchiveWriter } from '../formats/format.js';
 import type { Item } from '../inputs/item.js';
 import { cleanPath, Names } from '../inputs/names.js';
-import type { BundleOptions, Report } from '../job/types.js';
 import { TarhaulError } from '../platform/errors.js';
 import { checkNameLimit, nameLimitError } from '../platform/name-limit.js';
 import { toSeconds } from '../platform/values.js';
+import type { EntryReport, PipelineOptions } from './types.js';
 
-export const createWriter = ({ format = 'pax' }: BundleOptions): ArchiveWriter =>
-  typeof format === 'string' ? tarWriter(format) : (format.writer?.() as ArchiveWriter);
+type HeaderOptions = Pick<PipelineOptions, 'prefix' | 'mtime' | 'portableNames' | 'onError'>;
 
 /**
  * Gives an entry's header, or nothing for the archive's own root and for an entry that is skipped.
  * @param fitted What to call it instead, where a server's name does not fit the content.
  */
-type HeaderMaker = (item: Item, name: string, size: number, mtime?: number, fitted?: string) => Header | undefined;
+export type HeaderMaker = (
+  item: Item,
+  name: string,
+  size: number,
+  mtime?: number,
+  fitted?: string,
+) => Header | undefined;
 
 /** Settles names and dates. Call the result in archive order: the first of two namesakes keeps the name. */
 export function headerMaker(
-  options: BundleOptions,
+  options: HeaderOptions,
   writer: ArchiveWriter,
-  { renamed, skipped }: Pick<Report, 'renamed' | 'skipped'>,
+  { renamed, skipped }: Pick<EntryReport, 'renamed' | 'skipped'>,
 ): HeaderMaker {
   const names = new Names(options.portableNames);
   checkNameLimit(options.prefix ?? '');
@@ -42,7 +47,7 @@ export function headerMaker(
     if (!path) return undefined;
     const linkname =
       attributes.type === 'link' ? targets.get(cleanPath(attributes.linkname)) : names.compose(attributes.linkname);
-    if (linkname === undefined || writer.holds?.(attributes.type) === false) {
+    if (linkname === undefined || writer.holds?.includes(attributes.type) === false) {
       const error =
         linkname === undefined
           ? new TarhaulError('invalid-input', 'a hard link must name an earlier file of the archive.', { entry: given })

@@ -1,71 +1,77 @@
-import { type Item, unreadable } from '../inputs/item.js';
-import type { Run } from '../job/run.js';
-import { type ByteSource, type Bytes, MiB, openReader, readBlob, readSlice } from '../platform/bytes.js';
+import type { Network } from '../download/network.js';
+import { unreadable } from '../inputs/item.js';
+import type { Bytes } from '../platform/bytes.js';
+import { MiB } from '../platform/bytes.js';
+import type { ByteSource } from '../platform/chunks.js';
+import { openReader, readBlob, readSlice } from '../platform/chunks.js';
 import { TarhaulError } from '../platform/errors.js';
 import { readSmall } from './small-files.js';
+import type { Transfer } from './transfer.js';
+import type { Needs } from './types.js';
 
 /** Reading many files of up to this size ahead is faster than joining them by reference. */
 const READ_AHEAD = MiB;
 
-export interface LocalReceiver {
-  append(bytes: Bytes, owned?: boolean): Promise<void>;
-  link(blob: Blob, explain: (cause: unknown) => Error): Promise<void>;
-  /** @param mayBeResponse The source may hold a connection that the front entry needs. */
-  room(mayBeResponse?: boolean): Promise<void>;
+export interface LocalContext {
+  needs: Needs;
+  network: Pick<Network, 'paused' | 'concurrency' | 'waiting'>;
 }
 
-/** Loads content that needs no request. */
-export async function loadLocal(
-  { label, bytes, blob, stream }: Item,
-  receiver: LocalReceiver,
-  run: Run,
-): Promise<void> {
-  if (bytes) return copyBytes(bytes, receiver);
-  if (stream) return copyStream(stream, label, receiver, run.signal);
+/** Fills a transfer with content that needs no request. */
+export async function loadLocal(transfer: Transfer, context: LocalContext): Promise<void> {
+  const { label, bytes, blob, stream } = transfer.item;
+  if (bytes) return copyBytes(bytes, transfer, context);
+  if (stream) return copyStream(stream, transfer, context);
   if (!blob) return;
   const changed = (cause: unknown): TarhaulError => unreadable(label, cause);
   const failed = (cause: unknown): Promise<never> => Promise.reject(changed(cause));
-  if (blob.size <= READ_AHEAD) return receiver.append(await readSmall(blob).catch(failed), true);
+  if (blob.size <= READ_AHEAD) return transfer.write(await readSmall(blob).catch(failed), 0, true);
   const check = (): Promise<Bytes> => readSlice(blob, -1).catch(failed);
   await check();
-  if (!run.flowing) {
-    run.checks.push(check);
-    return receiver.link(blob, changed);
+  if (context.needs.content === 'references') {
+    transfer.recheck = check;
+    return transfer.content.link(blob, changed);
   }
   for await (const chunk of readBlob(blob, changed)) {
-    await receiver.append(chunk, true);
-    await receiver.room();
+    await transfer.write(chunk, transfer.body.end, true);
+    await room(transfer, context);
   }
 }
 
-async function copyBytes(bytes: Bytes, receiver: LocalReceiver, mayBeResponse = false): Promise<void> {
+async function copyBytes(bytes: Bytes, transfer: Transfer, context: LocalContext): Promise<void> {
   for (let offset = 0; offset < bytes.length; offset += MiB) {
-    await receiver.append(bytes.subarray(offset, offset + MiB));
-    await receiver.room(mayBeResponse);
+    await transfer.write(bytes.subarray(offset, offset + MiB));
+    await room(transfer, context);
   }
 }
 
-async function copyStream(
-  stream: ByteSource,
-  entry: string,
-  receiver: LocalReceiver,
-  signal: AbortSignal,
-): Promise<void> {
+async function copyStream(stream: ByteSource, transfer: Transfer, context: LocalContext): Promise<void> {
+  const { signal } = context.network.waiting;
   const reader = openReader(stream);
   const close = (): void => reader.close(signal.reason);
   const failed = (cause: unknown): never => {
     // An archive that is being repacked has already said what is wrong with it.
     if (cause instanceof TarhaulError && cause.code !== 'invalid-input') throw cause;
-    throw new TarhaulError('invalid-input', `its data stream failed: ${cause}`, { entry, cause });
+    throw new TarhaulError('invalid-input', `its data stream failed: ${cause}`, { entry: transfer.label, cause });
   };
   signal.addEventListener('abort', close);
   try {
     for (let bytes = await reader.read().catch(failed); bytes; bytes = await reader.read().catch(failed)) {
-      await copyBytes(bytes, receiver, true);
+      await copyBytes(bytes, transfer, context);
       signal.throwIfAborted();
     }
   } finally {
     signal.removeEventListener('abort', close);
     close();
   }
+}
+
+/** Waits until more bytes are wanted. */
+async function room({ flow, item }: Transfer, { network }: LocalContext): Promise<void> {
+  // An app's stream may be a response's body, whose connection the front entry needs. It is read on, into the spool.
+  const isFree = (): boolean => !network.paused && (flow.hasRoom || (!!item.stream && flow.blocksFront));
+  if (isFree()) return network.waiting.signal.throwIfAborted();
+  if (!network.paused) network.concurrency.noteBackpressure();
+  await network.waiting.until(isFree);
+  flow.touch();
 }

@@ -1,6 +1,6 @@
-import type { Progress } from '../job/types.js';
-import type { TarhaulError } from '../platform/errors.js';
 import { now } from '../platform/waiting.js';
+import type { Transfer } from './transfer.js';
+import type { Counts } from './types.js';
 
 /** Speed is measured over this long. */
 const SPEED_MS = 3000;
@@ -8,18 +8,7 @@ const SPEED_MS = 3000;
 const OVERHEAD = 512;
 
 /** What the meter reads of an entry under way. */
-export interface Metered {
-  readonly label: string;
-  readonly bytes: number;
-  /** Certain. */
-  readonly size: number | undefined;
-  /** A guess at the size. */
-  readonly hint: number | undefined;
-  /** Why it is being retried, while it is. */
-  readonly retrying: TarhaulError | undefined;
-  /** Whether it is getting bytes, or has every reason to expect them. */
-  readonly isMoving: boolean;
-}
+type Metered = Pick<Transfer, 'label' | 'body' | 'size' | 'hint' | 'flow' | 'download'>;
 
 /** Counts a job's entries and bytes, and estimates what is not known yet. */
 export class Meter {
@@ -53,16 +42,17 @@ export class Meter {
   finish(entry: Metered, counts = true): void {
     if (!this.#active.delete(entry) || !counts) return;
     this.#doneFiles++;
-    this.#doneBytes += entry.bytes;
+    this.#doneBytes += entry.body.size;
   }
 
   /** Whether nothing moves, because of a failure that is being retried. */
   get isWaiting(): boolean {
     const active = [...this.#active];
-    return active.some(({ retrying }) => retrying) && !active.some(({ isMoving }) => isMoving);
+    const isMoving = ({ download, flow }: Metered): boolean => download?.isMoving ?? flow.hasRoom;
+    return active.some(({ download }) => download?.error) && !active.some(isMoving);
   }
 
-  read(): Omit<Progress, 'state'> {
+  read(): Counts {
     const active = [...this.#active];
     const count = this.#doneFiles + active.length + this.#queued;
     let bytes = this.#doneBytes;
@@ -71,13 +61,13 @@ export class Meter {
     let certain = this.listed && !unsized;
     let unsizedBytes = 0;
     for (const entry of active) {
-      bytes += entry.bytes;
+      bytes += entry.body.size;
       certain &&= entry.size !== undefined;
       const expected = entry.size ?? entry.hint ?? -1;
-      if (expected >= entry.bytes) known += expected;
+      if (expected >= entry.body.size) known += expected;
       else {
         unsized++;
-        unsizedBytes += entry.bytes;
+        unsizedBytes += entry.body.size;
       }
     }
     // An entry without a size is taken for an average one, or half done; a list without an end for half listed.
@@ -97,11 +87,11 @@ export class Meter {
       totalFiles: this.listed ? count : undefined,
       bytesPerSecond,
       secondsLeft: this.ended ? 0 : predictable ? (known + guessed - bytes) / bytesPerSecond : undefined,
-      active: active.map(({ label, bytes, size, hint, retrying }) => ({
+      active: active.map(({ label, body, size, hint, download }) => ({
         name: label,
-        bytes,
+        bytes: body.size,
         size: size ?? hint,
-        ...(retrying && { error: retrying }),
+        ...(download?.error && { error: download.error }),
       })),
     };
   }

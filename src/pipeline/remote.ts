@@ -3,27 +3,35 @@ import type { Version } from '../download/answers/version.js';
 import { Download } from '../download/download.js';
 import { responseName } from '../download/names/file-name.js';
 import { fitName, offerOf } from '../download/names/fit-name.js';
-import type { Restored } from '../download/resume/journal.js';
+import type { Network } from '../download/network.js';
+import type { Journal, Restored } from '../download/resume/journal.js';
 import type { Target } from '../download/target.js';
+import type { CollectOptions } from '../inputs/filter.js';
 import { accepts } from '../inputs/filter.js';
 import { checkName } from '../inputs/item.js';
 import { urlName } from '../inputs/url.js';
-import type { Run } from '../job/run.js';
 import type { Bytes } from '../platform/bytes.js';
 import type { Body } from '../storage/body.js';
 import type { Transfer } from './transfer.js';
 
+export interface RemoteContext {
+  options: CollectOptions;
+  network: Network;
+  journal: Journal | undefined;
+  /** Counts bytes that came from an earlier run, or with a negative number takes them back. */
+  countResumed(bytes: number): void;
+}
+
 /** Fills a transfer from the network, after taking up what an earlier run has stored. */
 export class RemoteSource implements Target {
   version: Version | undefined;
-  download: Download | undefined;
   readonly #transfer: Transfer;
-  readonly #run: Run;
+  readonly #context: RemoteContext;
   #resumed = 0;
 
-  constructor(transfer: Transfer, run: Run) {
+  constructor(transfer: Transfer, context: RemoteContext) {
     this.#transfer = transfer;
-    this.#run = run;
+    this.#context = context;
   }
 
   get label(): string {
@@ -38,24 +46,20 @@ export class RemoteSource implements Target {
     return this.#transfer.content.head;
   }
 
-  get handedOn(): boolean {
-    return this.#transfer.handedOn;
+  get passedOn(): boolean {
+    return this.#transfer.flow.passedOn;
   }
 
   get checksum(): number | undefined {
     return this.#transfer.content.checksum;
   }
 
-  get isResumable(): boolean {
-    return !!this.body.file;
-  }
-
   get hasRoom(): boolean {
-    return this.#transfer.hasRoom;
+    return this.#transfer.flow.hasRoom;
   }
 
-  get inTheWay(): boolean {
-    return this.#transfer.inTheWay;
+  get blocksFront(): boolean {
+    return this.#transfer.flow.blocksFront;
   }
 
   get isVouchedFor(): boolean {
@@ -65,11 +69,11 @@ export class RemoteSource implements Target {
 
   async load(): Promise<void> {
     const transfer = this.#transfer;
-    const restored = await this.#run.journal?.restore(transfer.item);
+    const restored = await this.#context.journal?.restore(transfer.item);
     if (restored && (await this.#restore(restored))) return;
     const mayBeMixed = (await this.#fetch()) || (!!restored && !restored.file.etag && restored.file.date === undefined);
     // Bytes that were joined on the hash's word alone may be of two versions, and the later may be the right one.
-    if (mayBeMixed && !this.handedOn && transfer.content.wrongHash) {
+    if (mayBeMixed && !this.passedOn && transfer.content.wrongHash) {
       await this.forget();
       await this.#fetch();
     }
@@ -92,7 +96,7 @@ export class RemoteSource implements Target {
       typeof name === 'function' ? name(response) : responseName(response, requested ? urlName(requested) : item.label),
     );
     const description = { ...version, name: this.label, mtime, offer: transfer.offer };
-    this.body.file = this.#run.journal?.describe(item, requested, description);
+    this.body.file = this.#context.journal?.describe(item, requested, description);
     await transfer.content.copy(before, keep);
     return wanted;
   }
@@ -106,7 +110,7 @@ export class RemoteSource implements Target {
   }
 
   replaying(): void {
-    this.#run.report.resumedBytes -= this.#resumed;
+    this.#context.countResumed(-this.#resumed);
     this.#resumed = 0;
   }
 
@@ -115,15 +119,16 @@ export class RemoteSource implements Target {
   }
 
   interrupted(): void {
-    this.#transfer.interrupted();
+    this.#transfer.flow.interrupted();
   }
 
   /** Resolves with whether answers were joined on the strength of `integrity` alone. */
   async #fetch(): Promise<boolean> {
     const transfer = this.#transfer;
-    this.download = new Download(transfer.item, this, this.#run.network);
-    transfer.unverified = (await this.download.run()) === 'unverified';
-    return this.download.isMixed;
+    const download = new Download(transfer.item, this, this.#context.network);
+    transfer.download = download;
+    transfer.unverified = (await download.run()) === 'unverified';
+    return download.isMixed;
   }
 
   /** Resolves with whether there is nothing left to fetch. */
@@ -137,8 +142,7 @@ export class RemoteSource implements Target {
     for (const { blob, offset } of parts) this.body.link(blob, offset);
     await transfer.content.catchUp();
     this.#resumed = this.body.size;
-    this.#run.report.resumedBytes += this.#resumed;
-    this.#run.meter.resumed += this.#resumed;
+    this.#context.countResumed(this.#resumed);
     if (file.size === undefined) return false;
     transfer.unverified = !!file.unverified;
     // The stored bytes may be older than the hash that is asked for now.
@@ -151,9 +155,9 @@ export class RemoteSource implements Target {
   async #adopt(version: Version, mtime: number | undefined, findName: () => unknown): Promise<boolean> {
     const transfer = this.#transfer;
     const { item } = transfer;
-    const { options, network, waiting } = this.#run;
+    const { options, network } = this.#context;
     // Until the new body stands, the old one must not be handed on.
-    transfer.interrupted();
+    transfer.flow.interrupted();
     if (transfer.name === undefined) {
       const name = await findName();
       checkName(name, item.label);
@@ -167,8 +171,8 @@ export class RemoteSource implements Target {
     this.replaying();
     await transfer.restart(!version.etag && !item.integrity);
     const expected = transfer.size ?? transfer.hint;
-    if (expected !== undefined) network.pace.saw(expected);
-    waiting.changed();
+    if (expected !== undefined) network.concurrency.noteSize(expected);
+    network.waiting.changed();
     return transfer.state === 'loading';
   }
 }

@@ -1,4 +1,5 @@
-import { type Bytes, MiB, readSlice } from '../platform/bytes.js';
+import { type Bytes, MiB } from '../platform/bytes.js';
+import { readSlice } from '../platform/chunks.js';
 import { nextTask } from '../platform/waiting.js';
 
 /** A batch's Blob holds no bytes of its own, but its result does. */

@@ -1,21 +1,36 @@
-let agent: string | undefined;
+// The faults of an engine that no feature test can see, each under a name that says what it is.
+// docs/browsers.md says what is done about them.
 
-/** For the few faults of an engine that no feature test can see. `undefined` outside a browser. */
-export function engine(): 'Chrome' | 'Firefox' | 'WebKit' | undefined {
-  agent ??= globalThis.navigator?.userAgent ?? '';
-  return (['Chrome', 'Firefox', 'WebKit'] as const).find((name) => agent?.includes(`${name}/`));
+let userAgent: string | undefined;
+
+function mentions(word: string): boolean {
+  userAgent ??= globalThis.navigator?.userAgent ?? '';
+  return userAgent.includes(word);
 }
 
-export const isOffline = (): boolean => globalThis.navigator?.onLine === false;
+const isChromium = (): boolean => mentions('Chrome/');
+const isFirefox = (): boolean => mentions('Firefox/');
+const isWebKit = (): boolean => mentions('WebKit/') && !isChromium();
+/** Safari has another network stack. */
+const isWebKitGtk = (): boolean => isWebKit() && !mentions('Mac OS');
 
-/** Firefox and WebKit go on downloading into memory while a body is not being read. Chromium stops at a bound. */
-export const buffersUnreadBodies = (): boolean => engine() === 'Firefox' || engine() === 'WebKit';
+/** It goes on downloading into memory while a body is not being read. Chromium stops at a bound. */
+export const buffersUnreadBodies = (): boolean => isFirefox() || isWebKit();
 
 /** A clean close before Content-Length is reached passes for the end, if the body is compressed or HTTP/1.0. */
-export const endsCutBodiesQuietly = (): boolean => engine() === 'Firefox' || endsCutChunksQuietly();
+export const endsCutBodiesQuietly = (): boolean => isFirefox() || isWebKitGtk();
 
-/** WebKitGTK also takes any clean close for the end of a chunked body. Safari has another network stack. */
-export const endsCutChunksQuietly = (): boolean => engine() === 'WebKit' && !agent?.includes('Mac OS');
+/** Any clean close passes for the end of a chunked body. */
+export const endsCutChunksQuietly = isWebKitGtk;
 
-/** WebKit hands over a range of a file that is stored with a Content-Encoding as it is, undecoded. */
-export const leavesRangesEncoded = (): boolean => engine() === 'WebKit';
+/** A range of a file that is stored with a Content-Encoding is handed over as it is, undecoded. */
+export const leavesRangesEncoded = isWebKit;
+
+/** A Blob that an earlier page has stored dies when its record is deleted. */
+export const losesBlobsWithTheirRecords = isWebKit;
+
+/** A Blob's memory is only freed by a garbage collection, which that memory does not bring on. */
+export const keepsDiscardedBlobs = isChromium;
+
+/** It can be wrong, as behind some VPNs. */
+export const claimsOffline = (): boolean => globalThis.navigator?.onLine === false;

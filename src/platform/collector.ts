@@ -1,4 +1,4 @@
-import { engine } from './browser-faults.js';
+import { keepsDiscardedBlobs } from './browser-faults.js';
 import { MiB } from './bytes.js';
 
 /** How much garbage is worth a collection. */
@@ -21,7 +21,7 @@ let registry: FinalizationRegistry<undefined> | undefined;
  */
 export function discarded(bytes: number): void {
   garbage += bytes;
-  if (garbage < GARBAGE || engine() !== 'Chrome') return;
+  if (garbage < GARBAGE || !keepsDiscardedBlobs()) return;
   garbage = 0;
   registry ??= new FinalizationRegistry(() => {
     unanswered = 0;

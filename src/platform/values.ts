@@ -1,5 +1,7 @@
-import { is } from './bytes.js';
 import { demand } from './errors.js';
+import { is } from './kinds.js';
+
+export type Awaitable<T> = T | PromiseLike<T>;
 
 export const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
 

@@ -1,3 +1,5 @@
+import type { ArchiveEntry } from '../formats/entry.js';
+import { ignore } from '../platform/errors.js';
 import { checkNameLimit } from '../platform/name-limit.js';
 import { breathe, now } from '../platform/waiting.js';
 import { Content } from './entry.js';
@@ -5,7 +7,7 @@ import { Limits } from './limits.js';
 import { openMembers, type Reading } from './members.js';
 import { checkReadOptions, selector } from './select.js';
 import { openSource } from './source.js';
-import type { ArchiveEntry, ArchiveSource, ReadOptions } from './types.js';
+import type { ArchiveSource, ReadOptions } from './types.js';
 
 const PROGRESS_MS = 100;
 /** Looking at the clock costs as much as reading a small entry, so it is done once in this many. */
@@ -70,7 +72,7 @@ export async function* readEntries(
   } finally {
     if (content) content.passed = true;
     // A loop may be left with a read under way, as in `return entry.text()`.
-    await content?.busy?.catch(() => {});
+    await content?.busy?.catch(ignore);
     for (const close of reading.closers) close();
   }
 }

@@ -1,8 +1,9 @@
+import type { ArchiveEntry, EntryInfo } from '../formats/entry.js';
+import type { Member } from '../formats/format.js';
 import { type Bytes, concat, MiB } from '../platform/bytes.js';
 import { demand, ignore, TarhaulError } from '../platform/errors.js';
 import { breathe } from '../platform/waiting.js';
 import { BlobBuilder } from './blob-builder.js';
-import type { ArchiveEntry, EntryInfo, Member } from './types.js';
 
 /** No engine can allocate one buffer much larger than this. */
 const LARGEST_BUFFER = 2000 * MiB;

@@ -1,7 +1,8 @@
+import type { ArchiveEntry } from '../formats/entry.js';
 import type { Bytes } from '../platform/bytes.js';
 import { demand, type ErrorCode, ignore, TarhaulError } from '../platform/errors.js';
 import { entries } from './entries.js';
-import type { ArchiveEntry, ArchiveSource, ExtractOptions, ExtractResult } from './types.js';
+import type { ArchiveSource, ExtractOptions, ExtractResult } from './types.js';
 
 /** Why an entry is left out, as opposed to why the extraction fails. */
 type Refusal = [code: ErrorCode, message: string];

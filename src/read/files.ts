@@ -1,9 +1,10 @@
-import { is } from '../platform/bytes.js';
+import type { ArchiveEntry, EntryInfo } from '../formats/entry.js';
 import { demand, TarhaulError } from '../platform/errors.js';
+import { is } from '../platform/kinds.js';
 import { isText } from '../platform/values.js';
 import { entries, readEntries } from './entries.js';
 import { globMatcher, withoutDot } from './select.js';
-import type { ArchiveEntry, ArchiveSource, EntryInfo, ReadOptions } from './types.js';
+import type { ArchiveSource, ReadOptions } from './types.js';
 
 const toFile = (content: Blob, { name, mtime }: EntryInfo): File => new File([content], name, { lastModified: +mtime });
 

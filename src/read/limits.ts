@@ -1,18 +1,13 @@
+import { exceeded } from '../formats/failures.js';
+import { MAX_METADATA } from '../formats/tar/header.js';
 import { KiB, MiB } from '../platform/bytes.js';
-import { TarhaulError } from '../platform/errors.js';
 import type { ReadOptions } from './types.js';
 
 const TiB = MiB * MiB;
 
-/** The most that names, pax records and a sparse map may take for one entry. Real ones take a few kilobytes. */
-export const MAX_METADATA = 8 * MiB;
-
 /** What an archive may hold beside its entries' content: headers and padding for each, and padding at the end. */
 const OVERHEAD_EACH = 16 * KiB;
 const OVERHEAD = MAX_METADATA;
-
-export const exceeded = (what: string, entry?: string): TarhaulError =>
-  new TarhaulError('limit', `the archive exceeds a limit: ${what}.`, { entry });
 
 /** Counts what an archive claims and what it expands to, and refuses at the first sign of too much. */
 export class Limits {

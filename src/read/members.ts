@@ -1,25 +1,19 @@
 import { Cursor } from '../formats/cursor.js';
-import { hasMagic, hasValidChecksum, isZero, readText, truncated, utf8Or } from '../formats/tar/decode.js';
+import { truncated } from '../formats/failures.js';
+import type { Format, Member } from '../formats/format.js';
+import { utf8Or } from '../formats/names.js';
+import { formatNameOf } from '../formats/signatures.js';
+import { hasMagic, hasValidChecksum, isZero, readText } from '../formats/tar/decode.js';
 import { BLOCK } from '../formats/tar/header.js';
 import { TarReader } from '../formats/tar/read.js';
 import { type Bytes, KiB } from '../platform/bytes.js';
 import { ignore, TarhaulError } from '../platform/errors.js';
+import { load } from '../platform/load.js';
 import { breathe } from '../platform/waiting.js';
 import { BlobBuilder } from './blob-builder.js';
 import type { Limits } from './limits.js';
 import { type Opened, openBlob } from './source.js';
-import type { Format, Member, ReadOptions } from './types.js';
-
-/** The first bytes of each format that is known, in hex. */
-const SIGNATURES = {
-  gzip: /^1f8b08/,
-  zip: /^504b(0304|0506|0708)/,
-  bzip2: /^425a683[1-9]/,
-  xz: /^fd377a585a00/,
-  zstd: /^(28b52ffd|5.2a4d18)/,
-  '7z': /^377abcaf271c/,
-  rar: /^526172211a07/,
-};
+import type { ReadOptions } from './types.js';
 
 /** An empty tar is zeros, padded to a record. A disk image starts with zeros too, but goes on for longer. */
 const LONGEST_EMPTY_TAR = 64 * KiB;
@@ -50,10 +44,9 @@ async function isTar(cursor: Cursor): Promise<boolean> {
 
 async function findFormat(start: Bytes, { formats = [] }: ReadOptions): Promise<Format> {
   if (!start.length) throw truncated();
-  const hex = Array.from(start.subarray(0, 6), (byte) => byte.toString(16).padStart(2, '0')).join('');
-  const [name] = Object.entries(SIGNATURES).find(([, signature]) => signature.test(hex)) ?? [];
-  const format =
-    name === 'gzip' ? (await import('../formats/gzip/read.js')).gzip : formats.find((format) => format.name === name);
+  const name = formatNameOf(start);
+  if (name === 'gzip') return (await load('gzip', () => import('../formats/gzip/read.js'))).gzip;
+  const format = formats.find((each) => each.name === name);
   if (format) return format;
   if (name === '7z' || name === 'rar')
     throw new TarhaulError('unsupported', `This is a ${name} archive, which tarhaul cannot read.`);

@@ -1,6 +1,8 @@
+import type { EntryInfo } from '../formats/entry.js';
 import { demand } from '../platform/errors.js';
+import { load } from '../platform/load.js';
 import { isCount, isText } from '../platform/values.js';
-import type { EntryInfo, ReadOptions } from './types.js';
+import type { ReadOptions } from './types.js';
 
 /** "./a" and "a" are one name to a person who asks for it. */
 export const withoutDot = (name: string): string => name.replace(/^(\.\/)+/, '');
@@ -37,7 +39,7 @@ export function checkReadOptions(options: ReadOptions): void {
 }
 
 export async function globMatcher(glob: string | string[], nocase?: boolean): Promise<(name: string) => boolean> {
-  const { default: picomatch } = await import('picomatch/posix.js');
+  const { default: picomatch } = await load('globs', () => import('picomatch/posix.js'));
   const patterns = [glob].flat();
   const negated = (pattern: string): boolean => /^!(?!\()/.test(pattern);
   const wanted = patterns.filter((pattern) => !negated(pattern));

@@ -3,22 +3,21 @@ import { connectionLost, noAnswer, refusalOf } from '../download/failures.js';
 import { responseName } from '../download/names/file-name.js';
 import { prepare } from '../download/request.js';
 import { Cursor, type Pull } from '../formats/cursor.js';
+import type { RandomAccess } from '../formats/format.js';
 import { unreadable } from '../inputs/item.js';
 import { urlName } from '../inputs/url.js';
-import { asBytes, type Bytes, is, isBlob, MiB, openReader, readSlice } from '../platform/bytes.js';
+import { asBytes, type Bytes, MiB } from '../platform/bytes.js';
+import { openReader, readSlice } from '../platform/chunks.js';
 import { demand, TarhaulError } from '../platform/errors.js';
+import { is, isBlob } from '../platform/kinds.js';
 import { breathe } from '../platform/waiting.js';
 import type { ArchiveSource } from './types.js';
 
 /** An archive's bytes, whatever they come from. */
-export interface Opened {
+export interface Opened extends RandomAccess {
   /** Its file name, or ''. */
   name: string;
-  size?: number;
   pull: Pull;
-  /** Where it can be read from any place: a cursor over a part of it. */
-  range?(start: number, length: number): Cursor;
-  blob?: Blob;
   close(): void;
 }
 

@@ -1,49 +1,9 @@
-import type { Cursor } from '../formats/cursor.js';
-import type { ArchiveWriter, EntryType } from '../formats/tar/header.js';
-import type { Bytes } from '../platform/bytes.js';
+import type { EntryInfo } from '../formats/entry.js';
+import type { Format } from '../formats/format.js';
 import type { TarhaulError } from '../platform/errors.js';
 
 /** An archive. A string is a URL. Its format is told by its bytes. */
 export type ArchiveSource = Blob | ArrayBuffer | ArrayBufferView | ReadableStream<Uint8Array> | Response | URL | string;
-
-/** What an archive says about one entry. */
-export interface EntryInfo {
-  /** The path as it is stored, so not to be trusted. A directory's has no closing slash. */
-  name: string;
-  /** A `link` is a hard link. */
-  type: EntryType;
-  /** In bytes; a sparse file's includes its holes. */
-  size: number;
-  /** Permission bits. */
-  mode: number;
-  mtime: Date;
-  uid: number;
-  gid: number;
-  uname: string;
-  gname: string;
-  /** What a link points to, else empty. */
-  linkname: string;
-  /** The pax records that apply to it. */
-  pax: Record<string, string>;
-  /** For a device only. */
-  devmajor?: number;
-  /** For a device only. */
-  devminor?: number;
-}
-
-/**
- * An entry with its content. From a stream or a compressed archive, the content can be read once, and only before the
- * next entry is asked for. From an uncompressed Blob or buffer, or from a zip, it can be read at any time.
- */
-export interface ArchiveEntry extends EntryInfo {
-  stream(): ReadableStream<Uint8Array<ArrayBuffer>>;
-  /** A slice, not a copy, where the archive is an uncompressed Blob. */
-  blob(): Promise<Blob>;
-  bytes(): Promise<Uint8Array<ArrayBuffer>>;
-  /** Decoded as UTF-8. */
-  text(): Promise<string>;
-  json(): Promise<unknown>;
-}
 
 /** How far the reading of an archive has come. */
 export interface ReadProgress {
@@ -96,27 +56,4 @@ export interface ExtractResult {
   files: number;
   /** The entries that were not, and why. */
   skipped: { name: string; error: TarhaulError }[];
-}
-
-/** A format from `tarhaul/zip`, `/bzip2`, `/xz` or `/zstd`. All but its name is private, and may change. */
-export interface Format {
-  readonly name: 'gzip' | 'zip' | 'bzip2' | 'xz' | 'zstd';
-  /** @internal For a compression. */
-  decompress?(input: Cursor): AsyncIterable<Bytes>;
-  /** @internal For a container. */
-  members?(archive: Blob, encoding: string | undefined, reached: (offset: number) => void): AsyncIterable<Member>;
-  /** @internal */
-  writer?(): ArchiveWriter;
-}
-
-/** An entry as a format gives it. */
-export interface Member {
-  info: EntryInfo;
-  /** Whether the content can only be read once, before the next member. */
-  fleeting: boolean;
-  chunks(): AsyncIterable<Bytes>;
-  /** The content, only lent, where it is at hand in one piece. */
-  bytes?: Bytes;
-  /** The content by reference, where that is possible. */
-  slice?(): Blob;
 }

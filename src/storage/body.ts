@@ -1,4 +1,5 @@
-import { type Bytes, concat, type Piece, readSlice } from '../platform/bytes.js';
+import { type Bytes, concat, isBytes, type Part } from '../platform/bytes.js';
+import { readSlice } from '../platform/chunks.js';
 import type { Waiting } from '../platform/waiting.js';
 import type { FileRecord } from './records.js';
 import type { Span, Spool } from './spool.js';
@@ -142,20 +143,20 @@ export class Body {
   }
 
   /** All of it at once, for a Blob. Bytes whose segment is still filling are not worth a write any more. */
-  async takeAll(): Promise<Piece[]> {
+  async takeAll(): Promise<Part[]> {
     const { parts } = this.#first;
-    const pieces: Piece[] = [];
+    const all: Part[] = [];
     // Taken in the same step as the check: a moment later, a write may have started and taken the chunks away.
     await this.#waiting.until(() => {
       if (parts.some((part) => isSpan(part) && !part.blob && !part.chunks)) return false;
-      for (const part of parts) pieces.push(isSpan(part) ? (part.blob ?? concat(part.chunks ?? [])) : part);
+      for (const part of parts) all.push(isSpan(part) ? (part.blob ?? concat(part.chunks ?? [])) : part);
       return true;
     });
-    return pieces;
+    return all;
   }
 
-  /** The next piece, or `undefined` where all before the first gap has been taken. */
-  async take(): Promise<Piece | undefined> {
+  /** The next part, or `undefined` where all before the first gap has been taken. */
+  async take(): Promise<Part | undefined> {
     const part = this.#first.parts.shift();
     if (!part) return undefined;
     if (isSpan(part)) {
@@ -205,4 +206,4 @@ export class Body {
   }
 }
 
-const isSpan = (part: Bytes | Span | undefined): part is Span => !!part && !ArrayBuffer.isView(part);
+const isSpan = (part: Bytes | Span | undefined): part is Span => !!part && !isBytes(part);

@@ -1,4 +1,4 @@
-import { readSlice } from '../platform/bytes.js';
+import { readSlice } from '../platform/chunks.js';
 import { breathe } from '../platform/waiting.js';
 import type { FileRecord, Kept, SegmentRecord } from './records.js';
 import { persistently } from './store.js';

@@ -1,7 +1,8 @@
-import { readSlice } from '../platform/bytes.js';
+import { readSlice } from '../platform/chunks.js';
 import { ignore, TarhaulError } from '../platform/errors.js';
 import { withDatabase } from './database.js';
 import { newJob, openRecords } from './indexeddb.js';
+import { openResumable } from './resumable.js';
 import { memoryStore, persistently, type Store } from './store.js';
 import { sweep } from './sweep.js';
 
@@ -32,7 +33,7 @@ export async function openStore(choice: StorageChoice = 'auto', resumeKey?: stri
     await probe.catch((error) => store.close('drop').finally(() => Promise.reject(error)));
     if (!resumeKey) return store;
     await store.close('drop').catch(ignore);
-    return await (await import('./resumable.js')).openResumable(resumeKey);
+    return await openResumable(resumeKey);
   } catch (cause) {
     if (cause instanceof TarhaulError) throw cause;
     if (choice === 'auto') return memoryStore;

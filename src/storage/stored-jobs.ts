@@ -1,6 +1,7 @@
 import { demand } from '../platform/errors.js';
 import { deleteJob, withDatabase } from './database.js';
 import { reachDatabase } from './open.js';
+import { claim } from './resumable.js';
 import { isDue } from './sweep.js';
 
 /** A job that can be resumed. */
@@ -32,6 +33,6 @@ export async function storedJobs(): Promise<StoredJob[]> {
 export async function discardJob(resumeKey: string): Promise<void> {
   demand(typeof resumeKey === 'string' && resumeKey, 'resumeKey must be text, not empty.');
   if (!(await hasDatabase())) return;
-  const { job, unlock } = await (await import('./resumable.js')).claim(resumeKey);
+  const { job, unlock } = await claim(resumeKey);
   await deleteJob(job.id).finally(unlock);
 }

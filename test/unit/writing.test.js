@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, statSync, truncateSync } from 'node:fs';
 import { describe, test } from 'node:test';
 import { archiveSize, bundle } from 'tarhaul';
-import { tarWriter } from '../../dist/formats/tar/encode.js';
+import { encodeHeader } from '../../dist/formats/tar/encode.js';
 import { content, GiB, MiB } from '../support/content.js';
 import { assertWhole, EXTRACTORS, GNU_TAR, members, run, scratch, toFile } from '../support/judge.js';
 import { seeded } from '../support/random.js';
@@ -58,7 +58,7 @@ for (const format of ['pax', 'gnu']) {
     for (const size of [8 * GiB - 1, 8 * GiB, 70e9]) {
       test(`a header holds the size ${size}`, async () => {
         const attributes = { type: 'file', mode: 0o644, uid: 0, gid: 0, uname: '', gname: '', linkname: '', mtime: 0 };
-        const header = tarWriter(format).open({ ...attributes, name: 'big', size });
+        const header = encodeHeader({ ...attributes, name: 'big', size }, format === 'gnu');
         const path = await toFile(header);
         truncateSync(path, header.length + Math.ceil(size / 512) * 512 + 1024);
         assert.equal(members(path)[0].size, size);

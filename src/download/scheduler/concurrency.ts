@@ -9,39 +9,41 @@ const LARGE = 4;
 const UNKNOWN = 6;
 /** The bytes that requests under way should add up to. */
 const IN_FLIGHT = 32 * MiB;
-/** How long the first request goes alone, so that its size can set the pace. */
+/** How long the first request goes alone, so that its size can set the limit. */
 const FIRST_ALONE_MS = 200;
 /** How long the network must be the slowest part before large files run side by side. */
 const CALM_MS = 1000;
+/** How much of the typical size is left after each smaller file. */
+const DECAY = 0.7;
 
 /**
  * Decides how many entries load at once. Chromium buffers up to 128 MiB of every response that is read more slowly
  * than it arrives, and Firefox all of it, so large files go one at a time while the network is the faster side.
  */
-export class Pace {
+export class Concurrency {
   #started: number | undefined;
-  #pressed = -Infinity;
+  #lastBackpressure = -Infinity;
   #typicalSize: number | undefined;
 
   get limit(): number {
     this.#started ??= now();
     if (this.#typicalSize === undefined) return now() - this.#started < FIRST_ALONE_MS ? 1 : UNKNOWN;
-    const least = this.behind || now() - this.#started < CALM_MS ? 1 : LARGE;
+    const least = this.hasBackpressure || now() - this.#started < CALM_MS ? 1 : LARGE;
     return Math.max(least, Math.min(MOST, Math.floor(IN_FLIGHT / this.#typicalSize)));
   }
 
   /** Whether bytes have lately arrived faster than they were taken. */
-  get behind(): boolean {
-    return now() - this.#pressed < CALM_MS;
+  get hasBackpressure(): boolean {
+    return now() - this.#lastBackpressure < CALM_MS;
   }
 
   /** One large file lowers the limit at once; it takes several small ones to raise it. */
-  saw(size: number): void {
-    this.#typicalSize = Math.max(size, (this.#typicalSize ?? 0) * 0.7);
+  noteSize(size: number): void {
+    this.#typicalSize = Math.max(size, (this.#typicalSize ?? 0) * DECAY);
   }
 
   /** A transfer had to wait for storage or for the reader. */
-  pressed(): void {
-    this.#pressed = now();
+  noteBackpressure(): void {
+    this.#lastBackpressure = now();
   }
 }

@@ -1,10 +1,9 @@
 import { type Bytes, KiB } from '../../platform/bytes.js';
-import type { Format } from '../../read/types.js';
 import type { Cursor } from '../cursor.js';
-import { damaged, missing } from '../failures.js';
-import { truncated } from '../tar/decode.js';
+import { damaged, missing, truncated } from '../failures.js';
+import type { Format } from '../format.js';
 
-async function load(): Promise<typeof import('@openpgp/unbzip2-stream/lib/bzip2.js')> {
+async function loadLibrary(): Promise<typeof import('@openpgp/unbzip2-stream/lib/bzip2.js')> {
   try {
     return await import('@openpgp/unbzip2-stream/lib/bzip2.js');
   } catch (cause) {
@@ -45,7 +44,7 @@ function bitReader(input: Cursor): { bits(count: number | null): number; fill():
 export const bzip2: Format = {
   name: 'bzip2',
   async *decompress(input) {
-    const { default: library } = await load();
+    const { default: library } = await loadLibrary();
     const { bits, fill } = bitReader(input);
     const output: Bytes[] = [];
     let chunk = new Uint8Array(CHUNK);

@@ -1,10 +1,9 @@
 import { Inflate } from 'fflate/browser';
 import { type Bytes, KiB } from '../../platform/bytes.js';
 import { crc32 } from '../../platform/crc32.js';
-import type { Format } from '../../read/types.js';
 import type { Cursor } from '../cursor.js';
-import { damaged } from '../failures.js';
-import { corrupt, truncated } from '../tar/decode.js';
+import { corrupt, damaged, truncated } from '../failures.js';
+import type { Format } from '../format.js';
 
 /** Deflate expands about a thousandfold at most, so this bounds both the memory and the time of one step. */
 const STEP = 8 * KiB;

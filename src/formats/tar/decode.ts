@@ -1,30 +1,9 @@
-import { TarhaulError } from '../../platform/errors.js';
+import { corrupt } from '../failures.js';
+import type { Decode } from '../names.js';
 import { BLOCK, checksum, FIELDS, type Field } from './header.js';
-
-/** Turns a name's bytes into text. */
-export type Decode = (bytes: Uint8Array) => string;
 
 /** A stretch of a sparse file that holds data: [offset, length]. */
 export type Extent = [offset: number, length: number];
-
-export const corrupt = (what: string, entry?: string): TarhaulError =>
-  new TarhaulError('corrupt', `the archive is damaged: ${what}.`, { entry });
-
-export const truncated = (entry?: string): TarhaulError =>
-  new TarhaulError('truncated', 'the archive ends too early. It may not have been downloaded in full.', { entry });
-
-const strict = /* @__PURE__ */ new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
-
-/** UTF-8 where it is valid, else `fallback`. Latin-1 gives every byte a letter, so different names stay different. */
-export function utf8Or(fallback = new TextDecoder('latin1')): Decode {
-  return (bytes) => {
-    try {
-      return strict.decode(bytes);
-    } catch {
-      return fallback.decode(bytes);
-    }
-  };
-}
 
 export function isZero(bytes: Uint8Array): boolean {
   for (let index = 0; index < bytes.length; index++) if (bytes[index]) return false;

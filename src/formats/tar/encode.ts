@@ -1,10 +1,10 @@
 import { type Bytes, concat, utf8 } from '../../platform/bytes.js';
-import { type ArchiveWriter, BLOCK, checksum, FIELDS, type Field, type Header, padding, TYPES } from './header.js';
+import type { Header } from '../entry.js';
+import { BLOCK, checksum, FIELDS, type Field, padding, TYPES } from './header.js';
 
 type Values = Partial<Record<Field, string | number>>;
 
 const NAME_LENGTH = 100;
-const encoder = /* @__PURE__ */ new TextEncoder();
 
 const isAscii = (text: string): boolean => !/[\x80-\uffff]/.test(text);
 const byteLength = (text: string): number => (isAscii(text) ? text.length : utf8(text).length);
@@ -12,17 +12,8 @@ const byteLength = (text: string): number => (isAscii(text) ? text.length : utf8
 /** A numeric field holds octal digits and a closing NUL. */
 const fitsOctal = (field: Field, value: number): boolean => value >= 0 && value < 8 ** (FIELDS[field][1] - 1);
 
-export function tarWriter(format: 'pax' | 'gnu'): ArchiveWriter {
-  return {
-    type: 'application/x-tar',
-    open: (header) => encodeHeader(header, format === 'gnu'),
-    close: (header) => new Uint8Array(padding(header.size)),
-    end: () => [new Uint8Array(2 * BLOCK)],
-  };
-}
-
 /** One ustar block, behind pax records or GNU long-name records for whatever does not fit in it. */
-function encodeHeader(header: Header, gnu: boolean): Bytes {
+export function encodeHeader(header: Header, gnu: boolean): Bytes {
   const { type, name, ...rest } = header;
   const path = type === 'directory' ? `${name}/` : name;
   const magic = gnu ? 'ustar  ' : 'ustar\x0000';
@@ -86,7 +77,7 @@ function writeField(block: Bytes, field: Field, value: string | number = ''): vo
       : Math.floor(value)
           .toString(8)
           .padStart(length - 1, '0');
-  if (!isAscii(text)) encoder.encodeInto(text, block.subarray(offset, offset + length));
+  if (!isAscii(text)) new TextEncoder().encodeInto(text, block.subarray(offset, offset + length));
   else
     for (let index = 0; index < text.length && index < length; index++) block[offset + index] = text.charCodeAt(index);
 }
@@ -114,6 +105,6 @@ function shorten(path: string): string {
   let hash = 0x811c9dc5; // FNV-1a
   for (const byte of utf8(path)) hash = Math.imul(hash ^ byte, 0x01000193);
   const ending = `~${(hash >>> 0).toString(36)}${/(\.\w{1,10}){0,2}\/?$/.exec(path)?.[0]}`;
-  const { read } = encoder.encodeInto(path, new Uint8Array(NAME_LENGTH - ending.length));
+  const { read } = new TextEncoder().encodeInto(path, new Uint8Array(NAME_LENGTH - ending.length));
   return path.slice(0, read) + ending;
 }

@@ -1,30 +1,13 @@
-import type { Bytes } from '../../platform/bytes.js';
+import { MiB } from '../../platform/bytes.js';
+import type { EntryType } from '../entry.js';
 
 export const BLOCK = 512;
 
+/** The most that names, pax records and a sparse map may take for one entry. Real ones take a few kilobytes. */
+export const MAX_METADATA = 8 * MiB;
+
 /** POSIX typeflags '0' to '6', in order. */
-export const TYPES = ['file', 'link', 'symlink', 'character-device', 'block-device', 'directory', 'fifo'] as const;
-
-/** What an entry of an archive is. A `link` is a hard link. */
-export type EntryType = (typeof TYPES)[number];
-
-/** All that an archive says about one entry. */
-export interface Header {
-  /** A directory's has no closing slash. */
-  name: string;
-  type: EntryType;
-  size: number;
-  /** Seconds since 1970. */
-  mtime: number;
-  mode: number;
-  uid: number;
-  gid: number;
-  uname: string;
-  gname: string;
-  linkname: string;
-  devmajor?: number;
-  devminor?: number;
-}
+export const TYPES: EntryType[] = ['file', 'link', 'symlink', 'character-device', 'block-device', 'directory', 'fifo'];
 
 /** The ustar header's fields as [offset, length] (POSIX.1-2017, pax, "ustar Interchange Format"). */
 export const FIELDS = {
@@ -56,17 +39,4 @@ export function checksum(block: Uint8Array | Int8Array): number {
   for (let index = 0; index < 148; index++) sum += block[index] as number;
   for (let index = 156; index < BLOCK; index++) sum += block[index] as number;
   return sum;
-}
-
-/** Lays out one archive: the bytes before and after each entry's content, and those at the end. */
-export interface ArchiveWriter {
-  /** The archive's media type. */
-  type: string;
-  /** Whether it can hold this type of entry. All of them, if this is missing. */
-  holds?(type: EntryType): boolean;
-  open(header: Header): Bytes;
-  /** Where it needs to see the content. */
-  see?(bytes: Bytes): void;
-  close(header: Header): Bytes;
-  end(): Iterable<Bytes>;
 }

@@ -1,25 +1,13 @@
 import type { Bytes } from '../../platform/bytes.js';
 import { TarhaulError } from '../../platform/errors.js';
 import { isCount } from '../../platform/values.js';
-import { exceeded, MAX_METADATA } from '../../read/limits.js';
-import type { Opened } from '../../read/source.js';
-import type { EntryInfo, Member } from '../../read/types.js';
 import type { Cursor } from '../cursor.js';
-import {
-  corrupt,
-  type Decode,
-  hasMagic,
-  hasValidChecksum,
-  isZero,
-  numberOf,
-  readPath,
-  readRecords,
-  readText,
-  textOf,
-  truncated,
-  utf8Or,
-} from './decode.js';
-import { BLOCK, type EntryType, FIELDS, padding, TYPES } from './header.js';
+import type { EntryInfo, EntryType } from '../entry.js';
+import { corrupt, exceeded, truncated } from '../failures.js';
+import type { Member, RandomAccess } from '../format.js';
+import { type Decode, utf8Or, withoutClosingSlashes } from '../names.js';
+import { hasMagic, hasValidChecksum, isZero, numberOf, readPath, readRecords, readText, textOf } from './decode.js';
+import { BLOCK, FIELDS, MAX_METADATA, padding, TYPES } from './header.js';
 import { checkSparse, expand, readOldSparse, readPaxSparse, type Sparse } from './sparse.js';
 
 type Records = [key: string, value: string][];
@@ -43,7 +31,7 @@ async function* take(cursor: Cursor, length: number, name: string): AsyncGenerat
 /** Reads v7, ustar, GNU, pax and star archives, one member at a time. */
 export class TarReader {
   readonly #cursor: Cursor;
-  readonly #source: Opened | undefined;
+  readonly #source: RandomAccess | undefined;
   readonly #decode: Decode;
   readonly #decodePax: Decode;
   readonly #globals = new Map<string, string>();
@@ -55,7 +43,7 @@ export class TarReader {
   #globalMetadata = 0;
 
   /** @param source Given where the cursor runs over the source itself. */
-  constructor(cursor: Cursor, encoding: string | undefined, source?: Opened) {
+  constructor(cursor: Cursor, encoding: string | undefined, source?: RandomAccess) {
     const decoder = encoding ? new TextDecoder(encoding) : undefined;
     this.#cursor = cursor;
     this.#source = source;
@@ -186,10 +174,4 @@ export class TarReader {
     info.size = sparse.size;
     return { info, fleeting: !range, chunks };
   }
-}
-
-export function withoutClosingSlashes(path: string): string {
-  let end = path.length;
-  while (end > 1 && path[end - 1] === '/') end--;
-  return path.slice(0, end);
 }

@@ -1,6 +1,7 @@
 // GNU tar's sparse files, in its old format and in pax formats 0.0, 0.1 and 1.0 (GNU tar manual, "Sparse Formats").
 import { type Bytes, MiB } from '../../platform/bytes.js';
-import { corrupt, type Extent, readExtents, readNumber } from './decode.js';
+import { corrupt } from '../failures.js';
+import { type Extent, readExtents, readNumber } from './decode.js';
 import { BLOCK } from './header.js';
 
 export interface Sparse {

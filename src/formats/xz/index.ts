@@ -1,17 +1,19 @@
 import type { Bytes } from '../../platform/bytes.js';
 import { ignore, TarhaulError } from '../../platform/errors.js';
-import type { Format } from '../../read/types.js';
 import type { Cursor } from '../cursor.js';
-import { damaged, missing } from '../failures.js';
-import { truncated } from '../tar/decode.js';
+import { damaged, missing, truncated } from '../failures.js';
+import type { Format } from '../format.js';
 
-async function load(): Promise<typeof import('xz-decompress')> {
+async function loadLibrary(): Promise<typeof import('xz-decompress')> {
   try {
     return await import('xz-decompress');
   } catch (cause) {
     return missing('xz', 'xz-decompress', cause);
   }
 }
+
+/** The library's codes for a sound file that it cannot decode. */
+const LIBRARY_LIMITS = { unsupportedCheck: 2, memory: 3, memoryLimit: 4, options: 6 };
 
 /** A stream ends in the letters YZ. */
 const [Y, Z] = [0x59, 0x5a];
@@ -33,7 +35,7 @@ async function nextChunk(input: Cursor): Promise<Bytes> {
 export const xz: Format = {
   name: 'xz',
   async *decompress(input) {
-    const loaded = await load();
+    const loaded = await loadLibrary();
     // Node sees no named exports in its UMD file.
     const { XzReadableStream } = loaded.XzReadableStream
       ? loaded
@@ -49,8 +51,9 @@ export const xz: Format = {
       try {
         for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value as Bytes;
       } catch (cause) {
-        // XZ_UNSUPPORTED_CHECK, XZ_MEM_ERROR, XZ_MEMLIMIT_ERROR and XZ_OPTIONS_ERROR; or a CSP against WebAssembly.
-        if (/code [2346]$|WebAssembly/.test(`${cause}`)) {
+        const code = Number(/code (\d+)$/.exec(`${cause}`)?.[1]);
+        // A CSP may forbid WebAssembly.
+        if (Object.values(LIBRARY_LIMITS).includes(code) || `${cause}`.includes('WebAssembly')) {
           throw new TarhaulError(
             'unsupported',
             'This xz file cannot be decoded here: it needs another filter or check, or WebAssembly.',

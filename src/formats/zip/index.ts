@@ -1,5 +1,6 @@
-import type { Format } from '../../read/types.js';
-import { ZipWriter } from './write.js';
+import { load } from '../../platform/load.js';
+import type { Format } from '../format.js';
+import { zipWriter } from './write.js';
 
 /**
  * Writes zip through `format: zip`, and reads it through `formats: [zip]`.
@@ -7,8 +8,8 @@ import { ZipWriter } from './write.js';
  */
 export const zip: Format & { readonly name: 'zip' } = {
   name: 'zip',
-  writer: () => new ZipWriter(),
+  writer: () => zipWriter(),
   async *members(...source) {
-    yield* (await import('./read.js')).zipMembers(...source);
+    yield* (await load('reading zip', () => import('./read.js'))).zipMembers(...source);
   },
 };

@@ -1,13 +1,12 @@
 import type { Entry, FileEntry } from '@zip.js/zip.js/lib/zip-core-native.js';
-import { type Bytes, concat, KiB, openReader } from '../../platform/bytes.js';
+import { type Bytes, concat, KiB } from '../../platform/bytes.js';
+import { openReader } from '../../platform/chunks.js';
 import { TarhaulError } from '../../platform/errors.js';
-import { exceeded } from '../../read/limits.js';
-import type { Member } from '../../read/types.js';
-import { damaged, missing } from '../failures.js';
-import { truncated } from '../tar/decode.js';
-import { withoutClosingSlashes } from '../tar/read.js';
+import { damaged, exceeded, missing, truncated } from '../failures.js';
+import type { Member } from '../format.js';
+import { withoutClosingSlashes } from '../names.js';
 
-async function load(): Promise<typeof import('@zip.js/zip.js/lib/zip-core-native.js')> {
+async function loadLibrary(): Promise<typeof import('@zip.js/zip.js/lib/zip-core-native.js')> {
   try {
     return await import('@zip.js/zip.js/lib/zip-core-native.js');
   } catch (cause) {
@@ -24,7 +23,7 @@ export async function* zipMembers(
   encoding: string | undefined,
   reached: (offset: number) => void,
 ): AsyncGenerator<Member> {
-  const library = await load();
+  const library = await loadLibrary();
 
   function explain(cause: unknown, entry?: string): unknown {
     const { message } = Object(cause) as Error;

@@ -1,14 +1,12 @@
 import type { Decompress } from 'fzstd';
 import { type Bytes, concat, MiB } from '../../platform/bytes.js';
 import { TarhaulError } from '../../platform/errors.js';
-import { exceeded } from '../../read/limits.js';
-import type { Format } from '../../read/types.js';
 import type { Cursor } from '../cursor.js';
-import { damaged, missing } from '../failures.js';
-import { corrupt, truncated } from '../tar/decode.js';
+import { corrupt, damaged, exceeded, missing, truncated } from '../failures.js';
+import type { Format } from '../format.js';
 import { Xxh64 } from './xxh64.js';
 
-async function load(): Promise<typeof import('fzstd')> {
+async function loadLibrary(): Promise<typeof import('fzstd')> {
   try {
     return await import('fzstd');
   } catch (cause) {
@@ -65,7 +63,7 @@ async function* frame(input: Cursor, Library: typeof Decompress): AsyncGenerator
 export const zstd: Format = {
   name: 'zstd',
   async *decompress(input) {
-    const library = await load();
+    const library = await loadLibrary();
     do yield* frame(input, library.Decompress);
     while (await input.skipZeros());
   },

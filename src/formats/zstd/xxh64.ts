@@ -11,24 +11,24 @@ const STRIPE = 32;
 const wrap = (value: bigint): bigint => BigInt.asUintN(64, value);
 const rotate = (value: bigint, by: bigint): bigint => wrap(value << by) | (value >> (64n - by));
 
-function round(lane: bigint, input: bigint): bigint {
+function round(exchange: bigint, input: bigint): bigint {
   // Spelled out with constant shifts, which lets engines use machine integers.
-  const sum = BigInt.asUintN(64, lane + input * P2);
+  const sum = BigInt.asUintN(64, exchange + input * P2);
   return BigInt.asUintN(64, (BigInt.asUintN(64, sum << 31n) | (sum >> 33n)) * P1);
 }
 
 export class Xxh64 {
-  readonly #lanes = BigUint64Array.of(P1 + P2, P2, 0n, -P1);
+  readonly #exchanges = BigUint64Array.of(P1 + P2, P2, 0n, -P1);
   #rest: Bytes = new Uint8Array();
   #length = 0;
 
   update(more: Bytes): void {
-    const lanes = this.#lanes;
+    const exchanges = this.#exchanges;
     const bytes = this.#rest.length ? concat([this.#rest, more]) : more;
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     const end = bytes.length - (bytes.length % STRIPE);
     for (let at = 0; at < end; at += 8)
-      lanes[(at >> 3) & 3] = round(lanes[(at >> 3) & 3] as bigint, view.getBigUint64(at, true));
+      exchanges[(at >> 3) & 3] = round(exchanges[(at >> 3) & 3] as bigint, view.getBigUint64(at, true));
     this.#rest = bytes.slice(end);
     this.#length += more.length;
   }
@@ -38,8 +38,8 @@ export class Xxh64 {
     const view = new DataView(this.#rest.buffer);
     let hash = P5;
     if (this.#length >= STRIPE) {
-      hash = [1n, 7n, 12n, 18n].reduce((sum, by, index) => sum + rotate(this.#lanes[index] as bigint, by), 0n);
-      for (const lane of this.#lanes) hash = (wrap(hash) ^ round(0n, lane)) * P1 + P4;
+      hash = [1n, 7n, 12n, 18n].reduce((sum, by, index) => sum + rotate(this.#exchanges[index] as bigint, by), 0n);
+      for (const exchange of this.#exchanges) hash = (wrap(hash) ^ round(0n, exchange)) * P1 + P4;
     }
     hash = wrap(hash + BigInt(this.#length));
     let at = 0;

@@ -1,7 +1,8 @@
 import { demand, ignore, TarhaulError } from '../../platform/errors.js';
+import { load } from '../../platform/load.js';
 import { abortable } from '../../platform/waiting.js';
 import type { News, Question } from './helper/messages.js';
-import type { Sink } from './types.js';
+import type { Sink } from './sink.js';
 
 /** How long the helper page and its service worker get to answer. StreamSaver itself would wait for ever. */
 const ANSWER_MS = 5000;
@@ -26,7 +27,7 @@ export async function openStreamSaver(
   if (!navigator.serviceWorker || 'safari' in window || 'WebKitPoint' in window) {
     throw unusable('it needs https, service workers, and a browser other than Safari');
   }
-  const { default: streamSaver } = await import('streamsaver');
+  const { default: streamSaver } = await load('StreamSaver', () => import('streamsaver'));
   if (!streamSaver.TransformStream) throw unusable('this browser cannot transfer streams');
 
   const helper = new Helper(working ?? url.href, signal);

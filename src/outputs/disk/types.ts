@@ -1,5 +1,3 @@
-import type { Bytes } from '../../platform/bytes.js';
-
 /** A way to put a file on the user's disk. */
 export type SaveMethod = 'picker' | 'streamsaver' | 'download';
 
@@ -9,15 +7,4 @@ export interface SaveOptions {
   via?: 'auto' | SaveMethod;
   /** Where the app serves `mitm.html` from `tarhaul/dist/streamsaver`, on the page's own origin. */
   streamSaverUrl?: string;
-}
-
-/** A file on disk that is being written. */
-export type Sink = Pick<WritableStreamDefaultWriter<Bytes>, 'write' | 'close' | 'abort' | 'closed'>;
-
-/** What saving needs from a job. */
-export interface Saveable {
-  signal: AbortSignal;
-  fail(error: unknown): void;
-  chunks(): AsyncIterable<Bytes>;
-  blob(): Promise<Blob>;
 }

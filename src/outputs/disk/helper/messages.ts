@@ -6,7 +6,7 @@ export interface Question {
 }
 
 /** What StreamSaver.js sends. The stream follows on the port that comes with it. */
-export interface Offer {
+export interface StreamOffer {
   pathname: string;
   headers: Record<string, string>;
 }

@@ -1,11 +1,11 @@
 // The service worker: answers a download's URL with the stream that the app's page writes to.
 import { discarded } from '../../../platform/collector.js';
-import type { News, Offer, Question } from './messages.js';
+import type { News, Question, StreamOffer } from './messages.js';
 
 /** The parts of a service worker's scope that are used here. Their own types cannot be loaded beside the DOM's. */
 declare const self: {
   registration: ServiceWorkerRegistration;
-  onmessage(event: MessageEvent<Question | Offer>): void;
+  onmessage(event: MessageEvent<Question | StreamOffer>): void;
   onfetch(event: { request: Request; respondWith(response: Response): void }): void;
 };
 
@@ -25,7 +25,7 @@ self.onmessage = ({ data, ports: [port] }) => {
   } else if (!downloads.has(data.id)) port.postMessage('lost');
 };
 
-function accept({ pathname: id, headers }: Offer, port: MessagePort): void {
+function accept({ pathname: id, headers }: StreamOffer, port: MessagePort): void {
   const download = downloads.get(id);
   if (!download) return;
   port.onmessage = ({ data }: MessageEvent<{ readableStream: ReadableStream<Uint8Array> }>) => {

@@ -2,8 +2,8 @@ import { KiB } from '../platform/bytes.js';
 import { now, type Waiting } from '../platform/waiting.js';
 import { canContinue } from './answers/version.js';
 import type { Connection } from './connection.js';
-import type { Lane } from './lane.js';
-import { findWayBack, spare, type WayBack } from './probe.js';
+import type { Exchange } from './exchange.js';
+import { findRecovery, type Recovery, spare } from './probe.js';
 import type { Resource } from './resource.js';
 import type { Target } from './target.js';
 
@@ -17,12 +17,12 @@ const LAST_RESORT_MS = 5000;
 const FRESH_MS = 1000;
 
 /** Finds out, once for each connection, whether it can be closed without losing the file. */
-export class Leaving {
+export class SafeClose {
   readonly #resource: Resource;
   readonly #target: Target;
   readonly #waiting: Waiting;
   #probe: Connection | undefined;
-  #found: WayBack | undefined;
+  #found: Recovery | undefined;
   #foundAt = 0;
 
   constructor(resource: Resource, target: Target, waiting: Waiting) {
@@ -40,20 +40,21 @@ export class Leaving {
    * Gives `undefined` while that is being found out.
    * @param forLong The next request may be a long way off, as after a pause.
    */
-  wayBack(lane: Lane, forLong: boolean): WayBack | undefined {
+  recovery(exchange: Exchange, forLong: boolean): Recovery | undefined {
     const { renewable, repeatable, mayExpire, hashed, takesRanges } = this.#resource;
-    const { version, inTheWay } = this.#target;
+    const { version, blocksFront } = this.#target;
     // A link may be used up as soon as its request arrives.
-    if (!lane.merge || !version) return renewable && repeatable && !lane.connection.response ? 'range' : undefined;
+    if (!exchange.merge || !version)
+      return renewable && repeatable && !exchange.connection.response ? 'range' : undefined;
     const hasRanges = takesRanges && canContinue(version, hashed);
-    const left = (lane.end ?? version.length ?? Infinity) - lane.merge.position;
+    const left = (exchange.end ?? version.length ?? Infinity) - exchange.merge.position;
     if (!repeatable || (mayExpire && forLong) || (left >= 0 && left <= NEARLY_DONE)) return this.#settle('none');
     // This very answer shows that the link can be used again.
-    if (lane.range && lane.end !== undefined && lane.merge.written && renewable) return 'range';
+    if (exchange.range && exchange.end !== undefined && exchange.merge.written && renewable) return 'range';
     if (!hasRanges && !forLong) return this.stay();
     if (this.#found === 'none' || (this.#found && now() - this.#foundAt < FRESH_MS)) return this.#found;
     if (!this.#probe) this.#ask();
-    else if (inTheWay && hasRanges && now() - this.#probe.opened > LAST_RESORT_MS) return 'range';
+    else if (blocksFront && hasRanges && now() - this.#probe.opened > LAST_RESORT_MS) return 'range';
     return undefined;
   }
 
@@ -71,7 +72,7 @@ export class Leaving {
   #ask(): void {
     const probe = this.#resource.connect();
     this.#probe = probe;
-    spare(probe, findWayBack(this.#resource, probe, this.#target), 'none').then((found) => {
+    spare(probe, findRecovery(this.#resource, probe, this.#target), 'none').then((found) => {
       if (this.#probe !== probe) return;
       this.#probe = undefined;
       // A server without ranges is not asked again and again.
@@ -80,7 +81,7 @@ export class Leaving {
     });
   }
 
-  #settle(found: WayBack, time = now()): WayBack {
+  #settle(found: Recovery, time = now()): Recovery {
     this.#found = found;
     this.#foundAt = time;
     return found;

@@ -3,7 +3,7 @@ import type { Connection } from './connection.js';
 import type { Merge } from './merge.js';
 
 /** One request that brings bytes of a file. */
-export interface Lane {
+export interface Exchange {
   readonly connection: Connection;
   /** What was asked for. Missing for a plain request. */
   readonly range: ByteRange | undefined;

@@ -1,0 +1,58 @@
+// The contract of a format. Its folder has an `ArchiveWriter` in write.ts, and a `Format` for reading.
+import type { Bytes, Part } from '../platform/bytes.js';
+import type { Cursor } from './cursor.js';
+import type { EntryInfo, EntryType, Header } from './entry.js';
+
+/** An entry on its way into an archive. */
+export interface OutgoingEntry {
+  header: Header;
+  /** To be read to its end before the next entry is asked for. */
+  content: AsyncIterable<Part> | Iterable<Part>;
+  /** The content's CRC-32 once all of it has arrived, for a writer that `needs` it. */
+  checksum(): number | undefined;
+}
+
+/** Turns entries into an archive. A compression is a writer around another. */
+export interface ArchiveWriter {
+  /** The archive's media type. */
+  readonly type: string;
+  readonly needs: {
+    /** It reads the content, so no part may be a Blob. */
+    readonly bytes?: boolean;
+    readonly checksum?: boolean;
+  };
+  /** The types of entry that it can hold. All of them, if this is missing. */
+  readonly holds?: EntryType[];
+  write(entries: AsyncIterable<OutgoingEntry>, signal: AbortSignal): AsyncIterable<Part>;
+}
+
+/** A format from `tarhaul/zip`, `/bzip2`, `/xz` or `/zstd`. All but its name is private, and may change. */
+export interface Format {
+  readonly name: 'gzip' | 'zip' | 'bzip2' | 'xz' | 'zstd';
+  /** @internal For a compression. */
+  decompress?(input: Cursor): AsyncIterable<Bytes>;
+  /** @internal For a container. */
+  members?(archive: Blob, encoding: string | undefined, reached: (offset: number) => void): AsyncIterable<Member>;
+  /** @internal */
+  writer?(): ArchiveWriter;
+}
+
+/** An entry as a format reads it. */
+export interface Member {
+  info: EntryInfo;
+  /** Whether the content can only be read once, before the next member. */
+  fleeting: boolean;
+  chunks(): AsyncIterable<Bytes>;
+  /** The content, only lent, where it is at hand in one piece. */
+  bytes?: Bytes;
+  /** The content by reference, where that is possible. */
+  slice?(): Blob;
+}
+
+/** What a format may use of an archive's source, beside reading it in order. */
+export interface RandomAccess {
+  size?: number;
+  /** Where it can be read from any place: a cursor over a part of it. */
+  range?(start: number, length: number): Cursor;
+  blob?: Blob;
+}

@@ -1,0 +1,21 @@
+import type { ArchiveWriter, Format } from './format.js';
+import { gzipWriter } from './gzip/write.js';
+import { tarWriter } from './tar/write.js';
+
+/** The options that choose how an archive is written. */
+export interface FormatOptions {
+  /** `'pax'` (the default) is plain ustar wherever that fits; `'gnu'` uses long-name records; `zip` is from `tarhaul/zip`. */
+  format?: 'pax' | 'gnu' | (Format & { readonly name: 'zip' });
+  /** Compresses the archive. `level` runs from 0 to 9. */
+  gzip?: boolean | { level?: number };
+}
+
+/** The writer of the archive before any compression. */
+export const containerFor = ({ format = 'pax' }: FormatOptions): ArchiveWriter =>
+  typeof format === 'string' ? tarWriter(format) : (format.writer?.() as ArchiveWriter);
+
+export function writerFor(options: FormatOptions): ArchiveWriter {
+  const { gzip } = options;
+  const container = containerFor(options);
+  return gzip ? gzipWriter(container, gzip === true ? undefined : gzip.level) : container;
+}

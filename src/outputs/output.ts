@@ -1,0 +1,33 @@
+// The contract of an output.
+
+import type { Needs } from '../pipeline/types.js';
+import type { Bytes, Part } from '../platform/bytes.js';
+import type { Waiting } from '../platform/waiting.js';
+import type { Spool } from '../storage/spool.js';
+
+/** What an output is given. */
+export interface Archive {
+  /** The media type. */
+  readonly type: string;
+  /** Its signal aborts when the job ends. */
+  readonly waiting: Waiting;
+  /** For bytes that the output must keep. */
+  readonly spool: Spool;
+  /** Starts the pipeline. An output calls this once. */
+  parts(needs: Needs): AsyncIterable<Part>;
+  /** Ends the job with this reason. */
+  fail(reason: unknown): void;
+}
+
+/** What an output has made. */
+export interface Delivery<Value> {
+  value: Value;
+  /** A Blob that rests on the job's storage, and must outlive it. */
+  blob?: Blob;
+}
+
+export type Output<Value> = (archive: Archive) => Promise<Delivery<Value>>;
+
+/** The archive as bytes, with no entry held back that could pass straight through. */
+export const chunksOf = (archive: Archive): AsyncIterable<Bytes> =>
+  archive.parts({ content: 'bytes', early: true }) as AsyncIterable<Bytes>;

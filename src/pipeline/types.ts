@@ -1,0 +1,56 @@
+import type { CollectOptions } from '../inputs/filter.js';
+import type { TarhaulError } from '../platform/errors.js';
+
+/** What an output needs of the pipeline. It says so once. */
+export interface Needs {
+  /** Bytes come at the reader's pace. With references, Blobs stand for whatever is stored or was picked. */
+  readonly content: 'bytes' | 'references';
+  /** Whether a download may be passed on before its end. It can then no longer start again. */
+  readonly early: boolean;
+}
+
+/** The options that decide what goes into an archive, and under which names. */
+export interface PipelineOptions extends CollectOptions {
+  /** The most requests at once. The default adapts to the files' sizes and the server's answers. */
+  concurrency?: number;
+  /** `'skip'` leaves out an entry that fails, and lists it in `report.skipped`. By default the job fails. */
+  onError?: 'fail' | 'skip';
+  /** A folder over everything. */
+  prefix?: string;
+  /** One date for every entry, which makes the output reproducible. */
+  mtime?: Date | number;
+  /** Also renames what Windows or macOS cannot hold: `a:b`, `CON`, names that differ only in case. Composes accents. */
+  portableNames?: boolean;
+}
+
+/** What became of the entries. */
+export interface EntryReport {
+  /** The entries that were left out because they failed. */
+  skipped: { name: string; error: TarhaulError }[];
+  /** The entries whose names had to change. */
+  renamed: { from: string; to: string }[];
+  /** The entries that may be short: the browser could not confirm their end, and nothing else could. */
+  unverified: string[];
+  /** Bytes that an earlier run had stored, and that were not fetched again. */
+  resumedBytes: number;
+}
+
+/** How many bytes and entries have come. */
+export interface Counts {
+  /** From 0 to 1. It never falls, is 1 only at the end, and is an estimate while sizes are unknown. */
+  fraction: number;
+  /** Bytes of content so far. */
+  bytes: number;
+  /** Bytes of content in all, once that is certain. */
+  totalBytes: number | undefined;
+  /** Entries that are finished. */
+  files: number;
+  /** Entries in all, once the inputs have ended. */
+  totalFiles: number | undefined;
+  /** Over the last few seconds. */
+  bytesPerSecond: number;
+  /** An estimate, where one can be made. */
+  secondsLeft: number | undefined;
+  /** The entries that are loading now. `error` says why one is being retried, while it is. */
+  active: { name: string; bytes: number; size: number | undefined; error?: TarhaulError }[];
+}

@@ -1,0 +1,86 @@
+// Reading streams and Blobs in chunks.
+
+import type { Bytes } from './bytes.js';
+import { asBytes, MiB } from './bytes.js';
+import { demand, ignore } from './errors.js';
+
+export type ByteSource = ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
+
+/** The most that one read asks for. Larger reads were no faster. */
+export const READ_SIZE = MiB;
+
+/** Reads a source chunk by chunk. A chunk is only lent: the next read may overwrite it. */
+export interface ChunkReader {
+  /** The next chunk, or `undefined` at the end. */
+  read(): Promise<Bytes | undefined>;
+  /** Closes the source, without waiting for it. */
+  close(reason?: unknown): void;
+}
+
+/** @param large Worth a buffer of its own, which spares the browser an allocation for every chunk. */
+export function openReader(source: ByteSource, large?: boolean): ChunkReader {
+  if (!('getReader' in source)) {
+    const iterator = source[Symbol.asyncIterator]();
+    return checked(
+      () => iterator.next(),
+      async () => iterator.return?.(),
+    );
+  }
+  if (large) {
+    try {
+      const reader = source.getReader({ mode: 'byob' });
+      let buffer = new ArrayBuffer(READ_SIZE);
+      const next = async (): Promise<ReadableStreamReadResult<Bytes>> => {
+        const result = await reader.read(new Uint8Array(buffer));
+        buffer = result.value?.buffer ?? buffer;
+        return result;
+      };
+      return checked(next, (reason) => reader.cancel(reason));
+    } catch {
+      // Not a byte stream: an app's own, or a fetch body in WebKit.
+    }
+  }
+  const reader = source.getReader();
+  return checked(
+    () => reader.read(),
+    (reason) => reader.cancel(reason),
+  );
+}
+
+function checked(
+  next: () => Promise<{ done?: boolean; value?: unknown }>,
+  close: (reason: unknown) => Promise<unknown>,
+): ChunkReader {
+  return {
+    async read() {
+      const { done, value } = await next();
+      const bytes = asBytes(value);
+      demand(done || bytes, 'a stream must give Uint8Array chunks.');
+      return done ? undefined : bytes;
+    },
+    close: (reason) => void close(reason).catch(ignore),
+  };
+}
+
+/** Reads a Blob in fresh chunks, one read ahead. */
+export async function* readBlob(blob: Blob, explain: (cause: unknown) => Error): AsyncGenerator<Bytes> {
+  const step = 4 * MiB;
+  const read = (offset: number): Promise<Bytes> =>
+    readSlice(blob, offset, offset + step).catch((cause) => Promise.reject(explain(cause)));
+  let next = read(0);
+  for (let offset = step; offset < blob.size; offset += step) {
+    const bytes = await next;
+    next = read(offset);
+    next.catch(ignore);
+    yield bytes;
+  }
+  yield await next;
+}
+
+export async function readSlice(blob: Blob, start: number, end?: number): Promise<Bytes> {
+  const slice = start === 0 && (end ?? blob.size) >= blob.size ? blob : blob.slice(start, end);
+  const bytes = new Uint8Array(await slice.arrayBuffer());
+  // Firefox reads a file that has shrunk without complaint.
+  if (bytes.length !== slice.size) throw new DOMException('The size has changed.', 'NotReadableError');
+  return bytes;
+}
