@@ -1,7 +1,8 @@
-import { buffersUnreadBodies } from '../platform/browser-faults.js';
+import { buffersUnreadBodies, leavesRangesEncoded } from '../platform/browser-faults.js';
 import { KiB, MiB } from '../platform/bytes.js';
 import { TarhaulError } from '../platform/errors.js';
 import type { ByteRange } from './answers/place.js';
+import { OVERLAP } from './answers/version.js';
 import { CLOSED } from './connection.js';
 import type { Exchange } from './exchange.js';
 import { connectionLost } from './failures.js';
@@ -92,23 +93,28 @@ export class Download {
   }
 
   #continue(): void {
-    const { body, version, hasRoom } = this.#target;
+    const { version, hasRoom } = this.#target;
     const { origin, takesRanges, repeatable } = this.#resource;
     if (this.#network.paused || !this.#retry.isDue || !origin.hasRoom) return;
     // A Response that the app gave is open already.
     if (!hasRoom && (repeatable || version)) return;
+    this.#open(takesRanges ? this.#nextRange() : undefined, false);
+  }
+
+  #nextRange(): ByteRange | undefined {
+    const { body, version } = this.#target;
+    const { origin, url, repeatable } = this.#resource;
+    const { hasBackpressure } = this.#network.concurrency;
     const gap = { start: body.end, end: body.ranges.find(({ start }) => start > body.end)?.start };
-    // The first request is always plain: a link may be good for one request only.
-    const range =
-      version &&
-      takesRanges &&
-      this.#ranges.next(gap, version, this.#boundsBuffer, this.#network.concurrency.hasBackpressure);
-    this.#open(range || undefined, false);
+    if (version) return this.#ranges.next(gap, version, this.#boundsBuffer, hasBackpressure);
+    // A first request is plain, since a link may be good for that one only.
+    const startsBounded = this.#boundsBuffer && hasBackpressure && repeatable && url && origin.seemsReusable(url);
+    return startsBounded ? this.#ranges.first() : undefined;
   }
 
   /** Short requests bound what the browser holds. But only one long request outlives a link's expiry. */
   get #boundsBuffer(): boolean {
-    return (!!this.#target.body.file || buffersUnreadBodies()) && !this.#resource.willExpire;
+    return (this.#target.isResumable || buffersUnreadBodies()) && !this.#resource.willExpire;
   }
 
   #open(range: ByteRange | undefined, spare: boolean): void {
@@ -143,6 +149,8 @@ export class Download {
     const worthIt = !exchange.spare && version && body.end >= WORTH_A_SHORTCUT && this.#resource.takesRanges;
     const shortcut = worthIt && this.#ranges.shortcut(body.end, version, !!exchange.range);
     if (shortcut) this.#open(shortcut, true);
+    // Before the first read, which is when Chromium starts to fill its buffer.
+    else if (!exchange.spare) this.#considerClosing(exchange);
   }
 
   #advanced(exchange: Exchange, isNew: boolean): void {
@@ -161,7 +169,9 @@ export class Download {
     const { paused, concurrency } = this.#network;
     const isOpenEnded = exchange.end === undefined || exchange.end === version?.length;
     const mustStop = paused || blocksFront;
-    const overflows = isOpenEnded && concurrency.hasBackpressure && isLong(version?.length, body.end);
+    // Where ranges may come undecoded, only an overlap would show it.
+    const hasOverlap = body.end > OVERLAP || !leavesRangesEncoded();
+    const overflows = isOpenEnded && hasOverlap && concurrency.hasBackpressure && isLong(version?.length, body.end);
     const mayBound = this.#boundsBuffer && this.#ranges.voluntary;
     if (overflows && !mayBound && !mustStop) this.#safeClose.stay();
     if (!mustStop && !(overflows && mayBound)) return;
@@ -177,7 +187,8 @@ export class Download {
     // What would otherwise fill the browser's memory is better off in storage.
     const end = exchange.end ?? version?.length;
     if (buffersUnreadBodies() && isLong(end, position) && this.#safeClose.isStuck) return true;
-    if (this.#network.paused) return false;
+    // Every byte that is read draws more into buffers that are about to be thrown away.
+    if (this.#network.paused || this.#safeClose.isAsking) return false;
     if (buffersUnreadBodies() && end === undefined) return true;
     // A connection that can neither be closed nor wait is read on, into storage.
     return hasRoom || position < body.end || (blocksFront && this.#safeClose.isStuck);
@@ -201,11 +212,11 @@ export class Download {
     }
     if (spare && !merge?.written) return;
     const { response } = connection;
-    const isRefusal = fault.code === 'http' || !!response?.type.startsWith('opaque');
+    const isRefusal = (fault.code === 'http' && !merge) || !!response?.type.startsWith('opaque');
     const refusal = isRefusal ? response : undefined;
     const isFruitless = !!range && !merge?.written;
     // A bound was our own idea, and is dropped at its first failure.
-    const wasBounded = (range?.end ?? Infinity) < (this.#target.version?.length ?? 0) && this.#ranges.voluntary;
+    const wasBounded = (range?.end ?? Infinity) < (this.#target.version?.length ?? Infinity) && this.#ranges.voluntary;
     if (isFruitless && wasBounded) this.#ranges.ignored();
     else if (isFruitless && !refusal) this.#ranges.failed();
     const unanswered = !response && fault.code === 'network';

@@ -31,13 +31,13 @@ export class Merge {
 
   /**
    * @param overlap How many bytes must be equal wherever this answer meets a range.
-   * @param replay Nothing but the bytes shows that this is the same version, so those that have left count too.
+   * @param replay The start comes again, so the bytes that a stream has passed on can be checked too.
    */
   constructor(target: Target, start: number, overlap: number, replay: boolean) {
     this.#target = target;
     this.position = start;
     this.#overlap = overlap;
-    this.#checksum = replay && target.passedOn ? 0 : undefined;
+    this.#checksum = replay && target.passedOn && target.checksum !== undefined ? 0 : undefined;
   }
 
   /** Throws a `Mismatch`, and then writes none of `chunk`. Calls for one file must not overlap in time. */

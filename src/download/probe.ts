@@ -19,7 +19,10 @@ export async function findRecovery(resource: Resource, connection: Connection, t
   const range = ranged ? { start: end - Math.max(1, tail.length), end } : undefined;
   const { verdict } = await resource.ask(connection, { range, known });
   if (verdict.kind !== 'accepted') return 'none';
-  if (verdict.end === undefined || !range) return verdict.proof || isAlike(known, verdict.version) ? 'replay' : 'none';
+  if (verdict.end === undefined || !range) {
+    // A file that is made for each request may differ each time, and a stream could not take the new one.
+    return verdict.proof || (!target.passedOn && isAlike(known, verdict.version)) ? 'replay' : 'none';
+  }
   const skipped = range.start - verdict.start;
   if (skipped > OVERLAP) return 'none';
   const bytes = (await connection.peek(end - verdict.start)).subarray(skipped, skipped + tail.length);

@@ -1,9 +1,10 @@
+import { leavesRangesEncoded } from '../platform/browser-faults.js';
 import { MiB } from '../platform/bytes.js';
 import type { ByteRange } from './answers/place.js';
 import { canContinue, overlapFor, type Version } from './answers/version.js';
 
 /** The most that one request asks for, where what the browser buffers must be bounded. Each costs a round trip. */
-const BOUNDED_RANGE = 16 * MiB;
+const BOUNDED_RANGE = 8 * MiB;
 /** A smaller file is not worth the bytes that a closed connection has buffered. */
 const LONG_FILE = 64 * MiB;
 /** How many ranged requests in a row may go unanswered before a plain one shows whether Range is the cause. */
@@ -11,7 +12,7 @@ const UNANSWERED_RANGES = 2;
 
 /** Whether so much is left of a file that the browser should not be left to buffer it. */
 export const isLong = (length: number | undefined, position: number): boolean =>
-  length !== undefined && length > LONG_FILE && length - position > 2 * BOUNDED_RANGE;
+  length !== undefined && length > LONG_FILE && length - position > LONG_FILE / 2;
 
 /** Chooses the Range for each request of one file, and learns from how they are answered. */
 export class Ranges {
@@ -41,6 +42,11 @@ export class Ranges {
     if (plain) return undefined;
     const end = this.#bounding && version.length ? Math.min(gap.end ?? Infinity, gap.start + BOUNDED_RANGE) : gap.end;
     return this.#widen({ start: gap.start, end }, version, this.#bothEnds);
+  }
+
+  /** For a file that starts in ranges at once, which spares the bytes that a closed connection has buffered. */
+  first(): ByteRange | undefined {
+    return this.voluntary && !leavesRangesEncoded() ? { start: 0, end: BOUNDED_RANGE } : undefined;
   }
 
   /** The other way to ask for the rest, for when the file is coming from its start again. */
@@ -85,7 +91,7 @@ export class Ranges {
     const start = Math.max(0, Math.min(gap.start - overlap, length - 1));
     const end = (gap.end ?? Infinity) + overlap;
     // Only an overlap shows a hidden encoding, which WebKit leaves undecoded in a range.
-    if (!start && overlap) return undefined;
+    if (!start && overlap && leavesRangesEncoded()) return undefined;
     if (end < length) return { start, end };
     if (!start) return undefined;
     if (!bothEnds || length === Infinity) return { start };

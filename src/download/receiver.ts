@@ -5,7 +5,7 @@ import { endingOf } from './answers/ending.js';
 import type { Accepted } from './answers/judge.js';
 import { overlapFor, type Version } from './answers/version.js';
 import type { Exchange } from './exchange.js';
-import { fileChanged } from './failures.js';
+import { fileChanged, onlyAPart } from './failures.js';
 import { Merge, Mismatch } from './merge.js';
 import type { Network } from './network.js';
 import { endsHere, goesOn, isAlike, spare, startsAlike } from './probe.js';
@@ -54,6 +54,7 @@ export class Receiver {
   async receive(exchange: Exchange): Promise<Outcome> {
     const { connection, range } = exchange;
     const target = this.#target;
+    const versions = this.#versions;
     const { response, verdict } = await this.#resource.ask(connection, { range, known: target.version });
     if (verdict.kind === 'refused') throw verdict.error;
     if (verdict.kind === 'unusable') return 'unusable';
@@ -62,8 +63,10 @@ export class Receiver {
     const continues = this.#continues(verdict);
     if (!continues && !(await this.#begin(response, verdict.version, 0))) return 'unwanted';
     if (continues && !verdict.start) target.replaying();
+    // Another answer has brought a new version while this one was judged against the old.
+    if (continues && versions !== this.#versions) return 'unusable';
     const overlap = overlapFor(target.version as Version);
-    exchange.merge = new Merge(target, verdict.start, overlap, continues && !verdict.proof);
+    exchange.merge = new Merge(target, verdict.start, overlap, continues && !verdict.start);
     this.#events.accepted(exchange);
     const outcome = await this.#read(exchange, response, verdict, !continues);
     return (
@@ -85,7 +88,11 @@ export class Receiver {
     if (!known || !(body.size || passedOn)) return false;
     if (proof) return true;
     if (!passedOn) return isAlike(known, version) && body.size === body.end;
-    if (checksum === undefined) this.#giveUp(fileChanged(this.#target.label));
+    // A server weakens its ETag when it compresses. With no tag at all, the next answer may have it again.
+    if (checksum === undefined && version.validator !== known.validator) {
+      const error = fileChanged(this.#target.label);
+      throw version.etag ? this.#giveUp(error) : error;
+    }
     body.dropAhead();
     return true;
   }
@@ -114,6 +121,7 @@ export class Receiver {
     const target = this.#target;
     let fresh = isFresh;
     let joined = isFresh;
+    const versions = this.#versions;
     for (;;) {
       await this.#waitForRoom(exchange);
       const bytes = await connection.read();
@@ -122,6 +130,7 @@ export class Receiver {
       const before = merge.written;
       const fits = await this.#inTurn(async () => {
         connection.signal.throwIfAborted();
+        if (exchange.range && versions !== this.#versions) return false;
         if (!joined && verdict.proof === 'integrity') this.#mix();
         try {
           await merge.add(bytes);
@@ -195,10 +204,12 @@ export class Receiver {
     return 'cut';
   }
 
-  #endPart({ merge }: Exchange, { end, total }: Accepted): Outcome {
+  #endPart({ merge, range }: Exchange, { end, total }: Accepted): Outcome {
     if (merge?.position !== end) return 'cut';
     if (this.#target.body.end === total) return 'complete';
-    return merge?.written ? 'partial' : 'unusable';
+    if (merge?.written && this.#resource.repeatable) return 'partial';
+    if (range) return 'unusable';
+    throw onlyAPart(this.#target.label, 206);
   }
 
   async #endWhole({ merge, connection, range }: Exchange, response: Response, { version }: Accepted): Promise<Outcome> {
@@ -212,7 +223,8 @@ export class Receiver {
     if (ending === 'cut' || (isShorter && ending === 'doubtful')) return 'cut';
     if (isShorter && range) return 'unusable';
     if (isShorter) await this.#inTurn(() => this.#change(response, version, size));
-    return ending === 'whole' || target.isVouchedFor ? 'complete' : this.#settleDoubt(size);
+    const isWhole = ending === 'whole' || (target.isVouchedFor ?? ending === 'likely');
+    return isWhole ? 'complete' : this.#settleDoubt(size);
   }
 
   async #settleDoubt(size: number): Promise<Outcome> {

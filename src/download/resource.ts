@@ -1,6 +1,5 @@
 import type { Item } from '../inputs/item.js';
 import { demand } from '../platform/errors.js';
-import { abortable } from '../platform/waiting.js';
 import { judge, needsHead, type Question, type Verdict } from './answers/judge.js';
 import { type ByteRange, rangeHeader } from './answers/place.js';
 import type { Version } from './answers/version.js';
@@ -8,6 +7,7 @@ import { SNIFF_LENGTH } from './answers/web-page.js';
 import { Connection } from './connection.js';
 import { functionThrew, noAnswer } from './failures.js';
 import type { Network } from './network.js';
+import { isLong } from './ranges.js';
 import { methodOf, type Prepared, prepare } from './request.js';
 import type { Origin } from './scheduler/origin.js';
 
@@ -101,7 +101,7 @@ export class Resource {
     const response = given ? await connection.open('', () => given, String) : await this.#send(connection, asking);
     const question: Question = {
       entry: this.label,
-      names: [typeof name === 'string' ? name : '', this.url?.pathname ?? ''],
+      names: [typeof name === 'string' || asking.known ? this.label : '', this.url?.pathname ?? ''],
       range: asking.range,
       takesRanges: this.takesRanges,
       known: asking.known,
@@ -113,6 +113,9 @@ export class Resource {
     }
     const verdict = judge(response, question);
     if (verdict.kind === 'accepted') verdict.version.indirect ||= this.renewable;
+    const { known } = asking;
+    const isReused = known && (response.status === 304 || (verdict.kind === 'accepted' && verdict.end !== undefined));
+    if (isReused && !known.foreign && isLong(known.length, 0) && this.url) this.origin.noteReused(this.url);
     return { response, verdict };
   }
 
@@ -131,10 +134,17 @@ export class Resource {
     return response;
   }
 
-  async #validate(response: Response, { signal }: Connection): Promise<boolean | undefined> {
+  async #validate(response: Response, connection: Connection): Promise<boolean | undefined> {
     const { validate } = this.#network.options;
     if (!validate || !response.ok) return undefined;
-    const valid = !!(await abortable(validate(response), signal));
+    const check = async (): Promise<boolean> => validate(response);
+    const valid = !!(await connection
+      .wait(check, (cause) => cause)
+      .catch(async (error: unknown) => {
+        // It may have failed in reading a clone of a body that was cut. Then so does this.
+        if (!response.body?.locked) await connection.peek(1);
+        throw error;
+      }));
     const isIntact = !response.bodyUsed && !response.body?.locked;
     demand(isIntact || !valid, 'validate has read the body. Read a clone() of the response.', this.label);
     return valid;

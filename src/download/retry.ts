@@ -100,8 +100,9 @@ export class Retry {
     const backOff = Math.min(LONGEST_DELAY_MS, delay * 2 ** this.#failures) * (0.5 + Math.random() / 2);
     // After headway no timer is set: a tab that has long been hidden gets one a minute.
     const wait = this.#madeHeadway && !refusal ? 0 : Math.max(asked ?? 0, backOff);
-    const expired = this.#isExpired(refusal?.status);
-    const crowded = CROWDED_STATUSES.includes(refusal?.status ?? 0) || asked !== undefined;
+    const status = refusal?.status ?? 0;
+    const expired = this.#isExpired(status);
+    const crowded = CROWDED_STATUSES.includes(status) || (asked !== undefined && status >= 400);
     // A URL may have expired while it queued for a connection, so that calls for fewer requests too.
     if (crowded || expired) this.#origin.backOff(crowded ? wait : 0, sent);
     this.#crowd = unanswered && !this.#waitsForNetwork ? this.#origin.active + 1 : 0;
@@ -133,7 +134,7 @@ export class Retry {
     return PASSING_STATUSES.includes(status) || (status >= 500 && !LASTING_SERVER_ERRORS.includes(status));
   }
 
-  #isExpired(status = 0): boolean {
+  #isExpired(status: number): boolean {
     return this.#renewable && EXPIRED_STATUSES.includes(status);
   }
 }

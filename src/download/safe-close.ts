@@ -33,7 +33,12 @@ export class SafeClose {
 
   /** Whether the connection was to be closed, and has to stay. */
   get isStuck(): boolean {
-    return !!this.#found || now() - (this.#probe?.opened ?? Infinity) > QUEUEING_MS;
+    return this.#probe ? !this.isAsking : !!this.#found;
+  }
+
+  /** Whether the answer is about to come. */
+  get isAsking(): boolean {
+    return now() - (this.#probe?.opened ?? -Infinity) < QUEUEING_MS;
   }
 
   /**

@@ -5,8 +5,10 @@ import type { Version } from './answers/version.js';
 /** Where a download's bytes go. */
 export interface Target {
   readonly label: string;
-  /** The ranges that it holds. With a `file` they outlive the page; those that wait in the browser's buffer do not. */
-  readonly body: Pick<Body, 'size' | 'end' | 'ranges' | 'read' | 'dropAhead' | 'file'>;
+  /** The ranges that it holds. */
+  readonly body: Pick<Body, 'size' | 'end' | 'ranges' | 'read' | 'dropAhead'>;
+  /** Whether they outlive the page. Bytes that wait in the browser's buffer do not. */
+  readonly isResumable: boolean;
   /** Its first few bytes. */
   readonly head: Bytes;
   /** The version that they are of. */
@@ -19,8 +21,8 @@ export interface Target {
   readonly hasRoom: boolean;
   /** Whether the reader has long been waiting for another download, which may need this one's connection. */
   readonly blocksFront: boolean;
-  /** Whether `size` or `integrity` shows that the bytes so far are the whole file. */
-  readonly isVouchedFor: boolean;
+  /** Whether `size` or `integrity` shows that the bytes so far are the whole file. `undefined` with neither. */
+  readonly isVouchedFor: boolean | undefined;
   /**
    * The file starts, or starts again, with this response. Resolves with whether it is wanted.
    * @param keep How many of the first bytes are the same in the new version.

@@ -54,6 +54,10 @@ export class RemoteSource implements Target {
     return this.#transfer.content.checksum;
   }
 
+  get isResumable(): boolean {
+    return !!this.#context.journal;
+  }
+
   get hasRoom(): boolean {
     return this.#transfer.flow.hasRoom;
   }
@@ -62,9 +66,10 @@ export class RemoteSource implements Target {
     return this.#transfer.flow.blocksFront;
   }
 
-  get isVouchedFor(): boolean {
+  get isVouchedFor(): boolean | undefined {
     const { item, content } = this.#transfer;
-    return item.integrity ? !content.wrongHash : item.size === this.body.size;
+    if (item.integrity) return !content.wrongHash;
+    return item.size === undefined ? undefined : item.size === this.body.size;
   }
 
   async load(): Promise<void> {

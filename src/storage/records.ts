@@ -30,7 +30,7 @@ export interface SpanRecord {
 export interface FileRecord {
   /** A hash of the entry's key, else its name, else its URL. URLs hold credentials, so none is stored. */
   id: string;
-  /** A hash of the URL; empty where `src` is a function. */
+  /** A hash of the URL. In the oldest records it is empty where `src` is a function. */
   source: string;
   /** A hash of the origin and path that were asked for. The oldest records lack it, and the fields below that say so. */
   resource?: string;

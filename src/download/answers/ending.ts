@@ -5,7 +5,8 @@ import { KiB } from '../../platform/bytes.js';
 import { contentLength, countsBody, isEncoded } from './response.js';
 import type { Timings } from './timings.js';
 
-export type Ending = 'whole' | 'cut' | 'doubtful';
+/** A `likely` end is doubted only where `size` or `integrity` speaks against it. */
+export type Ending = 'whole' | 'likely' | 'doubtful' | 'cut';
 
 /** Content that will not compress grows by a header and a few bytes a block, and by no more than this. */
 const mostGrowth = (length: number): number => KiB + length / 100;
@@ -22,7 +23,7 @@ export async function endingOf(
 ): Promise<Ending> {
   const length = contentLength(response);
   if (!response.body) return 'whole';
-  if (length === undefined) return endsCutChunksQuietly() && /^https?:/.test(response.url) ? 'doubtful' : 'whole';
+  if (length === undefined) return response.url.startsWith('http') ? endingWithoutLength(response) : 'whole';
   if (countsBody(response)) return size < length ? 'cut' : 'whole';
   if (!endsCutBodiesQuietly() || (size === length && !isEncoded(response))) return 'whole';
   // A Response that the app made may carry the headers of anything.
@@ -30,4 +31,12 @@ export async function endingOf(
   const arrived = await timings.encodedSize([asked.url, response.url], asked.since);
   if (arrived === undefined) return 'doubtful';
   return arrived < length ? 'cut' : 'whole';
+}
+
+/** HTTP/1 may end a body by closing the connection, which is just what a cut does. Later versions have no status text. */
+function endingWithoutLength({ type, statusText, headers }: Response): Ending {
+  if (endsCutChunksQuietly()) return 'doubtful';
+  if (!statusText || headers.has('transfer-encoding') || headers.has('x-firefox-spdy')) return 'whole';
+  // Another origin hides Transfer-Encoding, and nearly always has one.
+  return type === 'basic' ? 'doubtful' : 'likely';
 }

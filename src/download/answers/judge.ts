@@ -1,9 +1,10 @@
 // An answer must earn its place: this one function judges every response.
+
 import { TarhaulError } from '../../platform/errors.js';
-import { refusalOf } from '../failures.js';
+import { onlyAPart, refusalOf } from '../failures.js';
 import { type ByteRange, type Place, placeOf } from './place.js';
-import { type Answer, contentLength, mediaType } from './response.js';
-import { canContinue, type Proof, proofOf, type Version, versionOf } from './version.js';
+import { type Answer, contentLength } from './response.js';
+import { ANY_TYPE, canContinue, type Proof, proofOf, type Version, versionOf } from './version.js';
 import { claimsPage, isPageType, looksLikePage, promisesOtherThanPage } from './web-page.js';
 
 /** What was asked, and what is already known of the file. */
@@ -40,7 +41,7 @@ export type Verdict =
   | { kind: 'unusable' };
 
 /** Types that say nothing about the content, and that the nodes of one server may disagree on. */
-const VAGUE_TYPES = ['application/octet-stream', 'binary/octet-stream'];
+const VAGUE_TYPES = [ANY_TYPE, 'binary/octet-stream'];
 
 export function judge(answer: Answer, question: Question): Verdict {
   const { entry, range, takesRanges, known, hashed } = question;
@@ -64,12 +65,13 @@ export function judge(answer: Answer, question: Question): Verdict {
   const version = versionOf(answer, place?.total);
   const proof = known && proofOf(known, version, hashed);
   // Only a plain request may bring another version: an answer to a Range could be a part that poses as the whole.
-  if (range) {
+  if (range && known) {
     const fits = place && proof && place.start <= range.start && (place.end ?? Infinity) > range.start;
     return fits ? { kind: 'accepted', ...place, version, proof } : { kind: 'unusable' };
   }
   const fits = place?.start === 0 && (place.end === undefined || canContinue(version, hashed));
-  return fits ? { kind: 'accepted', ...place, version, proof } : refused('the server sent only a part of the file.');
+  if (fits) return { kind: 'accepted', ...place, version, proof };
+  return range ? { kind: 'unusable' } : { kind: 'refused', error: onlyAPart(entry, status) };
 }
 
 /** Whether this may be a web page where a name or an earlier answer promised something else. */
@@ -86,11 +88,14 @@ function whyNotTheFile(answer: Answer, question: Question): string | undefined {
     return 'a web page came instead of the file, perhaps a login page. If pages are wanted, give validate.';
   }
   if (!known) return undefined;
-  if ((status === 204 || status === 205) && known.length !== 0) return `no content came (status ${status}).`;
-  const type = mediaType(answer);
-  const sameTag = !!known.etag && known.etag === answer.headers.get('etag');
-  if (!type || !known.type || type === known.type || sameTag) return undefined;
-  if (VAGUE_TYPES.includes(type) || (VAGUE_TYPES.includes(known.type) && !isMessageType(type))) return undefined;
+  const { type, etag, validator } = versionOf(answer, undefined);
+  // A file that has really been emptied is still described as it was before.
+  const isBare = type !== known.type || (!!known.validator && !validator);
+  const isEmpty = status === 204 || status === 205 || (contentLength(answer) === 0 && isBare);
+  if (isEmpty && known.length !== 0) return 'an answer without content came instead of the file.';
+  if (!type || !known.type || type === known.type || (etag && etag === known.etag)) return undefined;
+  const mayBeMessage = isMessageType(type) && status !== 206;
+  if (VAGUE_TYPES.includes(type) || (VAGUE_TYPES.includes(known.type) && !mayBeMessage)) return undefined;
   return `an answer of another kind came instead of the file: ${type}, not ${known.type}.`;
 }
 

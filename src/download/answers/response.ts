@@ -20,6 +20,9 @@ export const countsBody = (answer: Answer): boolean =>
 export const mediaType = ({ headers }: Answer): string | undefined =>
   headers.get('content-type')?.split(/[;,]/)[0]?.trim().toLowerCase() || undefined;
 
+export const isAttachment = ({ headers }: Answer): boolean =>
+  /^attachment/i.test(headers.get('content-disposition') ?? '');
+
 /** Last-Modified in seconds, if it fits a plain header: a server's clock must not change an archive's size. */
 export function lastModified({ headers }: Answer): number | undefined {
   const seconds = Math.floor(Date.parse(headers.get('last-modified') ?? '') / 1000);

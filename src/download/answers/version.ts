@@ -1,11 +1,15 @@
 import { KiB } from '../../platform/bytes.js';
-import { type Answer, countsBody, isEncoded, lastModified, mediaType, serverTime } from './response.js';
+import { type Answer, countsBody, isAttachment, isEncoded, lastModified, mediaType, serverTime } from './response.js';
+import { isPageType } from './web-page.js';
 
 /** How many bytes are fetched twice and compared, where the headers alone do not prove that two answers fit. */
 export const OVERLAP = 8 * KiB;
 
 /** A file may change twice within the second that Last-Modified names, unless that is long past (RFC 9110, 8.8.2.2). */
 const STRONG_DATE_MS = 60_000;
+
+/** Also stands for a type that is missing, and for PHP's text/html on an attachment. */
+export const ANY_TYPE = 'application/octet-stream';
 
 /** What an answer says about which version of a file it holds. */
 export interface Version {
@@ -33,6 +37,7 @@ export type Proof = 'etag' | 'date' | 'integrity';
 export function versionOf(answer: Answer, length: number | undefined): Version {
   const { headers } = answer;
   const tag = headers.get('etag') || undefined;
+  const type = mediaType(answer);
   const modified = lastModified(answer);
   const isOld = modified !== undefined && serverTime(answer) - modified * 1000 >= STRONG_DATE_MS;
   const version = {
@@ -41,7 +46,7 @@ export function versionOf(answer: Answer, length: number | undefined): Version {
     exact: length !== undefined && countsBody(answer),
     foreign: answer.type !== 'basic',
     indirect: answer.redirected,
-    type: mediaType(answer),
+    type: (isAttachment(answer) && isPageType(type) ? undefined : type) ?? ANY_TYPE,
   };
   // Ranges count encoded bytes, and a page only sees decoded ones.
   if (isEncoded(answer)) return version;

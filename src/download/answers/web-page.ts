@@ -1,5 +1,5 @@
 // Tells a login or error page from the file that was asked for.
-import { type Answer, mediaType } from './response.js';
+import { type Answer, isAttachment, mediaType } from './response.js';
 
 /** How much of a body shows whether it is markup. */
 export const SNIFF_LENGTH = 512;
@@ -31,9 +31,7 @@ export function promisesOtherThanPage(names: string[]): boolean {
 
 /** Whether the headers present this answer as a page to show, not as a file to save. */
 export const claimsPage = (answer: Answer): boolean =>
-  answer.status !== 206 &&
-  isPageType(mediaType(answer)) &&
-  !/^\s*attachment/i.test(answer.headers.get('content-disposition') ?? '');
+  answer.status !== 206 && isPageType(mediaType(answer)) && !isAttachment(answer);
 
 /** PHP and others call everything text/html unless they are told otherwise, so the first bytes decide. */
 export function looksLikePage(head: Uint8Array, names: string[]): boolean {

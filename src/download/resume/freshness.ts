@@ -1,6 +1,7 @@
 // Whether a file that an earlier run has finished is still the one on the server.
 
 import type { FileRecord } from '../../storage/records.js';
+import { placeOf } from '../answers/place.js';
 import { versionOf } from '../answers/version.js';
 import type { Asking, Resource } from '../resource.js';
 
@@ -31,9 +32,10 @@ async function compare(resource: Resource, file: FileRecord, asking: Asking): Pr
   if (response.status === 416) return false;
   if (!response.ok || response.status === 202) return undefined;
   if (verdict.kind === 'refused') throw verdict.error;
+  const total = placeOf(response, undefined, undefined)?.total;
+  // A length of 1 may be our own range, sent as a 200.
+  if (total !== undefined && ![1, file.size, file.length].includes(total)) return false;
   const { validator } = versionOf(response, undefined);
   if (validator === undefined) return undefined;
-  const [, total = file.size] = /\/(\d+)$/.exec(response.headers.get('content-range') ?? '') ?? [];
-  const sameLength = Number(total) === file.size || Number(total) === file.length;
-  return sameLength && withoutCoding(validator) === withoutCoding(file.validator ?? '');
+  return withoutCoding(validator) === withoutCoding(file.validator ?? '');
 }

@@ -49,7 +49,7 @@ export class Journal {
   describe(item: Item, requested: URL | undefined, description: Description): FileRecord | undefined {
     const id = this.#ids.get(item);
     if (!id) return undefined;
-    const source = item.url ? hash(item.url.href) : '';
+    const source = requested ? hash(requested.href) : '';
     return { ...description, id, source, resource: resourceOf(requested), attempt: 1 + Math.random() };
   }
 
@@ -81,7 +81,7 @@ export class Journal {
     // Without a key, the same name may now stand for another file. Old records do not say which theirs was.
     const isElsewhere = file.resource !== undefined && !!resource.url && file.resource !== resourceOf(resource.url);
     if (isElsewhere && !hasKey) return undefined;
-    const sameUrl = file.source === (item.url ? hash(item.url.href) : '');
+    const sameUrl = !resource.url || file.source === hash(resource.url.href) || (!file.source && resource.renewable);
     if (sameUrl || hasKey) {
       const current = file.size === undefined || ((await isCurrent(resource, file)) ?? true);
       return current ? { ...file, indirect: file.indirect || !sameUrl || resource.renewable } : undefined;

@@ -3,6 +3,9 @@ import { now } from '../../platform/waiting.js';
 /** How many successes at the limit raise it by one, for each request that it allows. */
 const GROWTH = 4;
 
+/** One link that can be used again may be an exception. */
+const WITNESSES = 2;
+
 /** How hard one job may press one origin. The limit halves when it pushes back, and creeps up with every success. */
 export class Origin {
   /** Downloads that it has completed. */
@@ -11,6 +14,8 @@ export class Origin {
   answered = false;
   /** Requests under way. */
   active = 0;
+  /** Large files' URLs that have worked more than once. */
+  readonly #reused = new Set<string>();
   #limit = Infinity;
   #lowered = 0;
   #notBefore = 0;
@@ -18,6 +23,16 @@ export class Origin {
   /** Whether one more request may go out now. */
   get hasRoom(): boolean {
     return this.active + 1 <= this.#limit && now() >= this.#notBefore;
+  }
+
+  noteReused({ href }: URL): void {
+    this.#reused.add(href);
+  }
+
+  /** Whether its neighbours in one folder show that this link is good for more than one request. */
+  seemsReusable(url: URL): boolean {
+    const folder = new URL('.', url).href;
+    return !url.search && [...this.#reused].filter((href) => href.startsWith(folder)).length >= WITNESSES;
   }
 
   succeeded(): void {
