@@ -1,6 +1,6 @@
 import { buffersUnreadBodies, leavesRangesEncoded } from '../platform/browser-faults.js';
 import { KiB, MiB } from '../platform/bytes.js';
-import { TarhaulError } from '../platform/errors.js';
+import type { TarhaulError } from '../platform/errors.js';
 import type { ByteRange } from './answers/place.js';
 import { OVERLAP } from './answers/version.js';
 import { CLOSED } from './connection.js';
@@ -10,7 +10,7 @@ import type { Network } from './network.js';
 import { isLong, Ranges } from './ranges.js';
 import { type Outcome, Receiver } from './receiver.js';
 import { type Remote, Resource } from './resource.js';
-import { Retry } from './retry.js';
+import { failureOf, isRetryable, Retry } from './retry.js';
 import { SafeClose } from './safe-close.js';
 import type { Target } from './target.js';
 
@@ -18,8 +18,6 @@ import type { Target } from './target.js';
 const WORTH_A_SHORTCUT = 256 * KiB;
 /** A file is only left to be replayed, for a pause or to make way, if it has no more than this. */
 const WORTH_A_REPLAY = 32 * MiB;
-
-const RETRIED_CODES = ['http', 'network', 'stalled'];
 
 /** How a download has ended. `unverified` is complete for all that the browser says, but it could not confirm that. */
 export type Result = 'complete' | 'unverified' | 'unwanted';
@@ -165,20 +163,24 @@ export class Download {
 
   /** Make before break: a connection is closed for a pause, to make way or to bound the buffer only if it can be replaced. */
   #considerClosing(exchange: Exchange): void {
-    const { body, version, blocksFront } = this.#target;
-    const { paused, concurrency } = this.#network;
-    const isOpenEnded = exchange.end === undefined || exchange.end === version?.length;
-    const mustStop = paused || blocksFront;
-    // Where ranges may come undecoded, only an overlap would show it.
-    const hasOverlap = body.end > OVERLAP || !leavesRangesEncoded();
-    const overflows = isOpenEnded && hasOverlap && concurrency.hasBackpressure && isLong(version?.length, body.end);
-    const mayBound = this.#boundsBuffer && this.#ranges.voluntary;
-    if (overflows && !mayBound && !mustStop) this.#safeClose.stay();
-    if (!mustStop && !(overflows && mayBound)) return;
-    const recovery = this.#safeClose.recovery(exchange, mustStop);
-    if (recovery === 'range' || (recovery === 'replay' && mustStop && body.end <= WORTH_A_REPLAY)) {
-      exchange.connection.close();
+    const { body, blocksFront } = this.#target;
+    if (this.#network.paused || blocksFront) {
+      const recovery = this.#safeClose.recovery(exchange, true);
+      const isCheap = recovery === 'range' || (recovery === 'replay' && body.end <= WORTH_A_REPLAY);
+      if (isCheap) exchange.connection.close();
+    } else if (this.#overflows(exchange)) {
+      if (!this.#boundsBuffer || !this.#ranges.voluntary) this.#safeClose.stay();
+      else if (this.#safeClose.recovery(exchange, false) === 'range') exchange.connection.close();
     }
+  }
+
+  /** Whether the browser is buffering much more of this answer than is being taken. */
+  #overflows({ end }: Exchange): boolean {
+    const { body, version } = this.#target;
+    if (end !== undefined && end !== version?.length) return false;
+    // Where ranges may come undecoded, only an overlap would show it.
+    if (body.end <= OVERLAP && leavesRangesEncoded()) return false;
+    return this.#network.concurrency.hasBackpressure && isLong(version?.length, body.end);
   }
 
   #mayRead(exchange: Exchange): boolean {
@@ -205,24 +207,17 @@ export class Download {
   #failed({ connection, range, spare, merge }: Exchange, fault: unknown): void {
     this.#target.interrupted();
     if (fault === CLOSED || this.#end) return;
-    const isPassing = fault instanceof TarhaulError && RETRIED_CODES.includes(fault.code) && !this.#receiver.isHopeless;
-    if (!isPassing || !this.#resource.repeatable) {
+    if (!isRetryable(fault) || this.#receiver.isHopeless || !this.#resource.repeatable) {
       this.#end = { error: fault };
       return;
     }
-    if (spare && !merge?.written) return;
-    const { response } = connection;
-    const isRefusal = (fault.code === 'http' && !merge) || !!response?.type.startsWith('opaque');
-    const refusal = isRefusal ? response : undefined;
     const isFruitless = !!range && !merge?.written;
-    // A bound was our own idea, and is dropped at its first failure.
-    const wasBounded = (range?.end ?? Infinity) < (this.#target.version?.length ?? Infinity) && this.#ranges.voluntary;
-    if (isFruitless && wasBounded) this.#ranges.ignored();
-    else if (isFruitless && !refusal) this.#ranges.failed();
-    const unanswered = !response && fault.code === 'network';
-    if (this.#retry.failed({ error: fault, sent: connection.opened, refusal, unanswered })) return;
+    if (spare && isFruitless) return;
+    const failure = failureOf(fault, connection, !!merge);
+    const wasOurIdea = isFruitless && this.#ranges.failed(range, this.#target.version, !!failure.refusal);
+    if (this.#retry.failed(failure) || wasOurIdea) return;
     // No file is given up for what its ranges met: a plain request has the last word.
-    if (!isFruitless) this.#end = { error: fault };
-    else if (!wasBounded) this.#ranges.askPlainly();
+    if (isFruitless) this.#ranges.askPlainly();
+    else this.#end = { error: fault };
   }
 }

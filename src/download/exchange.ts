@@ -13,6 +13,8 @@ export interface Exchange {
   end?: number;
   /** Set at the same time. */
   merge?: Merge;
+  /** The file has started, or started again, with this answer. */
+  startedFile?: boolean;
   /** It is not being read. */
   blocked?: boolean;
 }

@@ -80,7 +80,7 @@ export async function goesOn(resource: Resource, connection: Connection, { body,
 }
 
 /** Runs a spare request to its end. Any failure gives `otherwise`. */
-export async function spare<T>(connection: Connection, question: Promise<T>, otherwise: T): Promise<T> {
+export async function runProbe<T>(connection: Connection, question: Promise<T>, otherwise: T): Promise<T> {
   try {
     return await question;
   } catch {

@@ -77,9 +77,13 @@ export class Ranges {
     this.#plainNext = true;
   }
 
-  /** A range brought nothing. To another origin, a Range that it refuses looks like any other network error. */
-  failed(): void {
-    if (++this.#unanswered === UNANSWERED_RANGES) this.askPlainly();
+  /** A range has brought nothing. Gives whether it had a bound of our own, which is dropped at no cost. */
+  failed({ end = Infinity }: ByteRange, version: Version | undefined, refused: boolean): boolean {
+    const wasOurIdea = this.voluntary && end < (version?.length ?? Infinity);
+    if (wasOurIdea) this.ignored();
+    // To another origin, a Range that it refuses looks like any other network error.
+    else if (!refused && ++this.#unanswered === UNANSWERED_RANGES) this.askPlainly();
+    return wasOurIdea;
   }
 
   #widen(gap: ByteRange, version: Version, bothEnds: boolean): ByteRange | undefined {

@@ -1,4 +1,5 @@
 import { leavesRangesEncoded } from '../platform/browser-faults.js';
+import type { Bytes } from '../platform/bytes.js';
 import { MiB } from '../platform/bytes.js';
 import { TarhaulError } from '../platform/errors.js';
 import { endingOf } from './answers/ending.js';
@@ -8,7 +9,7 @@ import type { Exchange } from './exchange.js';
 import { fileChanged, onlyAPart } from './failures.js';
 import { Merge, Mismatch } from './merge.js';
 import type { Network } from './network.js';
-import { endsHere, goesOn, isAlike, spare, startsAlike } from './probe.js';
+import { endsHere, goesOn, isAlike, runProbe, startsAlike } from './probe.js';
 import type { Resource } from './resource.js';
 import type { Target } from './target.js';
 
@@ -66,9 +67,10 @@ export class Receiver {
     // Another answer has brought a new version while this one was judged against the old.
     if (continues && versions !== this.#versions) return 'unusable';
     const overlap = overlapFor(target.version as Version);
+    exchange.startedFile = !continues;
     exchange.merge = new Merge(target, verdict.start, overlap, continues && !verdict.start);
     this.#events.accepted(exchange);
-    const outcome = await this.#read(exchange, response, verdict, !continues);
+    const outcome = await this.#read(exchange, response, verdict);
     return (
       outcome ??
       (exchange.end === undefined ? this.#endWhole(exchange, response, verdict) : this.#endPart(exchange, verdict))
@@ -79,7 +81,7 @@ export class Receiver {
     const { version } = this.#target;
     if (!leavesRangesEncoded() || !version?.foreign || version.exact) return true;
     const probe = this.#resource.connect();
-    return spare(probe, startsAlike(this.#resource, probe, this.#target), false);
+    return runProbe(probe, startsAlike(this.#resource, probe, this.#target), false);
   }
 
   /** Whether to hold this answer against the bytes that are there, rather than start again. */
@@ -106,51 +108,46 @@ export class Receiver {
     return this.#target.begin(response, version, this.#resource.url, keep);
   }
 
-  /**
-   * Resolves with nothing where the body has been read to its end.
-   * @param isFresh This answer has started the file.
-   */
-  async #read(
-    exchange: Exchange,
-    response: Response,
-    verdict: Accepted,
-    isFresh: boolean,
-  ): Promise<Outcome | undefined> {
-    const { connection } = exchange;
+  /** Resolves with nothing where the body has been read to its end. */
+  async #read(exchange: Exchange, response: Response, verdict: Accepted): Promise<Outcome | undefined> {
     const merge = exchange.merge as Merge;
     const target = this.#target;
-    let fresh = isFresh;
-    let joined = isFresh;
     const versions = this.#versions;
     for (;;) {
       await this.#waitForRoom(exchange);
-      const bytes = await connection.read();
+      const bytes = await exchange.connection.read();
       if (!bytes) return undefined;
       if (merge.position + bytes.length > (exchange.end ?? Infinity)) return this.#overran(response, verdict);
       const before = merge.written;
-      const fits = await this.#inTurn(async () => {
-        connection.signal.throwIfAborted();
-        if (exchange.range && versions !== this.#versions) return false;
-        if (!joined && verdict.proof === 'integrity') this.#mix();
-        try {
-          await merge.add(bytes);
-        } catch (error) {
-          if (!(error instanceof Mismatch)) throw error;
-          if (exchange.range) return false;
-          await this.#change(response, verdict.version, error.agreed);
-          fresh = joined = true;
-          await merge.add(bytes);
-        }
-        return true;
+      const fits = await this.#inTurn(() => {
+        const isOutdated = !!exchange.range && versions !== this.#versions;
+        return !isOutdated && this.#add(bytes, exchange, response, verdict);
       });
       if (!fits) return 'unusable';
-      if (!joined && merge.written) this.#joined(verdict);
-      joined ||= merge.written > 0;
       // A file that changes and is cut at every request must not be retried for ever.
-      const isNew = merge.written > before && (!fresh || target.body.size > this.#furthest);
+      const isNew = merge.written > before && (!exchange.startedFile || target.body.size > this.#furthest);
       this.#furthest = Math.max(this.#furthest, target.body.size);
       this.#events.advanced(exchange, isNew);
     }
+  }
+
+  /** Resolves with false for a range that does not fit what is held. A plain answer replaces that instead. */
+  async #add(bytes: Bytes, exchange: Exchange, response: Response, verdict: Accepted): Promise<boolean> {
+    const merge = exchange.merge as Merge;
+    const isJoining = !exchange.startedFile && !merge.written;
+    exchange.connection.signal.throwIfAborted();
+    if (isJoining && verdict.proof === 'integrity') this.#mix();
+    try {
+      await merge.add(bytes);
+      if (isJoining && merge.written) this.#joined(verdict);
+    } catch (error) {
+      if (!(error instanceof Mismatch)) throw error;
+      if (exchange.range) return false;
+      await this.#change(response, verdict.version, error.agreed);
+      exchange.startedFile = true;
+      await merge.add(bytes);
+    }
+    return true;
   }
 
   async #waitForRoom(exchange: Exchange): Promise<void> {
@@ -165,7 +162,7 @@ export class Receiver {
     exchange.blocked = false;
   }
 
-  #inTurn<T>(step: () => Promise<T>): Promise<T> {
+  #inTurn<T>(step: () => T | Promise<T>): Promise<T> {
     const result = this.#turn.then(step);
     this.#turn = result.catch(() => undefined);
     return result;
@@ -231,11 +228,11 @@ export class Receiver {
     const resource = this.#resource;
     if (!resource.repeatable) return 'unverified';
     const probe = resource.takesRanges && size ? resource.connect() : undefined;
-    const ended = probe && (await spare(probe, endsHere(resource, probe, this.#target), undefined));
+    const ended = probe && (await runProbe(probe, endsHere(resource, probe, this.#target), undefined));
     if (ended !== undefined && (await this.#rangesAreDecoded())) return ended ? 'complete' : 'cut';
     if (size > WORTH_A_SECOND_LOOK) return 'unverified';
     const second = resource.connect();
-    return (await spare(second, goesOn(resource, second, this.#target), false)) ? 'cut' : 'unverified';
+    return (await runProbe(second, goesOn(resource, second, this.#target), false)) ? 'cut' : 'unverified';
   }
 
   #giveUp(error: TarhaulError): never {

@@ -1,8 +1,10 @@
 // The retry rule: which failures earn another request, and when.
+
 import { claimsOffline } from '../platform/browser-faults.js';
-import type { TarhaulError } from '../platform/errors.js';
+import { TarhaulError } from '../platform/errors.js';
 import { now } from '../platform/waiting.js';
 import { type Answer, retryAfter } from './answers/response.js';
+import type { Connection } from './connection.js';
 import type { Origin } from './scheduler/origin.js';
 
 /** When and how soon a download is tried again. */
@@ -25,7 +27,8 @@ const OUTAGE_MS = 180_000;
 /** Being turned away by a server that serves others is mostly bad luck, so it counts for this much of a failure. */
 const BAD_LUCK = 0.25;
 
-const PASSING_STATUSES = [202, 408, 429];
+const RETRIED_CODES = ['http', 'network', 'stalled'];
+const RETRIED_STATUSES = [202, 408, 429];
 const LASTING_SERVER_ERRORS = [501, 505, 511];
 const CROWDED_STATUSES = [429, 503];
 /** How servers refuse a link that has run out. S3 says 400 for a session token. */
@@ -40,6 +43,17 @@ export interface Failure {
   refusal?: Answer;
   /** The browser gave no answer: the server is out of reach, or its refusal lacks CORS headers. */
   unanswered: boolean;
+}
+
+/** Whether this is a fault of the network or the server at all. */
+export const isRetryable = (fault: unknown): fault is TarhaulError =>
+  fault instanceof TarhaulError && RETRIED_CODES.includes(fault.code);
+
+/** @param accepted The answer had been taken for the file. */
+export function failureOf(error: TarhaulError, { response, opened }: Connection, accepted: boolean): Failure {
+  const isRefusal = (error.code === 'http' && !accepted) || !!response?.type.startsWith('opaque');
+  const unanswered = !response && error.code === 'network';
+  return { error, sent: opened, refusal: isRefusal ? response : undefined, unanswered };
 }
 
 /** Counts one download's failures, and says when its next request is due. */
@@ -90,7 +104,7 @@ export class Retry {
     const { limit = DEFAULT_LIMIT, delay = DEFAULT_DELAY_MS } = this.#options;
     const { error, sent, refusal, unanswered } = failure;
     const asked = refusal && retryAfter(refusal);
-    if (!limit || (refusal && !this.#isPassing(refusal.status, asked))) return false;
+    if (!limit || (refusal && !this.#isRetried(refusal.status, asked))) return false;
     if (!this.#failures) this.#failingSince = now();
     // The browser can be wrong about being offline, so requests go on. They just do not count.
     this.#waitsForNetwork = !refusal && claimsOffline();
@@ -125,13 +139,13 @@ export class Retry {
     return unanswered && answered && isPatient ? 0 : 1;
   }
 
-  #isPassing(status: number, asked: number | undefined): boolean {
+  #isRetried(status: number, asked: number | undefined): boolean {
     const { statusCodes } = this.#options;
     if ((asked ?? 0) > LONGEST_RETRY_AFTER_MS) return false;
     if (this.#isExpired(status)) return true;
     if (statusCodes) return statusCodes.includes(status);
     if (asked !== undefined && status >= 400) return true;
-    return PASSING_STATUSES.includes(status) || (status >= 500 && !LASTING_SERVER_ERRORS.includes(status));
+    return RETRIED_STATUSES.includes(status) || (status >= 500 && !LASTING_SERVER_ERRORS.includes(status));
   }
 
   #isExpired(status: number): boolean {

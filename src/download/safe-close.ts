@@ -3,7 +3,7 @@ import { now, type Waiting } from '../platform/waiting.js';
 import { canContinue } from './answers/version.js';
 import type { Connection } from './connection.js';
 import type { Exchange } from './exchange.js';
-import { findRecovery, type Recovery, spare } from './probe.js';
+import { findRecovery, type Recovery, runProbe } from './probe.js';
 import type { Resource } from './resource.js';
 import type { Target } from './target.js';
 
@@ -77,7 +77,7 @@ export class SafeClose {
   #ask(): void {
     const probe = this.#resource.connect();
     this.#probe = probe;
-    spare(probe, findRecovery(this.#resource, probe, this.#target), 'none').then((found) => {
+    runProbe(probe, findRecovery(this.#resource, probe, this.#target), 'none').then((found) => {
       if (this.#probe !== probe) return;
       this.#probe = undefined;
       // A server without ranges is not asked again and again.

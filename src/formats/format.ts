@@ -23,6 +23,7 @@ export interface ArchiveWriter {
   };
   /** The types of entry that it can hold. All of them, if this is missing. */
   readonly holds?: EntryType[];
+  /** It must count on `header.size`, not on the content: `archiveSize` runs it with none. */
   write(entries: AsyncIterable<OutgoingEntry>, signal: AbortSignal): AsyncIterable<Part>;
 }
 
@@ -31,6 +32,10 @@ export interface Format {
   readonly name: 'gzip' | 'zip' | 'bzip2' | 'xz' | 'zstd';
   /** @internal For a compression. */
   decompress?(input: Cursor): AsyncIterable<Bytes>;
+  /** @internal For a compression: the ending of its files' names. */
+  suffix?: string;
+  /** @internal For a compression: what its first bytes say of the file inside. */
+  describe?(start: Bytes): { name: string; mtime: number };
   /** @internal For a container. */
   members?(archive: Blob, encoding: string | undefined, reached: (offset: number) => void): AsyncIterable<Member>;
   /** @internal */

@@ -1,5 +1,6 @@
 import { demand } from '../platform/errors.js';
 import { isCount, isText, toSeconds } from '../platform/values.js';
+import { STORE_KINDS } from '../storage/store.js';
 import type { BundleOptions } from './types.js';
 
 type Rule = [test: (value: unknown) => boolean, expected: string];
@@ -34,7 +35,7 @@ export function checkOptions(options: BundleOptions): void {
       (value) => value === 'pax' || value === 'gnu' || !!Object(value).writer,
       'pax, gnu, or zip from tarhaul/zip',
     ],
-    storage: oneOf('auto', 'indexeddb', 'memory'),
+    storage: oneOf('auto', ...STORE_KINDS),
     concurrency: [(value) => value === Infinity || (isCount(value) && value > 0), 'a whole number, 1 or more'],
     gzip: [isGzip, 'true or { level: 0 to 9 }'],
     ignoreFiles: [(value) => Array.isArray(value) && value.every(isText), 'a list of file names'],

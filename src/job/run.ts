@@ -1,7 +1,6 @@
 import { Network } from '../download/network.js';
 import { Journal } from '../download/resume/journal.js';
 import type { ArchiveWriter } from '../formats/format.js';
-import { proveReadable } from '../outputs/blob.js';
 import type { Archive, Output } from '../outputs/output.js';
 import type { JobContext } from '../pipeline/archive.js';
 import { makeArchive } from '../pipeline/archive.js';
@@ -9,6 +8,7 @@ import { Meter } from '../pipeline/meter.js';
 import { losesBlobsWithTheirRecords } from '../platform/browser-faults.js';
 import { demand, ignore } from '../platform/errors.js';
 import { abortable, Waiting } from '../platform/waiting.js';
+import { proveReadable } from '../storage/failures.js';
 import { openStore } from '../storage/open.js';
 import { Spool } from '../storage/spool.js';
 import type { Store } from '../storage/store.js';

@@ -2,6 +2,7 @@ import type { DownloadOptions } from '../download/network.js';
 import type { FormatOptions } from '../formats/writers.js';
 import type { SaveMethod, SaveOptions } from '../outputs/disk/types.js';
 import type { Counts, EntryReport, PipelineOptions } from '../pipeline/types.js';
+import type { StorageChoice, StoreKind } from '../storage/store.js';
 
 /** How `bundle` fetches, names and stores. */
 export interface BundleOptions extends PipelineOptions, DownloadOptions, FormatOptions {
@@ -10,7 +11,7 @@ export interface BundleOptions extends PipelineOptions, DownloadOptions, FormatO
   /** Cancels the job, as `cancel(signal.reason)` does. */
   signal?: AbortSignal;
   /** Where bytes wait. `'auto'` (the default) is IndexedDB where it works, else memory. */
-  storage?: 'auto' | 'indexeddb' | 'memory';
+  storage?: StorageChoice;
   /** Keeps the downloaded bytes across a failure, a reload or a crash, for 7 days. The same call again carries on. */
   resumeKey?: string;
 }
@@ -24,7 +25,7 @@ export interface Progress extends Counts {
 /** What a job did that its caller may want to tell the user. */
 export interface Report extends EntryReport {
   /** Where bytes waited; `'none'` where they did not have to. */
-  storage: 'indexeddb' | 'memory' | 'none';
+  storage: StoreKind | 'none';
   /** The way that `save` took. */
   savedVia?: SaveMethod;
 }
@@ -35,7 +36,7 @@ export interface Job extends AsyncIterable<Uint8Array<ArrayBuffer>> {
   blob(): Promise<Blob>;
   /** The archive as it is made. Downloads follow the reader's pace, and cancelling the stream cancels the job. */
   stream(): ReadableStream<Uint8Array<ArrayBuffer>>;
-  /** The same as `stream`, for `for await`. SafeClose the loop cancels the job. */
+  /** The same as `stream`, for `for await`. Leaving the loop cancels the job. */
   [Symbol.asyncIterator](): AsyncGenerator<Uint8Array<ArrayBuffer>, void>;
   /** Puts the archive on the user's disk. Call it straight from a click, so that the save picker can open. */
   save(fileName: string, options?: SaveOptions): Promise<void>;

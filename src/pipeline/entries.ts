@@ -4,7 +4,7 @@ import type { Part } from '../platform/bytes.js';
 import { isBytes } from '../platform/bytes.js';
 import { readBlob } from '../platform/chunks.js';
 import { breathe, type Waiting } from '../platform/waiting.js';
-import { storageError } from '../storage/store.js';
+import { storageError } from '../storage/failures.js';
 import type { HeaderMaker } from './headers.js';
 import type { Transfer } from './transfer.js';
 import type { EntryReport, Needs } from './types.js';

@@ -76,9 +76,10 @@ export class RemoteSource implements Target {
     const transfer = this.#transfer;
     const restored = await this.#context.journal?.restore(transfer.item);
     if (restored && (await this.#restore(restored))) return;
-    const mayBeMixed = (await this.#fetch()) || (!!restored && !restored.file.etag && restored.file.date === undefined);
+    const wasUnproven = !!restored && !restored.file.etag && restored.file.date === undefined;
+    const isMixed = await this.#fetch();
     // Bytes that were joined on the hash's word alone may be of two versions, and the later may be the right one.
-    if (mayBeMixed && !this.passedOn && transfer.content.wrongHash) {
+    if ((isMixed || wasUnproven) && !this.passedOn && transfer.content.wrongHash) {
       await this.forget();
       await this.#fetch();
     }

@@ -2,7 +2,7 @@ import { utf8 } from './bytes.js';
 import { TarhaulError } from './errors.js';
 
 /** For writer and reader alike. A zip holds no longer name, and Linux's PATH_MAX of 4,096 no deeper one. */
-export const NAME_LIMIT = { bytes: 65_536, segments: 2048 };
+const NAME_LIMIT = { bytes: 65_536, segments: 2048 };
 
 /** How much of a name over the limit goes into its error. */
 const SHOWN = 100;

@@ -1,18 +1,17 @@
 import { Cursor } from '../formats/cursor.js';
 import { truncated } from '../formats/failures.js';
 import type { Format, Member } from '../formats/format.js';
-import { utf8Or } from '../formats/names.js';
 import { formatNameOf } from '../formats/signatures.js';
-import { hasMagic, hasValidChecksum, isZero, readText } from '../formats/tar/decode.js';
+import { hasMagic, hasValidChecksum, isZero } from '../formats/tar/decode.js';
 import { BLOCK } from '../formats/tar/header.js';
 import { TarReader } from '../formats/tar/read.js';
 import { type Bytes, KiB } from '../platform/bytes.js';
 import { ignore, TarhaulError } from '../platform/errors.js';
 import { load } from '../platform/load.js';
-import { breathe } from '../platform/waiting.js';
 import { BlobBuilder } from './blob-builder.js';
-import type { Limits } from './limits.js';
-import { type Opened, openBlob } from './source.js';
+import { decompress, loneFile } from './compressed.js';
+import type { Reading } from './reading.js';
+import type { Opened } from './source.js';
 import type { ReadOptions } from './types.js';
 
 /** An empty tar is zeros, padded to a record. A disk image starts with zeros too, but goes on for longer. */
@@ -23,16 +22,6 @@ export interface Members {
   next(): Promise<Member | undefined>;
   /** For a compression, whose checksum comes last: reads on to it. */
   verify?(): Promise<unknown>;
-}
-
-export interface Reading {
-  source: Opened;
-  options: ReadOptions;
-  limits: Limits;
-  /** Called when the reading ends, in whatever way. */
-  closers: (() => unknown)[];
-  /** Tells how far into the source the reading has come. */
-  reached(offset: number): void;
 }
 
 async function isTar(cursor: Cursor): Promise<boolean> {
@@ -98,55 +87,4 @@ export async function openMembers(reading: Reading): Promise<Members> {
   }
   const members = [await loneFile(format, start, expanded, whole, reading)];
   return { next: async () => members.pop() };
-}
-
-async function* decompress(format: Format, input: Cursor, { options, limits }: Reading): AsyncGenerator<Bytes> {
-  let size = 0;
-  for await (const bytes of format.decompress?.(input) ?? []) {
-    size += bytes.length;
-    limits.checkExpanded(size);
-    await breathe();
-    options.signal?.throwIfAborted();
-    yield bytes;
-  }
-}
-
-/** A compressed file that holds no tar. Nothing states its size, so it is expanded once to count, and again to be read. */
-async function loneFile(
-  format: Format,
-  start: Bytes,
-  expanded: Cursor,
-  whole: () => Promise<Blob>,
-  reading: Reading,
-): Promise<Member> {
-  const { source, options, limits } = reading;
-  // RFC 1952: a date at byte 4, and a name at byte 10 if that is the only optional field.
-  const isGzip = format.name === 'gzip';
-  const seconds = isGzip ? new DataView(start.buffer, start.byteOffset).getUint32(4, true) : 0;
-  const storedName = isGzip && ((start[3] as number) & 12) === 8 ? readText(start, utf8Or(), 10) : '';
-  const stem = source.name.replace(/\.(gz|bz2|xz|zst)$/i, '');
-  const name = (stem === source.name ? storedName || stem : stem) || 'data';
-  while ((await expanded.next()).length) {
-    limits.checkEntry(name, expanded.position);
-    limits.checkTotal(expanded.position, name);
-  }
-  const blob = await whole();
-  const mtime = new Date(seconds * 1000 || ((blob as Partial<File>).lastModified ?? Date.now()));
-  return {
-    info: {
-      name,
-      type: 'file',
-      size: expanded.position,
-      mode: 0o644,
-      mtime,
-      uid: 0,
-      gid: 0,
-      uname: '',
-      gname: '',
-      linkname: '',
-      pax: {},
-    },
-    fleeting: false,
-    chunks: () => decompress(format, new Cursor(openBlob(blob, options.signal).pull), reading),
-  };
 }

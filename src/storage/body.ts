@@ -1,9 +1,9 @@
 import { type Bytes, concat, isBytes, type Part } from '../platform/bytes.js';
 import { readSlice } from '../platform/chunks.js';
 import type { Waiting } from '../platform/waiting.js';
+import { persistently, storageError } from './failures.js';
 import type { FileRecord } from './records.js';
 import type { Span, Spool } from './spool.js';
-import { persistently, storageError } from './store.js';
 
 /** A stretch of a file that is held without a gap. */
 export interface HeldRange {

@@ -1,7 +1,7 @@
 import { readSlice } from '../platform/chunks.js';
 import { breathe } from '../platform/waiting.js';
+import { persistently } from './failures.js';
 import type { FileRecord, Kept, SegmentRecord } from './records.js';
-import { persistently } from './store.js';
 
 export const isReadable = ({ blob, spans }: SegmentRecord): Promise<boolean> =>
   persistently(() => readSlice(blob, -1)).then(

@@ -1,12 +1,12 @@
 import { readSlice } from '../platform/chunks.js';
 import { ignore, TarhaulError } from '../platform/errors.js';
 import { withDatabase } from './database.js';
+import { persistently } from './failures.js';
 import { newJob, openRecords } from './indexeddb.js';
 import { openResumable } from './resumable.js';
-import { memoryStore, persistently, type Store } from './store.js';
+import type { StorageChoice } from './store.js';
+import { memoryStore, type Store } from './store.js';
 import { sweep } from './sweep.js';
-
-type StorageChoice = 'auto' | 'indexeddb' | 'memory';
 
 /** Some browsers never answer `indexedDB.open`. A healthy one takes milliseconds, or a moment on a busy disk. */
 const OPEN_TIMEOUT_MS = 4000;

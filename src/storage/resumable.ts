@@ -1,11 +1,12 @@
 import { ignore, TarhaulError } from '../platform/errors.js';
 import { now } from '../platform/waiting.js';
 import { type Database, segmentsOf, withDatabase } from './database.js';
+import { persistently, storageError } from './failures.js';
 import { newJob, openRecords } from './indexeddb.js';
 import { lock, type Unlock } from './locks.js';
 import { isReadable, replay } from './log.js';
 import { type JobRecord, resumableBytes, type SegmentRecord } from './records.js';
-import { persistently, type Store, storageError } from './store.js';
+import type { Store } from './store.js';
 
 /** A tab that has just been reloaded or closed may hold its locks for a moment longer. */
 const LINGER_MS = 1000;

@@ -1,8 +1,9 @@
 import { type Bytes, MiB } from '../platform/bytes.js';
 import { ignore, TarhaulError } from '../platform/errors.js';
 import { now, type Waiting } from '../platform/waiting.js';
+import { storageError } from './failures.js';
 import type { FileRecord, SpanRecord } from './records.js';
-import { type Ending, type Store, storageError } from './store.js';
+import type { Ending, Store } from './store.js';
 
 /** Each write has a fixed cost, so segments are large. */
 const SEGMENT = 8 * MiB;

@@ -87,7 +87,11 @@ function whyNotTheFile(answer: Answer, question: Question): string | undefined {
   if (head && needsHead(answer, question) && looksLikePage(head, question.names)) {
     return 'a web page came instead of the file, perhaps a login page. If pages are wanted, give validate.';
   }
-  if (!known) return undefined;
+  return known && whyNotTheSameKind(answer, known);
+}
+
+function whyNotTheSameKind(answer: Answer, known: Version): string | undefined {
+  const { status } = answer;
   const { type, etag, validator } = versionOf(answer, undefined);
   // A file that has really been emptied is still described as it was before.
   const isBare = type !== known.type || (!!known.validator && !validator);

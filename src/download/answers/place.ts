@@ -23,8 +23,8 @@ export function placeOf(answer: Answer, asked: ByteRange | undefined, known: Ver
   // APIs count other things, as in "items 0-24/319".
   if (/^bytes/i.test(label)) return labelledPlace(answer, label);
   // Without a label, the answer to a first range is only the whole file if it has another length.
-  if (!asked || (!known && length !== undefined && length !== asked.end))
-    return answer.status === 206 ? undefined : { start: 0, total: length };
+  const ignoresFirstRange = !known && length !== undefined && length !== asked?.end;
+  if (!asked || ignoresFirstRange) return answer.status === 206 ? undefined : { start: 0, total: length };
   const total = known?.length;
   if (!known || total === undefined || length === undefined) return undefined;
   if (length === total) return { start: 0, total };

@@ -57,9 +57,10 @@ export function versionOf(answer: Answer, length: number | undefined): Version {
 export function proofOf(known: Version, seen: Version, hashed: boolean): Proof | undefined {
   const lengthsDiffer = known.length !== undefined && seen.length !== undefined && known.length !== seen.length;
   if (lengthsDiffer) return undefined;
-  if (known.etag && seen.etag) {
-    if (known.etag === seen.etag) return 'etag';
-  } else if (known.date !== undefined && known.date === seen.date && known.length && seen.length) return 'date';
+  const bothTagged = !!known.etag && !!seen.etag;
+  if (bothTagged && known.etag === seen.etag) return 'etag';
+  const sameDate = known.date !== undefined && known.date === seen.date;
+  if (!bothTagged && sameDate && known.length && seen.length) return 'date';
   return hashed ? 'integrity' : undefined;
 }
 

@@ -5,8 +5,8 @@ import { breathe } from '../../platform/waiting.js';
 import { isNoise } from './noise.js';
 import { Pool } from './pool.js';
 
-/** Large enough that a worker's set-up for each piece does not show. */
-const PIECE = 1024 * KiB;
+/** Large enough that a worker's set-up for each task does not show. */
+const TASK_SIZE = 1024 * KiB;
 /** How far back deflate can refer. */
 const HISTORY = 32 * KiB;
 const STORED_BLOCK = 65535;
@@ -23,10 +23,10 @@ export async function* compress(
   let dictionary = new Uint8Array();
   let crc = 0;
   let size = 0;
-  for await (const bytes of inPieces(chunks)) {
+  for await (const bytes of inTasks(chunks)) {
     // Magic, deflate, no flags, no date, no hints, unknown system.
     if (!size) yield Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255);
-    const alone = !size && bytes.length < PIECE;
+    const alone = !size && bytes.length < TASK_SIZE;
     const isWorthIt = level > 0 && !isNoise(bytes);
     const output = isWorthIt
       ? pool.deflate({ bytes: bytes.slice(), dictionary, level }, alone)
@@ -36,7 +36,7 @@ export async function* compress(
     dictionary = bytes.slice(-HISTORY);
     crc = crc32(bytes, crc);
     size += bytes.length;
-    // Two pieces for each worker keep it busy, and bound the memory.
+    // Two tasks for each worker keep it busy, and bound the memory.
     if (pending.length >= 2 * pool.size) yield await (pending.shift() as Promise<Bytes>);
     await breathe();
   }
@@ -48,22 +48,22 @@ export async function* compress(
   yield end;
 }
 
-/** Cuts at fixed offsets, so that the output does not depend on how the input arrived. A piece is only lent. */
-async function* inPieces(chunks: AsyncIterable<Bytes>): AsyncGenerator<Bytes> {
-  const piece = new Uint8Array(PIECE);
+/** Cuts at fixed offsets, so that the output does not depend on how the input arrived. A task is only lent. */
+async function* inTasks(chunks: AsyncIterable<Bytes>): AsyncGenerator<Bytes> {
+  const task = new Uint8Array(TASK_SIZE);
   let used = 0;
   for await (let chunk of chunks) {
-    while (used + chunk.length >= PIECE) {
-      const head = chunk.subarray(0, PIECE - used);
-      if (used) piece.set(head, used);
-      yield used ? piece : head;
+    while (used + chunk.length >= TASK_SIZE) {
+      const head = chunk.subarray(0, TASK_SIZE - used);
+      if (used) task.set(head, used);
+      yield used ? task : head;
       chunk = chunk.subarray(head.length);
       used = 0;
     }
-    piece.set(chunk, used);
+    task.set(chunk, used);
     used += chunk.length;
   }
-  if (used) yield piece.subarray(0, used);
+  if (used) yield task.subarray(0, used);
 }
 
 /** Non-compressed blocks (RFC 1951, section 3.2.4). */

@@ -1,7 +1,7 @@
 import { Deflate, type DeflateOptions } from 'fflate/browser';
 import { type Bytes, KiB } from '../../platform/bytes.js';
 
-/** One piece of a deflate stream, to be compressed on its own. */
+/** One stretch of a deflate stream, to be compressed on its own. */
 export interface Task {
   bytes: Bytes;
   /** The bytes just before it, which it may refer back to. */
@@ -13,10 +13,10 @@ export interface Task {
 const SLICE = 64 * KiB;
 
 /**
- * Compresses a piece slice by slice, so that the caller can pause in between. It ends on a byte boundary and without
- * a final block, so pieces can be joined.
+ * Compresses a task slice by slice, so that the caller can pause in between. It ends on a byte boundary and without
+ * a final block, so tasks can be joined.
  */
-export function* deflatePiece({ bytes, dictionary, level }: Task): Generator<Bytes[]> {
+export function* deflateTask({ bytes, dictionary, level }: Task): Generator<Bytes[]> {
   const output: Bytes[] = [];
   const options = { level, dictionary, mem: 3 } as DeflateOptions;
   const deflate = new Deflate(options, (chunk) => output.push(chunk as Bytes));

@@ -1,12 +1,12 @@
 import { type Bytes, concat } from '../../platform/bytes.js';
 import { breathe } from '../../platform/waiting.js';
-import { deflatePiece, type Task } from './deflate.js';
+import { deflateTask, type Task } from './deflate.js';
 import { workerSource } from './worker-source.js';
 
 /** Each worker takes some 15 MiB, and four of them outrun most networks. */
 const MOST_WORKERS = 4;
 
-/** Compresses pieces in workers, or on this thread where a CSP or the platform allows none. */
+/** Compresses tasks in workers, or on this thread where a CSP or the platform allows none. */
 export class Pool {
   readonly size = Math.min(MOST_WORKERS, globalThis.navigator?.hardwareConcurrency || 1);
   /** For each worker, who waits for its answers, in order. */
@@ -20,7 +20,7 @@ export class Pool {
     signal.addEventListener('abort', () => this.#close());
   }
 
-  /** @param alone No other piece will follow, so a worker is not worth its start. */
+  /** @param alone No other task will follow, so a worker is not worth its start. */
   async deflate(task: Task, alone: boolean): Promise<Bytes> {
     const worker = alone ? undefined : this.#leastBusy();
     const output = await new Promise<Bytes | undefined>((resolve) => {
@@ -34,7 +34,7 @@ export class Pool {
   async #deflateHere(task: Task): Promise<Bytes> {
     const output: Bytes[] = [];
     this.#signal.throwIfAborted();
-    for (const chunks of deflatePiece(task)) {
+    for (const chunks of deflateTask(task)) {
       output.push(...chunks);
       await breathe();
       this.#signal.throwIfAborted();
@@ -64,7 +64,7 @@ export class Pool {
     return worker;
   }
 
-  /** Ends the workers, and hands their pieces back to this thread. */
+  /** Ends the workers, and hands their tasks back to this thread. */
   #close(): void {
     this.#closed = true;
     for (const [worker, waiting] of this.#workers) {

@@ -4,9 +4,13 @@ import { crc32 } from '../../platform/crc32.js';
 import type { Cursor } from '../cursor.js';
 import { corrupt, damaged, truncated } from '../failures.js';
 import type { Format } from '../format.js';
+import { utf8Or } from '../names.js';
+import { readText } from '../tar/decode.js';
 
 /** Deflate expands about a thousandfold at most, so this bounds both the memory and the time of one step. */
 const STEP = 8 * KiB;
+
+const [CHECKSUM_FLAG, EXTRA_FLAG, NAME_FLAG, COMMENT_FLAG] = [2, 4, 8, 16];
 
 /** What fflate 0.8 keeps to itself: whether the stream has ended, and the input that it has not used. */
 interface InflateState {
@@ -24,9 +28,10 @@ async function skipHeader(input: Cursor): Promise<void> {
   const start = await input.peek(2);
   if (start[0] !== 0x1f || (start[1] ?? 0x8b) !== 0x8b) throw corrupt('something else follows its gzip data');
   const flags = (await exactly(input, 10)).getUint8(3);
-  if (flags & 4) await exactly(input, (await exactly(input, 2)).getUint16(0, true));
-  for (const nameOrComment of [8, 16]) while (flags & nameOrComment && (await exactly(input, 1)).getUint8(0));
-  if (flags & 2) await exactly(input, 2);
+  if (flags & EXTRA_FLAG) await exactly(input, (await exactly(input, 2)).getUint16(0, true));
+  for (const nameOrComment of [NAME_FLAG, COMMENT_FLAG])
+    while (flags & nameOrComment && (await exactly(input, 1)).getUint8(0));
+  if (flags & CHECKSUM_FLAG) await exactly(input, 2);
 }
 
 async function* inflate(input: Cursor): AsyncGenerator<Bytes> {
@@ -49,6 +54,13 @@ async function* inflate(input: Cursor): AsyncGenerator<Bytes> {
 /** DecompressionStream refuses several members and zero padding, and fflate's Gunzip checks no CRC. */
 export const gzip: Format = {
   name: 'gzip',
+  suffix: '.gz',
+  describe(start) {
+    // The name stands right behind the fixed header, unless there are extra fields.
+    const hasName = ((start[3] as number) & (EXTRA_FLAG | NAME_FLAG)) === NAME_FLAG;
+    const seconds = new DataView(start.buffer, start.byteOffset).getUint32(4, true);
+    return { name: hasName ? readText(start, utf8Or(), 10) : '', mtime: seconds * 1000 };
+  },
   async *decompress(input) {
     do {
       await skipHeader(input);

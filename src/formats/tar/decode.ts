@@ -2,6 +2,8 @@ import { corrupt } from '../failures.js';
 import type { Decode } from '../names.js';
 import { BLOCK, checksum, FIELDS, type Field } from './header.js';
 
+const [NEWLINE, SPACE, EQUALS] = [0x0a, 0x20, 0x3d];
+
 /** A stretch of a sparse file that holds data: [offset, length]. */
 export type Extent = [offset: number, length: number];
 
@@ -79,11 +81,11 @@ export function readPath(block: Uint8Array, decode: Decode): string {
 export function readRecords(bytes: Uint8Array, decode: Decode): [key: string, value: string][] {
   const records: [string, string][] = [];
   for (let start = 0; bytes[start]; ) {
-    const space = bytes.indexOf(32, start);
-    const equals = bytes.indexOf(61, space);
+    const space = bytes.indexOf(SPACE, start);
+    const equals = bytes.indexOf(EQUALS, space);
     const digits = readText(bytes, String, start, Math.min(space - start, 12));
     const end = start + Number(digits);
-    if (!/^\d+$/.test(digits) || equals < 0 || equals >= end || bytes[end - 1] !== 10)
+    if (!/^\d+$/.test(digits) || equals < 0 || equals >= end || bytes[end - 1] !== NEWLINE)
       throw corrupt('a pax record is malformed');
     records.push([decode(bytes.subarray(space + 1, equals)), decode(bytes.subarray(equals + 1, end - 1))]);
     start = end;

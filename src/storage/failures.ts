@@ -1,0 +1,37 @@
+// How storage fails, and what is done about it.
+
+import { MiB } from '../platform/bytes.js';
+import { readSlice } from '../platform/chunks.js';
+import { TarhaulError } from '../platform/errors.js';
+
+export function storageError(cause: unknown, entry?: string): TarhaulError {
+  const message =
+    'the browser ran out of storage or lost stored bytes. Free some space, leave private mode, or use save() with known sizes to write straight to disk.';
+  return new TarhaulError('storage', message, { cause, entry });
+}
+
+/** Storage fails now and then, as while a virus scanner holds a file. Only what fails this often is a fault. */
+const ATTEMPTS = 3;
+const PAUSE_MS = 50;
+
+/** Runs `work` until it succeeds, a few times at most. */
+export async function persistently<T>(work: () => Promise<T>): Promise<T> {
+  for (let attempt = 1; attempt < ATTEMPTS; attempt++) {
+    try {
+      return await work();
+    } catch {
+      await new Promise((resolve) => setTimeout(resolve, attempt * PAUSE_MS));
+    }
+  }
+  return work();
+}
+
+/** The proof reads one byte in this many: at least one of every full segment. */
+const PROOF_STEP = 8 * MiB;
+
+/** In Chromium's private mode every write can succeed and the Blob still be unreadable, so only reading tells. */
+export async function proveReadable(blob: Blob): Promise<void> {
+  const samples = [blob.slice(-1)];
+  for (let offset = 0; offset < blob.size; offset += PROOF_STEP) samples.push(blob.slice(offset, offset + 1));
+  await persistently(() => readSlice(new Blob(samples), 0)).catch((cause) => Promise.reject(storageError(cause)));
+}
