@@ -1,6 +1,5 @@
 // The package as a stranger gets it: installed outside the checkout, and built into apps by common bundlers.
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, extname, join, resolve } from 'node:path';
 import { after, before, test } from 'node:test';
@@ -8,22 +7,12 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { launchChromium } from '../support/chromium.js';
 import { content, MiB } from '../support/content.js';
-import { makeFolder } from '../support/folder.js';
+import { bin, IMPORTS, install, pack, sh } from '../support/install.js';
 import { assertWhole, scratch, toFile } from '../support/judge.js';
 import { startServer } from '../support/server.js';
 
-const { exports } = JSON.parse(readFileSync('package.json'));
-const IMPORTS = Object.keys(exports)
-  .filter((path) => !path.endsWith('.json'))
-  .map((path) => `tarhaul${path.slice(1)}`);
 const FILES = { a: content('a', 2 * MiB), text: 'text '.repeat(500_000) };
 const TYPES = { '.js': 'text/javascript', '.html': 'text/html' };
-const bin = (name) => resolve('node_modules/.bin', name);
-/** Without npm's own variables, which would point a nested npm back at this project. */
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(?!config_(registry|cache))/i.test(name)),
-);
-const sh = (cwd, command, ...args) => `${execFileSync(command, args, { cwd, env, stdio: ['ignore', 'pipe', 'pipe'] })}`;
 
 /** The main job, and everything that loads on demand. It imports zip and xz, whose libraries are not installed. */
 const JOB = `
@@ -43,7 +32,6 @@ const APP = {
   'main.js': `import { bundle } from 'tarhaul'; import { work } from './job.js'; Object.assign(globalThis, { bundle, work });`,
   'worker.js': `import { work } from './job.js'; work().then(postMessage, (error) => postMessage({ message: error.stack }));`,
   'index.html': '<!doctype html><script type="module" src="./main.js"></script>',
-  'package.json': '{ "private": true, "type": "module" }',
 };
 
 const BUNDLERS = {
@@ -72,26 +60,12 @@ const BUNDLERS = {
   },
 };
 
-function install(source) {
-  const app = makeFolder(APP, 'app');
-  sh(app, 'npm', 'install', '--prefer-offline', '--allow-git=all', source);
-  return app;
-}
-
 let tarball;
 let app;
 let driver;
 before(async () => {
-  const folder = scratch();
-  // The build is fresh, and other tests are reading it.
-  const copy = join(folder, 'copy');
-  for (const name of ['dist', 'src', 'README.md', 'LICENSE']) cpSync(name, join(copy, name), { recursive: true });
-  writeFileSync(
-    join(copy, 'package.json'),
-    JSON.stringify({ ...JSON.parse(readFileSync('package.json')), scripts: {} }),
-  );
-  tarball = join(copy, sh(copy, 'npm', 'pack', '--silent').trim());
-  app = install(tarball);
+  tarball = pack();
+  app = install(APP, tarball);
   driver = await launchChromium();
 });
 after(() => driver?.close());
@@ -198,7 +172,7 @@ test('it installs from a git URL, which builds it', async (t) => {
   git('init');
   git('add', '.');
   git('commit', '-m', 'Copy');
-  const fromGit = install(`git+${pathToFileURL(repository)}`);
+  const fromGit = install(APP, `git+${pathToFileURL(repository)}`);
   BUNDLERS.esbuild(fromGit);
   assertWorked(await (await visit(t, join(fromGit, 'esbuild'))).run(() => work()));
 });
