@@ -1,7 +1,7 @@
 import type { Source } from '../inputs/types.js';
 import { parseSource } from '../inputs/url.js';
 import { TarhaulError } from '../platform/errors.js';
-import { is } from '../platform/kinds.js';
+import { is, pairsOf } from '../platform/kinds.js';
 
 export interface RequestOptions {
   /** Applied to every request. A Request's own headers win over these. */
@@ -31,7 +31,7 @@ export function prepare(
   try {
     const request = is(source, 'Request') ? source.clone() : undefined;
     const headers = new Headers(fetchOptions?.headers);
-    for (const [name, value] of request?.headers ?? []) headers.set(name, value);
+    for (const [name, value] of pairsOf(request?.headers)) headers.set(name, value);
     const init: RequestInit = {
       // The HTTP cache would write every byte to disk once more, and may hold an <img>'s copy without CORS headers.
       cache: request && request.cache !== 'default' ? request.cache : 'no-store',
@@ -52,7 +52,7 @@ export function prepare(
       send: (signal) =>
         (appFetch ?? fetch)(request ?? (appFetch ? `${source}` : url.href), {
           ...init,
-          headers: Object.fromEntries(headers),
+          headers: Object.fromEntries(pairsOf(headers)),
           signal,
         }),
     };

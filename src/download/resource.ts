@@ -1,5 +1,6 @@
 import type { Item } from '../inputs/item.js';
 import { demand } from '../platform/errors.js';
+import { pairsOf } from '../platform/kinds.js';
 import { judge, needsHead, type Question, type Verdict } from './answers/judge.js';
 import { type ByteRange, rangeHeader } from './answers/place.js';
 import type { Version } from './answers/version.js';
@@ -88,7 +89,7 @@ export class Resource {
     this.url = request.url;
     this.repeatable = head || request.method === 'GET';
     this.takesRanges = this.repeatable && !request.headers.has('range');
-    const parameters = [...request.url.searchParams.keys()].map((name) => name.toLowerCase());
+    const parameters = pairsOf(request.url.searchParams).map(([name]) => name.toLowerCase());
     const statesExpiry = EXPIRY_PARAMETERS.some((name) => parameters.includes(name));
     this.willExpire = !this.renewable && (statesExpiry || request.headers.has('authorization'));
     this.mayExpire = this.willExpire || (!this.renewable && parameters.length > 0);

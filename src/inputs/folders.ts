@@ -1,3 +1,5 @@
+import type { Bytes } from '../platform/bytes.js';
+import { readSlice } from '../platform/chunks.js';
 import { isBlob } from '../platform/kinds.js';
 import { load } from '../platform/load.js';
 import { checkNameLimit } from '../platform/name-limit.js';
@@ -55,9 +57,10 @@ async function rulesIn(
 ): Promise<IgnoreRules | undefined> {
   let rules = above;
   for (const name of names) {
-    let content: ArrayBuffer | undefined;
+    let content: Bytes | undefined;
     try {
-      content = await (await find(name))?.arrayBuffer();
+      const file = await find(name);
+      content = file && (await readSlice(file, 0));
     } catch (cause) {
       // Never skipped: the archive would then hold what the user meant to keep out.
       throw unreadable(folder + name, cause);
@@ -65,7 +68,7 @@ async function rulesIn(
     if (content?.byteLength)
       rules = (rules ?? new (await load('ignore files', () => import('./ignore-rules.js'))).IgnoreRules()).with(
         folder,
-        new Uint8Array(content),
+        content,
       );
   }
   return rules;

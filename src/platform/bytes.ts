@@ -11,12 +11,21 @@ export type Part = Bytes | Blob;
 /** Bytes from any realm. */
 export const isBytes = (value: unknown): value is Bytes => ArrayBuffer.isView(value);
 
-export const utf8 = (text: string): Bytes => new TextEncoder().encode(text);
+export const utf8 = (text: string): Bytes => asBytes(new TextEncoder().encode(text)) as Bytes;
 
 /** A view of `value`, if it is a buffer or a view of one. */
 export function asBytes(value: unknown): Bytes | undefined {
-  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer as ArrayBuffer, value.byteOffset, value.byteLength);
-  return is(value, 'ArrayBuffer') ? new Uint8Array(value) : undefined;
+  if (ArrayBuffer.isView(value)) return viewOf(value.buffer as ArrayBuffer, value.byteOffset, value.byteLength);
+  return is(value, 'ArrayBuffer') ? viewOf(value) : undefined;
+}
+
+/**
+ * In a Firefox extension's content script, a view of the page's buffer is the page's too, and refuses `subarray`.
+ * Only that one is copied.
+ */
+export function viewOf(buffer: ArrayBuffer, offset?: number, length?: number): Bytes {
+  const view = new Uint8Array(buffer, offset, length);
+  return view instanceof Uint8Array ? view : new Uint8Array(view);
 }
 
 export function concat(chunks: Uint8Array[]): Bytes {

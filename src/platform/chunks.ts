@@ -1,7 +1,7 @@
 // Reading streams and Blobs in chunks.
 
 import type { Bytes } from './bytes.js';
-import { asBytes, MiB } from './bytes.js';
+import { asBytes, MiB, viewOf } from './bytes.js';
 import { demand, ignore } from './errors.js';
 
 export type ByteSource = ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
@@ -79,8 +79,19 @@ export async function* readBlob(blob: Blob, explain: (cause: unknown) => Error):
 
 export async function readSlice(blob: Blob, start: number, end?: number): Promise<Bytes> {
   const slice = start === 0 && (end ?? blob.size) >= blob.size ? blob : blob.slice(start, end);
-  const bytes = new Uint8Array(await slice.arrayBuffer());
+  const bytes = viewOf(await readWhole(slice));
   // Firefox reads a file that has shrunk without complaint.
   if (bytes.length !== slice.size) throw new DOMException('The size has changed.', 'NotReadableError');
   return bytes;
+}
+
+/** jsdom's Blob, which apps' unit tests use, has no `arrayBuffer()`. */
+function readWhole(blob: Blob): Promise<ArrayBuffer> {
+  if (blob.arrayBuffer) return blob.arrayBuffer();
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result as ArrayBuffer);
+    reader.onerror = () => reject(reader.error);
+    reader.readAsArrayBuffer(blob);
+  });
 }

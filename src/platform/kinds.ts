@@ -19,4 +19,13 @@ interface Platform {
   URL: URL;
 }
 
+/** The pairs of Headers or URLSearchParams. In a Firefox extension's content script, neither can be iterated. */
+export function pairsOf(list: Headers | URLSearchParams | undefined): [name: string, value: string][] {
+  const pairs: [string, string][] = [];
+  list?.forEach((value, name) => {
+    pairs.push([name, value]);
+  });
+  return pairs;
+}
+
 export const isBlob = (value: unknown): value is Blob => is(value, 'Blob') || kindOf(value) === 'File';

@@ -21,7 +21,8 @@ export class Timings {
 
   /** Call before a request goes out. */
   observe(): void {
-    if (this.#observer || !endsCutBodiesQuietly()) return;
+    // jsdom passes for WebKit, and has no observer.
+    if (this.#observer || !('PerformanceObserver' in globalThis) || !endsCutBodiesQuietly()) return;
     this.#observer = new PerformanceObserver((list) => {
       this.#remember(list.getEntries());
       this.#waiting.changed();
