@@ -180,7 +180,7 @@ export class Download {
     if (end !== undefined && end !== version?.length) return false;
     // Where ranges may come undecoded, only an overlap would show it.
     if (body.end <= OVERLAP && leavesRangesEncoded()) return false;
-    return this.#network.concurrency.hasBackpressure && isLong(version?.length, body.end);
+    return isLong(version?.length, body.end) && this.#network.concurrency.hasBackpressure;
   }
 
   #mayRead(exchange: Exchange): boolean {

@@ -38,7 +38,7 @@ export class SafeClose {
 
   /** Whether the answer is about to come. */
   get isAsking(): boolean {
-    return now() - (this.#probe?.opened ?? -Infinity) < QUEUEING_MS;
+    return !!this.#probe && now() - this.#probe.opened < QUEUEING_MS;
   }
 
   /**

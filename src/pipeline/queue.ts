@@ -124,6 +124,7 @@ export class Queue {
 
   #isStarved(): boolean {
     const [front] = this.#transfers;
+    if (this.#context.needs.content === 'references') return false;
     if (front?.state !== 'loading' || (front.flow.passedOn && front.body.unread)) return false;
     return now() - front.flow.lastActive > STARVED_MS;
   }

@@ -3,7 +3,8 @@ import { decodeOctets, decodeWords, unescapeOctets } from './header-text.js';
 
 /** @param requested The name in the URL that was asked for. */
 export function responseName(response: Response, requested: string): string {
-  const name = dispositionName(response.headers.get('content-disposition') ?? '');
+  const disposition = response.headers.get('content-disposition');
+  const name = disposition && dispositionName(disposition);
   // "/latest" may redirect to a real file name, and "/a.jpg" to a CDN's hash.
   const final = response.redirected ? urlName(new URL(response.url)) : '';
   return name || (!requested.includes('.') && final.includes('.') ? final : requested);

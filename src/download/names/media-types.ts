@@ -1,12 +1,12 @@
 /** Subtypes that are their own extension. */
-const SELF_NAMED = {
+const SELF_NAMED: Record<string, string[]> = {
   image: ['apng', 'avif', 'bmp', 'gif', 'heic', 'heif', 'jp2', 'jpg', 'jxl', 'png', 'tiff', 'webp'],
   audio: ['aac', 'aiff', 'amr', 'flac', 'm4a', 'mp3', 'ogg', 'opus', 'wav', 'webm'],
   video: ['avi', 'flv', 'm4v', 'mp4', 'mpeg', 'webm'],
   application: ['pdf'],
 };
 
-const OTHERS = {
+const OTHERS: Record<string, string> = {
   'image/icon': 'ico',
   'image/jpeg': 'jpg',
   'image/svg+xml': 'svg',
@@ -29,9 +29,8 @@ const OTHERS = {
 export function extensionFor(contentType: string): string | undefined {
   const [essence = ''] = contentType.toLowerCase().split(/[;,]/);
   const type = essence.trim().replace('/x-', '/');
-  for (const [kind, subtypes] of Object.entries(SELF_NAMED)) {
-    const subtype = subtypes.find((each) => type === `${kind}/${each}`);
-    if (subtype) return subtype;
-  }
-  return Object.entries(OTHERS).find(([each]) => each === type)?.[1];
+  const [kind = '', subtype = ''] = type.split('/');
+  return Object.hasOwn(SELF_NAMED, kind) && SELF_NAMED[kind]?.includes(subtype)
+    ? subtype
+    : OTHERS[`${kind}/${subtype}`];
 }
