@@ -26,6 +26,8 @@ export interface ConnectionSettings {
 export class Connection {
   readonly opened = now();
   response: Response | undefined;
+  /** When the response came. */
+  answered = 0;
   readonly #controller = new AbortController();
   readonly signal = this.#controller.signal;
   readonly #settings: ConnectionSettings;
@@ -57,7 +59,8 @@ export class Connection {
   ): Promise<Response> {
     this.#origin = origin;
     this.response = await this.wait(() => send(this.signal), explain);
-    lastHeard.set(origin, now());
+    this.answered = now();
+    lastHeard.set(origin, this.answered);
     return this.response;
   }
 

@@ -1,23 +1,21 @@
-import { buffersUnreadBodies, leavesRangesEncoded } from '../platform/browser-faults.js';
-import { KiB, MiB } from '../platform/bytes.js';
+import { buffersUnreadBodies } from '../platform/browser-faults.js';
+import { KiB } from '../platform/bytes.js';
 import type { TarhaulError } from '../platform/errors.js';
 import type { ByteRange } from './answers/place.js';
-import { OVERLAP } from './answers/version.js';
 import { CLOSED } from './connection.js';
 import type { Exchange } from './exchange.js';
 import { connectionLost } from './failures.js';
+import { loadSpares } from './load-spares.js';
 import type { Network } from './network.js';
-import { isLong, Ranges } from './ranges.js';
+import { Ranges } from './ranges.js';
 import { type Outcome, Receiver } from './receiver.js';
 import { type Remote, Resource } from './resource.js';
 import { failureOf, isRetryable, Retry } from './retry.js';
-import { SafeClose } from './safe-close.js';
+import type { Spares } from './spare/spares.js';
 import type { Target } from './target.js';
 
-/** A replay of fewer bytes than this is over before a range could overtake it. */
-const WORTH_A_SHORTCUT = 256 * KiB;
-/** A file is only left to be replayed, for a pause or to make way, if it has no more than this. */
-const WORTH_A_REPLAY = 32 * MiB;
+/** Less than this is over before a spare request could be answered. */
+const WORTH_A_SPARE_REQUEST = 256 * KiB;
 
 /** How a download has ended. `unverified` is complete for all that the browser says, but it could not confirm that. */
 export type Result = 'complete' | 'unverified' | 'unwanted';
@@ -32,8 +30,8 @@ export class Download {
   readonly #retry: Retry;
   readonly #ranges: Ranges;
   readonly #receiver: Receiver;
-  readonly #safeClose: SafeClose;
   readonly #exchanges = new Set<Exchange>();
+  #spares: Spares | undefined;
   #end: End | undefined;
 
   constructor(remote: Remote, target: Target, network: Network) {
@@ -43,7 +41,6 @@ export class Download {
     this.#resource = resource;
     this.#retry = new Retry(network.options.retry, resource.origin, resource.renewable);
     this.#ranges = new Ranges(resource.hashed);
-    this.#safeClose = new SafeClose(resource, target, network.waiting);
     this.#receiver = new Receiver(resource, target, network, {
       accepted: (exchange) => this.#accepted(exchange),
       advanced: (exchange, isNew) => this.#advanced(exchange, isNew),
@@ -67,10 +64,11 @@ export class Download {
   }
 
   async run(): Promise<Result> {
+    if (this.#boundsBuffer) loadSpares(this.#network);
     try {
       await this.#network.waiting.until(() => this.#review(), true);
     } finally {
-      this.#safeClose.cancel();
+      this.#spares?.closed();
     }
     const end = this.#end as End;
     if ('error' in end) throw end.error;
@@ -80,20 +78,20 @@ export class Download {
 
   /** Opens and closes connections as things stand. Gives whether the download is over. */
   #review(): boolean {
-    const [first, second] = this.#exchanges;
     if (this.#end) {
       for (const { connection } of this.#exchanges) connection.close();
-      return !first;
+      return !this.#exchanges.size;
     }
-    if (!first) this.#continue();
-    else if (!second) this.#considerClosing(first);
+    this.#spares?.review();
+    if (!this.#exchanges.size || this.#spares?.coversFront === false) this.#continue();
     return false;
   }
 
   #continue(): void {
     const { version, hasRoom } = this.#target;
     const { origin, takesRanges, repeatable } = this.#resource;
-    if (this.#network.paused || !this.#retry.isDue || !origin.hasRoom) return;
+    const { paused, active, options } = this.#network;
+    if (paused || !this.#retry.isDue || !origin.hasRoom || active >= (options.concurrency ?? Infinity)) return;
     // A Response that the app gave is open already.
     if (!hasRoom && (repeatable || version)) return;
     this.#open(takesRanges ? this.#nextRange() : undefined, false);
@@ -115,17 +113,19 @@ export class Download {
     return (this.#target.isResumable || buffersUnreadBodies()) && !this.#resource.willExpire;
   }
 
-  #open(range: ByteRange | undefined, spare: boolean): void {
+  #open(range: ByteRange | undefined, spare: boolean): Exchange {
     const resource = this.#resource;
     resource.label = this.#target.label;
     const exchange: Exchange = { connection: resource.connect(), range, spare };
     this.#exchanges.add(exchange);
     resource.origin.active++;
+    this.#network.active++;
     const close = (conclude: () => void): void => {
       exchange.connection.close();
       this.#exchanges.delete(exchange);
       resource.origin.active--;
-      this.#safeClose.cancel();
+      this.#network.active--;
+      this.#spares?.closed();
       conclude();
       this.#network.waiting.changed();
     };
@@ -133,67 +133,48 @@ export class Download {
       (outcome) => close(() => this.#ended(exchange, outcome)),
       (fault: unknown) => close(() => this.#failed(exchange, fault)),
     );
+    return exchange;
   }
 
   #accepted(exchange: Exchange): void {
-    const { body, version } = this.#target;
-    const isWhole = exchange.merge?.position === 0 && exchange.end === undefined;
+    const { merge, range, end, spare, connection } = exchange;
     this.#retry.answered();
-    if (!isWhole) return;
-    if (exchange.range) this.#ranges.ignored();
-    else this.#ranges.plainWorked();
-    if (exchange.spare) exchange.connection.close();
-    // Ranges are only given up where a plain request works and a ranged one still does not.
-    const worthIt = !exchange.spare && version && body.end >= WORTH_A_SHORTCUT && this.#resource.takesRanges;
-    const shortcut = worthIt && this.#ranges.shortcut(body.end, version, !!exchange.range);
-    if (shortcut) this.#open(shortcut, true);
-    // Before the first read, which is when Chromium starts to fill its buffer.
-    else if (!exchange.spare) this.#considerClosing(exchange);
+    if (merge?.position === 0 && end === undefined) {
+      if (range) this.#ranges.ignored();
+      else this.#ranges.plainWorked();
+      if (spare) connection.close();
+    }
+    if (!spare && (this.#target.version?.length ?? Infinity) >= WORTH_A_SPARE_REQUEST) this.#addSpares(exchange);
+  }
+
+  /** The body is read meanwhile: the request for that code may need its connection. */
+  async #addSpares(exchange: Exchange): Promise<void> {
+    const network = this.#network;
+    const module = await loadSpares(network);
+    if (!module || !this.#exchanges.has(exchange)) return;
+    this.#spares ??= new module.Spares({
+      ...{ target: this.#target, resource: this.#resource, network, ranges: this.#ranges },
+      ...{ exchanges: this.#exchanges, boundsBuffer: this.#boundsBuffer },
+      open: (range) => this.#open(range, true),
+      finish: () => this.#ended(exchange, 'complete'),
+    });
+    this.#spares.accepted(exchange);
   }
 
   #advanced(exchange: Exchange, isNew: boolean): void {
     this.#retry.error = undefined;
     if (isNew) this.#retry.headway();
     if (!exchange.merge?.written) return;
-    if (exchange.range && exchange.end !== undefined) this.#ranges.worked(exchange.range);
-    // Of a replay and its shortcut, the first to bring new bytes stays.
-    for (const other of this.#exchanges) if (other !== exchange) other.connection.close();
-    if (this.#exchanges.size === 1) this.#considerClosing(exchange);
-  }
-
-  /** Make before break: a connection is closed for a pause, to make way or to bound the buffer only if it can be replaced. */
-  #considerClosing(exchange: Exchange): void {
-    const { body, blocksFront } = this.#target;
-    if (this.#network.paused || blocksFront) {
-      const recovery = this.#safeClose.recovery(exchange, true);
-      const isCheap = recovery === 'range' || (recovery === 'replay' && body.end <= WORTH_A_REPLAY);
-      if (isCheap) exchange.connection.close();
-    } else if (this.#overflows(exchange)) {
-      if (!this.#boundsBuffer || !this.#ranges.voluntary) this.#safeClose.stay();
-      else if (this.#safeClose.recovery(exchange, false) === 'range') exchange.connection.close();
-    }
-  }
-
-  /** Whether the browser is buffering much more of this answer than is being taken. */
-  #overflows({ end }: Exchange): boolean {
-    const { body, version } = this.#target;
-    if (end !== undefined && end !== version?.length) return false;
-    // Where ranges may come undecoded, only an overlap would show it.
-    if (body.end <= OVERLAP && leavesRangesEncoded()) return false;
-    return isLong(version?.length, body.end) && this.#network.concurrency.hasBackpressure;
+    if (exchange.range && exchange.end !== undefined && !exchange.claim) this.#ranges.worked(exchange.range);
+    exchange.rival?.connection.close();
+    this.#spares?.review();
   }
 
   #mayRead(exchange: Exchange): boolean {
-    const { body, version, hasRoom, blocksFront } = this.#target;
-    const position = exchange.merge?.position ?? 0;
-    // What would otherwise fill the browser's memory is better off in storage.
-    const end = exchange.end ?? version?.length;
-    if (buffersUnreadBodies() && isLong(end, position) && this.#safeClose.isStuck) return true;
-    // Every byte that is read draws more into buffers that are about to be thrown away.
-    if (this.#network.paused || this.#safeClose.isAsking) return false;
-    if (buffersUnreadBodies() && end === undefined) return true;
+    const { body, hasRoom, blocksFront } = this.#target;
+    const isReplaying = (exchange.merge?.position ?? 0) < body.end;
     // A connection that can neither be closed nor wait is read on, into storage.
-    return hasRoom || position < body.end || (blocksFront && this.#safeClose.isStuck);
+    return this.#spares?.mayRead(exchange) ?? (!this.#network.paused && (hasRoom || isReplaying || blocksFront));
   }
 
   #ended(exchange: Exchange, outcome: Outcome): void {
@@ -204,7 +185,7 @@ export class Download {
     else if (outcome !== 'partial') this.#end ??= { result: outcome };
   }
 
-  #failed({ connection, range, spare, merge }: Exchange, fault: unknown): void {
+  #failed({ connection, range, spare, claim, merge }: Exchange, fault: unknown): void {
     this.#target.interrupted();
     if (fault === CLOSED || this.#end) return;
     if (!isRetryable(fault) || this.#receiver.isHopeless || !this.#resource.repeatable) {
@@ -212,7 +193,9 @@ export class Download {
       return;
     }
     const isFruitless = !!range && !merge?.written;
-    if (spare && isFruitless) return;
+    if (spare && claim && isFruitless) this.#spares?.refused();
+    // What a spare request has left undone is asked for again, so it need not count.
+    if (spare && (isFruitless || this.#exchanges.size)) return;
     const failure = failureOf(fault, connection, !!merge);
     const wasOurIdea = isFruitless && this.#ranges.failed(range, this.#target.version, !!failure.refusal);
     if (this.#retry.failed(failure) || wasOurIdea) return;

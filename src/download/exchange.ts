@@ -13,6 +13,10 @@ export interface Exchange {
   end?: number;
   /** Set at the same time. */
   merge?: Merge;
+  /** Where a file has several: up to where this one is to bring bytes, whatever the reader's pace. */
+  claim?: number;
+  /** For a replay and its shortcut: the other. The first to bring new bytes stays. */
+  rival?: Exchange;
   /** The file has started, or started again, with this answer. */
   startedFile?: boolean;
   /** It is not being read. */

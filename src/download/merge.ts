@@ -22,6 +22,8 @@ export class Merge {
   matched = 0;
   /** How many were new. */
   written = 0;
+  /** It is being written, and `position` lags behind. */
+  isWriting = false;
   readonly #target: Target;
   readonly #overlap: number;
   /** Bytes that would close a gap. They wait until the overlap behind the gap has come too. */
@@ -63,11 +65,13 @@ export class Merge {
       if (extendsRange && this.matched < Math.min(this.#overlap, range.end - range.start)) throw new Mismatch(start);
     }
     if (from < end) gaps.push([from, end]);
+    this.isWriting = true;
     for (const [gapStart, gapEnd] of gaps) {
       await this.#target.write(bytes.subarray(gapStart - start, gapEnd - start), gapStart);
       this.written += gapEnd - gapStart;
     }
     this.position = end;
+    this.isWriting = false;
   }
 
   /** @param end Where `bytes` end in the file. Those that a stream has passed on can no longer be read. */

@@ -1,6 +1,5 @@
 import type { Awaitable } from '../platform/values.js';
 import type { Waiting } from '../platform/waiting.js';
-import { Timings } from './answers/timings.js';
 import type { RequestOptions } from './request.js';
 import type { RetryOptions } from './retry.js';
 import { Concurrency } from './scheduler/concurrency.js';
@@ -9,6 +8,10 @@ import { Origin } from './scheduler/origin.js';
 export interface DownloadOptions extends RequestOptions {
   /** How many times in a row a download is tried again without new bytes (5 by default), or more settings. */
   retry?: number | RetryOptions;
+  /** The most requests at once, for all files together. The default adapts to their sizes and the server's answers. */
+  concurrency?: number;
+  /** The most requests at once for one file. By default up to 6, where they help. With 1, never a second. */
+  connections?: number;
   /** Milliseconds without a byte before a download is tried again. 60,000 by default. */
   stallTimeout?: number;
   /**
@@ -23,14 +26,14 @@ export class Network {
   readonly options: DownloadOptions;
   readonly waiting: Waiting;
   readonly concurrency = new Concurrency();
-  readonly timings: Timings;
   paused = false;
+  /** Requests for bytes that are under way. */
+  active = 0;
   readonly #origins = new Map<string, Origin>();
 
   constructor(options: DownloadOptions, waiting: Waiting) {
     this.options = options;
     this.waiting = waiting;
-    this.timings = new Timings(waiting);
   }
 
   /** URLs that are yet to be made count as one origin. */

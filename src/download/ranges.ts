@@ -49,6 +49,11 @@ export class Ranges {
     return this.voluntary && !leavesRangesEncoded() ? { start: 0, end: BOUNDED_RANGE } : undefined;
   }
 
+  /** For one of several ranges at once. */
+  around(gap: ByteRange, version: Version): ByteRange | undefined {
+    return this.#widen(gap, version, this.#bothEnds);
+  }
+
   /** The other way to ask for the rest, for when the file is coming from its start again. */
   shortcut(position: number, version: Version, afterRange: boolean): ByteRange | undefined {
     return this.#widen({ start: position }, version, afterRange ? !this.#bothEnds : this.#bothEnds);

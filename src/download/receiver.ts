@@ -1,22 +1,20 @@
 import { leavesRangesEncoded } from '../platform/browser-faults.js';
 import type { Bytes } from '../platform/bytes.js';
-import { MiB } from '../platform/bytes.js';
 import { TarhaulError } from '../platform/errors.js';
+import { now } from '../platform/waiting.js';
 import { endingOf } from './answers/ending.js';
 import type { Accepted } from './answers/judge.js';
-import { overlapFor, type Version } from './answers/version.js';
+import { isAlike, measured, overlapFor, type Version } from './answers/version.js';
 import type { Exchange } from './exchange.js';
 import { fileChanged, onlyAPart } from './failures.js';
+import { loadSpares } from './load-spares.js';
 import { Merge, Mismatch } from './merge.js';
 import type { Network } from './network.js';
-import { endsHere, goesOn, isAlike, runProbe, startsAlike } from './probe.js';
 import type { Resource } from './resource.js';
 import type { Target } from './target.js';
 
 /** A file that has changed this often while it came will never be whole. */
 const MOST_VERSIONS = 20;
-/** Up to this size, a file whose end is in doubt is fetched once more to see whether it goes on. */
-const WORTH_A_SECOND_LOOK = 32 * MiB;
 
 /** What became of one request. After `partial`, `cut` and `unusable` the file needs another. */
 export type Outcome = 'complete' | 'unverified' | 'unwanted' | 'partial' | 'cut' | 'unusable';
@@ -77,11 +75,9 @@ export class Receiver {
     );
   }
 
-  async #rangesAreDecoded(): Promise<boolean> {
-    const { version } = this.#target;
-    if (!leavesRangesEncoded() || !version?.foreign || version.exact) return true;
-    const probe = this.#resource.connect();
-    return runProbe(probe, startsAlike(this.#resource, probe, this.#target), false);
+  async #rangesAreDecoded(): Promise<boolean | undefined> {
+    if (!leavesRangesEncoded() || !this.#target.version?.foreign) return true;
+    return (await loadSpares(this.#network))?.rangesAreDecoded(this.#resource, this.#target);
   }
 
   /** Whether to hold this answer against the bytes that are there, rather than start again. */
@@ -113,6 +109,8 @@ export class Receiver {
     const merge = exchange.merge as Merge;
     const target = this.#target;
     const versions = this.#versions;
+    // Where the code for spare requests is at hand, it has its say before the first read.
+    await Promise.resolve();
     for (;;) {
       await this.#waitForRoom(exchange);
       const bytes = await exchange.connection.read();
@@ -155,8 +153,10 @@ export class Receiver {
     const isFree = (): boolean => exchange.connection.signal.aborted || this.#events.mayRead(exchange);
     if (isFree()) return;
     exchange.blocked = true;
+    const since = now();
     await waiting.until(() => {
-      if (!this.#network.paused) concurrency.noteBackpressure();
+      // An entry behind the front one waits for its turn, not for the reader.
+      if (!this.#network.paused && this.#target.passedOn) concurrency.noteWait(since);
       return isFree();
     }, true);
     exchange.blocked = false;
@@ -180,16 +180,16 @@ export class Receiver {
     const known = this.#target.version as Version;
     // After a replay, all the bytes are this answer's too.
     if (!proof) this.#target.revise(version);
-    // A range from the middle of an encoded file cannot be read, so this one shows that the length counts real bytes.
-    else if (start > 0 && !known.exact) this.#target.revise({ ...known, length: total, exact: true });
+    else if (start > 0) this.#target.revise(measured(known, total));
   }
 
   /** A plain answer differs from the bytes that are held, after the first `agreed`. */
   async #change(response: Response, version: Version, agreed: number): Promise<void> {
     const { passedOn, body, label } = this.#target;
-    if (!passedOn) await this.#begin(response, version, agreed);
-    else if (agreed >= body.end) body.dropAhead();
-    else this.#giveUp(fileChanged(label));
+    if (!passedOn) return void (await this.#begin(response, version, agreed));
+    if (agreed < body.end) this.#giveUp(fileChanged(label));
+    this.#versions++;
+    body.dropAhead();
   }
 
   /** An answer that is longer than it said was not what it said, and some of it has been written. */
@@ -201,38 +201,29 @@ export class Receiver {
     return 'cut';
   }
 
-  #endPart({ merge, range }: Exchange, { end, total }: Accepted): Outcome {
+  #endPart({ merge, range, spare }: Exchange, { end, total }: Accepted): Outcome {
     if (merge?.position !== end) return 'cut';
     if (this.#target.body.end === total) return 'complete';
-    if (merge?.written && this.#resource.repeatable) return 'partial';
+    if ((merge?.written || spare) && this.#resource.repeatable) return 'partial';
     if (range) return 'unusable';
     throw onlyAPart(this.#target.label, 206);
   }
 
   async #endWhole({ merge, connection, range }: Exchange, response: Response, { version }: Accepted): Promise<Outcome> {
     const target = this.#target;
-    const { url, repeatable } = this.#resource;
+    const network = this.#network;
     const size = merge?.position ?? 0;
-    // The request for a Response that the app gave went out before we saw it.
-    const asked = { url: url?.href, since: repeatable ? connection.opened : 0 };
-    const ending = await endingOf(response, size, asked, this.#network.timings);
+    let ending = endingOf(response, size);
+    if (ending === 'doubtful') {
+      ending = (await (await loadSpares(network))?.endingByTiming(connection, this.#resource, network)) ?? ending;
+    }
     const isShorter = size < target.body.size;
     if (ending === 'cut' || (isShorter && ending === 'doubtful')) return 'cut';
     if (isShorter && range) return 'unusable';
     if (isShorter) await this.#inTurn(() => this.#change(response, version, size));
     const isWhole = ending === 'whole' || (target.isVouchedFor ?? ending === 'likely');
-    return isWhole ? 'complete' : this.#settleDoubt(size);
-  }
-
-  async #settleDoubt(size: number): Promise<Outcome> {
-    const resource = this.#resource;
-    if (!resource.repeatable) return 'unverified';
-    const probe = resource.takesRanges && size ? resource.connect() : undefined;
-    const ended = probe && (await runProbe(probe, endsHere(resource, probe, this.#target), undefined));
-    if (ended !== undefined && (await this.#rangesAreDecoded())) return ended ? 'complete' : 'cut';
-    if (size > WORTH_A_SECOND_LOOK) return 'unverified';
-    const second = resource.connect();
-    return (await runProbe(second, goesOn(resource, second, this.#target), false)) ? 'cut' : 'unverified';
+    if (isWhole) return 'complete';
+    return (await loadSpares(network))?.settleDoubt(this.#resource, target) ?? 'unverified';
   }
 
   #giveUp(error: TarhaulError): never {

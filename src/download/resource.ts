@@ -3,6 +3,7 @@ import { demand } from '../platform/errors.js';
 import { pairsOf } from '../platform/kinds.js';
 import { judge, needsHead, type Question, type Verdict } from './answers/judge.js';
 import { type ByteRange, rangeHeader } from './answers/place.js';
+import { isHttp1 } from './answers/response.js';
 import type { Version } from './answers/version.js';
 import { SNIFF_LENGTH } from './answers/web-page.js';
 import { Connection } from './connection.js';
@@ -98,7 +99,6 @@ export class Resource {
 
   async ask(connection: Connection, asking: Asking): Promise<Reply> {
     const { name, response: given } = this.#remote;
-    this.#network.timings.observe();
     const response = given ? await connection.open('', () => given, String) : await this.#send(connection, asking);
     const question: Question = {
       entry: this.label,
@@ -131,6 +131,7 @@ export class Resource {
       const isAppError = this.#network.options.fetch && (cause as Error | undefined)?.name !== 'TypeError';
       return isAppError ? functionThrew(label, 'fetch', cause) : noAnswer(label, cause, origin.answered);
     });
+    if (!origin.answered) this.#network.concurrency.noteOrigin(isHttp1(response));
     origin.answered = true;
     return response;
   }

@@ -19,6 +19,10 @@ export interface Target {
   readonly checksum: number | undefined;
   /** Whether the reader has left room for more bytes. */
   readonly hasRoom: boolean;
+  /** How far into the file bytes may be fetched ahead of the reader. */
+  readonly windowEnd: number;
+  /** Whether it could pass straight to the reader, if only its size were certain. */
+  readonly wantsSize: boolean;
   /** Whether the reader has long been waiting for another download, which may need this one's connection. */
   readonly blocksFront: boolean;
   /** Whether `size` or `integrity` shows that the bytes so far are the whole file. `undefined` with neither. */

@@ -6,6 +6,7 @@ import type { BundleOptions } from './types.js';
 type Rule = [test: (value: unknown) => boolean, expected: string];
 
 const oneOf = (...values: string[]): Rule => [(value) => values.includes(value as string), values.join(' or ')];
+const limit: Rule = [(value) => value === Infinity || (isCount(value) && value > 0), 'a whole number, 1 or more'];
 const callable: Rule = [(value) => typeof value === 'function', 'a function'];
 
 function isGzip(value: unknown): boolean {
@@ -36,7 +37,8 @@ export function checkOptions(options: BundleOptions): void {
       'pax, gnu, or zip from tarhaul/zip',
     ],
     storage: oneOf('auto', ...STORE_KINDS),
-    concurrency: [(value) => value === Infinity || (isCount(value) && value > 0), 'a whole number, 1 or more'],
+    concurrency: limit,
+    connections: limit,
     gzip: [isGzip, 'true or { level: 0 to 9 }'],
     ignoreFiles: [(value) => Array.isArray(value) && value.every(isText), 'a list of file names'],
     retry: [isRetry, 'a whole number, or { limit, delay, statusCodes }'],

@@ -52,8 +52,8 @@ export async function* makeArchive(
     },
   };
   const queue = new Queue({
-    ...{ needs, waiting, fail },
-    limit: () => (network.paused ? 0 : (options.concurrency ?? concurrency.limit)),
+    ...{ needs, waiting, concurrency, fail },
+    limit: () => (network.paused ? 0 : (network.options.concurrency ?? concurrency.limit)),
     listed(item) {
       meter.announce(item.size);
       journal?.identify(item);

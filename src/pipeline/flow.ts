@@ -7,6 +7,8 @@ const HOLD_BACK_MS = 300;
 export interface Consumer {
   /** Whether it has left room for more of them. */
   hasRoom(): boolean;
+  /** How far into the entry they may come out of order. */
+  windowEnd(): number;
   /** Whether it has been waiting for the front entry's source for a while. */
   isStarved(): boolean;
 }
@@ -21,20 +23,20 @@ export class Flow {
   lastActive = now();
   /** Since when its source has been giving bytes without a break. */
   #flowingSince = Infinity;
-  readonly #consumer: Consumer;
+  readonly consumer: Consumer;
 
   constructor(consumer: Consumer, early: boolean) {
-    this.#consumer = consumer;
+    this.consumer = consumer;
     this.early = early;
   }
 
   get hasRoom(): boolean {
-    return this.#consumer.hasRoom();
+    return this.consumer.hasRoom();
   }
 
   /** Whether it waits for room, and may hold the connection that the front entry needs. */
   get blocksFront(): boolean {
-    return this.#consumer.isStarved() && !this.hasRoom;
+    return this.consumer.isStarved() && !this.hasRoom;
   }
 
   touch(): void {

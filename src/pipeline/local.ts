@@ -14,7 +14,7 @@ const READ_AHEAD = MiB;
 
 export interface LocalContext {
   needs: Needs;
-  network: Pick<Network, 'paused' | 'concurrency' | 'waiting'>;
+  network: Pick<Network, 'paused' | 'waiting'>;
 }
 
 /** Fills a transfer with content that needs no request. */
@@ -71,7 +71,6 @@ async function room({ flow, item }: Transfer, { network }: LocalContext): Promis
   // An app's stream may be a response's body, whose connection the front entry needs. It is read on, into the spool.
   const isFree = (): boolean => !network.paused && (flow.hasRoom || (!!item.stream && flow.blocksFront));
   if (isFree()) return network.waiting.signal.throwIfAborted();
-  if (!network.paused) network.concurrency.noteBackpressure();
   await network.waiting.until(isFree);
   flow.touch();
 }

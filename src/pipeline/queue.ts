@@ -1,14 +1,17 @@
+import type { Concurrency } from '../download/scheduler/concurrency.js';
 import type { Collection } from '../inputs/collect.js';
 import { release } from '../inputs/collect.js';
 import type { Item } from '../inputs/item.js';
 import { MiB } from '../platform/bytes.js';
 import { breathe, now, type Waiting } from '../platform/waiting.js';
 import type { Consumer } from './flow.js';
-import { AHEAD, type Transfer } from './transfer.js';
+import { AHEAD, type Transfer, WINDOW } from './transfer.js';
 import type { Needs } from './types.js';
 
 /** No entry starts while this many bytes are waiting in memory, or are owed to a reader. */
 const OWED_BYTES = 32 * MiB;
+/** The same while the reader keeps up. The next entries must be known before the front one's connections come free. */
+const OWED_TO_FAST_READER = 64 * MiB;
 /** How many entries may wait behind the front one. */
 const AHEAD_ENTRIES = 1024;
 /** How far the front entry may run ahead of its reader. */
@@ -19,6 +22,7 @@ const STARVED_MS = 1000;
 export interface QueueContext {
   needs: Needs;
   waiting: Waiting;
+  concurrency: Pick<Concurrency, 'isNetworkBound'>;
   /** How many entries may load at once, as things stand. */
   limit(): number;
   /** Called for every item, in input order, as soon as it is known. */
@@ -35,6 +39,8 @@ export class Queue {
   /** Started and not yet passed on in full. The first is the front. */
   readonly #transfers: Transfer[] = [];
   #loading = 0;
+  #passed = 0;
+  #passedBytes = 0;
   #exhausted = false;
 
   constructor(context: QueueContext) {
@@ -50,7 +56,8 @@ export class Queue {
       await waiting.until(() => (transfers[0] ? transfers[0].passOn() : this.#exhausted), true);
       if (!transfers[0]) return;
       yield transfers[0];
-      transfers.shift();
+      this.#passed++;
+      this.#passedBytes += transfers.shift()?.size ?? 0;
       transfers[0]?.flow.touch();
       waiting.changed();
     }
@@ -94,16 +101,25 @@ export class Queue {
   }
 
   #mayStart(): boolean {
-    const { limit, needs } = this.#context;
+    const { limit, needs, concurrency } = this.#context;
     if (this.#loading >= limit() || this.#transfers.length >= AHEAD_ENTRIES) return false;
-    const owed = ({ body, size, hint }: Transfer): number => Math.max(size ?? hint ?? 0, body.size) - body.taken;
-    return this.#sum(needs.content === 'bytes' ? owed : ({ body }) => body.held) < OWED_BYTES;
+    if (needs.content === 'references') return this.#sum(({ body }) => body.held) < OWED_BYTES;
+    return this.#owed() < (concurrency.isNetworkBound ? OWED_TO_FAST_READER : OWED_BYTES);
+  }
+
+  /** The bytes that the reader is yet to get. An entry whose size is still unknown counts as an average one. */
+  #owed(): number {
+    const sizeOf = ({ size, hint }: Transfer): number | undefined => size ?? hint;
+    const sized = this.#sum((each) => Number(sizeOf(each) !== undefined));
+    const average = (this.#passedBytes + this.#sum((each) => sizeOf(each) ?? 0)) / (this.#passed + sized || 1);
+    return this.#sum((each) => Math.max(sizeOf(each) ?? average, each.body.size) - each.body.taken);
   }
 
   #start(item: Item): Transfer {
     const { waiting, start, fail } = this.#context;
     const { transfer, loaded } = start(item, {
       hasRoom: () => this.#hasRoomFor(item),
+      windowEnd: () => this.#windowEndFor(item),
       isStarved: () => this.#isStarved(),
     });
     this.#transfers.push(transfer);
@@ -120,6 +136,14 @@ export class Queue {
     if (this.#context.needs.content === 'references' || !front) return true;
     if (front.item === item) return !front.flow.passedOn || front.body.unread < FRONT_BYTES;
     return this.#sum((each) => (each === front ? 0 : each.body.size)) < AHEAD;
+  }
+
+  #windowEndFor(item: Item): number {
+    const [front] = this.#transfers;
+    if (this.#context.needs.content === 'references') return Infinity;
+    if (front?.item !== item) return this.#hasRoomFor(item) ? AHEAD : 0;
+    // An entry that cannot pass early goes through storage anyway.
+    return front.flow.early && front.size !== undefined ? front.body.taken + WINDOW : Infinity;
   }
 
   #isStarved(): boolean {

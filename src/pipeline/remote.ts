@@ -62,6 +62,14 @@ export class RemoteSource implements Target {
     return this.#transfer.flow.hasRoom;
   }
 
+  get windowEnd(): number {
+    return this.#transfer.flow.consumer.windowEnd();
+  }
+
+  get wantsSize(): boolean {
+    return this.#transfer.flow.early && this.#transfer.size === undefined;
+  }
+
   get blocksFront(): boolean {
     return this.#transfer.flow.blocksFront;
   }

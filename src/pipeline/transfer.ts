@@ -9,7 +9,7 @@ import { MiB } from '../platform/bytes.js';
 import { READ_SIZE } from '../platform/chunks.js';
 import { TarhaulError } from '../platform/errors.js';
 import { load } from '../platform/load.js';
-import { breathe, type Waiting } from '../platform/waiting.js';
+import { breathe, now, type Waiting } from '../platform/waiting.js';
 import { Body } from '../storage/body.js';
 import type { Spool } from '../storage/spool.js';
 import { Content } from './content.js';
@@ -20,7 +20,11 @@ import type { Needs } from './types.js';
 /** Up to this size, an entry waits in memory for its turn, and is then stored together with its header. */
 const SMALL = MiB;
 /** How many bytes may wait, in memory, behind the entry that a reader is at. */
-export const AHEAD = 16 * MiB;
+export const AHEAD = 40 * MiB;
+/** How much stays in memory of an entry that cannot pass before its end. */
+const UNSIZED = 16 * MiB;
+/** How far ahead of the reader the front entry's ranges may reach. */
+export const WINDOW = 48 * MiB;
 /** A last read may overshoot that bound. */
 const OVERSHOOT = 8 * MiB;
 
@@ -92,9 +96,10 @@ export class Transfer {
     if (offset + bytes.length > (this.size ?? Infinity)) throw this.#mismatch('more');
     // A read that comes back full had bytes waiting for it.
     const isLate = bytes.length >= READ_SIZE || spool.lags(bytes.length);
-    if (isLate) concurrency.noteBackpressure();
+    concurrency.noteBytes(bytes.length, isLate);
+    const since = now();
     await this.content.write(bytes, offset, owned);
-    if (isLate) concurrency.noteBackpressure();
+    concurrency.noteWait(since);
     if (this.body.size > SMALL) concurrency.noteSize(this.size ?? this.hint ?? this.body.size);
     this.flow.flowed();
     if (needs.content === 'bytes') waiting.changed();
@@ -126,7 +131,8 @@ export class Transfer {
   #newContent(verifier?: Verifier, replayable = false): Content {
     const { spool, waiting, needs, checksums } = this.#context;
     const keepForBlob = (this.size ?? this.hint ?? 0) > SMALL ? 0 : SMALL;
-    const keep = needs.content === 'bytes' ? AHEAD + OVERSHOOT : keepForBlob;
+    const mayPassInRanges = this.flow.early && (this.size ?? this.hint) !== undefined;
+    const keep = needs.content === 'bytes' ? (mayPassInRanges ? WINDOW : UNSIZED) + OVERSHOOT : keepForBlob;
     const tail = this.flow.early && isRemote(this.item) ? OVERLAP : 0;
     return new Content(new Body(spool, waiting, { keep, tail }), verifier, checksums || replayable);
   }

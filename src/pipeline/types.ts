@@ -11,8 +11,6 @@ export interface Needs {
 
 /** The options that decide what goes into an archive, and under which names. */
 export interface PipelineOptions extends CollectOptions {
-  /** The most requests at once. The default adapts to the files' sizes and the server's answers. */
-  concurrency?: number;
   /** `'skip'` leaves out an entry that fails, and lists it in `report.skipped`. By default the job fails. */
   onError?: 'fail' | 'skip';
   /** A folder over everything. */

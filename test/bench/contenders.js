@@ -17,7 +17,7 @@ async function* opened({ inputs, ahead }) {
       return { name: input.webkitRelativePath, size: input.size, source: input, stream: () => input.stream() };
     const response = await get(input);
     return {
-      name: input.slice(1),
+      name: input.split('/').at(-1),
       size: +response.headers.get('content-length'),
       source: response,
       stream: () => response.body,
@@ -85,6 +85,7 @@ async function floor({ inputs }) {
 
 const toBlob = {
   tarhaul: ({ inputs }) => bundle(inputs).blob(),
+  'tarhaul-opfs': ({ inputs }) => bundle(inputs, { storage: 'opfs' }).blob(),
   floor,
   'client-zip': (work) => clientZip(work).blob(),
   'modern-tar': (work) => new Response(modernTar(work)).blob(),

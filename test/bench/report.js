@@ -19,8 +19,8 @@ export function printRow({ title }, results, tenth) {
       Math.round(median(runs, 'ms')),
       `${Math.min(...times)}–${Math.max(...times)}`,
       (ours / median(runs, 'ms')).toFixed(2),
-      `${median(runs, 'memory')} (${most(runs, 'memory')})`,
-      most(runs, 'longestTask') || 'none over 50',
+      'memory' in runs[0] ? `${median(runs, 'memory')} (${most(runs, 'memory')})` : '',
+      'longestTask' in runs[0] ? most(runs, 'longestTask') || 'none over 50' : '',
       runs[0].size ?? '',
     ];
     console.log(`| ${cells.join(' | ')} |`);

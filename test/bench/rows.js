@@ -8,6 +8,7 @@ import { makeFolder } from '../support/folder.js';
 import { assertWhole, GNU_TAR, run, scratch } from '../support/judge.js';
 import { verifyBlob } from '../support/large.js';
 import { sendFile } from '../support/server.js';
+import { FAR_ROWS } from './far-rows.js';
 
 const PEERS = ['client-zip', 'modern-tar', 'zip.js', 'JSZip', 'nanotar'];
 const numbered = (count, size) => Array.from({ length: count }, (_, index) => [`f${index}`, size]);
@@ -87,10 +88,11 @@ function sourceText(count) {
 }
 
 export const ROWS = {
+  ...FAR_ROWS,
   blob: {
     title: '8 × 128 MiB of URLs to a Blob',
     kind: 'blob',
-    rivals: ['floor', ...PEERS],
+    rivals: ['tarhaul-opfs', 'floor', ...PEERS],
     prepare: urls(8, 128 * MiB),
   },
   stream: {

@@ -37,6 +37,7 @@ execFileSync(
 );
 const [key, cert] = ['key', 'cert'].map((name) => readFileSync(join(profile, name)));
 const plain = await startServer();
+const other = await startServer();
 const secure = await startServer({
   protocol: 'https',
   create: (handler) => createSecureServer({ key, cert, maxSessionMemory: 200 }, handler),
@@ -62,7 +63,8 @@ const launch = (folder) =>
     : launchRemote(flags.firefox ? 'firefox' : 'chromium', profile);
 
 /** One library's run, in a tab of its own. */
-async function measure(driver, { kind }, server, { work, folder, verify }, library) {
+async function measure(driver, { kind }, server, { work, folder, verify, outside }, library) {
+  if (outside?.[library]) return outside[library]();
   const tab = await driver.open(server.url);
   if (folder) await pickFolder(tab, folder);
   await tab.run(async (work) => {
@@ -76,18 +78,25 @@ async function measure(driver, { kind }, server, { work, folder, verify }, libra
   const timed = () => tab.run((names) => contenders.time(...names), [kind, library]);
   const result = await (flags.profile ? profiled(tab.page, timed) : timed());
   const memory = stop();
-  if (library === 'tarhaul' && !flags.only) await verify(tab, result);
+  if (library.startsWith('tarhaul') && !flags.only) await verify(tab, result);
   await tab.close();
   server.forget();
+  other.forget();
   return { ...result, memory };
 }
 
+/** "far" stands for every row that starts with "far-". */
+const rowsCalled = (name) => {
+  const group = Object.keys(ROWS).filter((row) => row.startsWith(`${name}-`));
+  return name in ROWS || !group.length ? [name] : group;
+};
+
 const all = {};
-for (const name of positionals.length ? positionals : Object.keys(ROWS)) {
+for (const name of positionals.length ? positionals.flatMap(rowsCalled) : Object.keys(ROWS)) {
   const row = ROWS[name];
   if (!row) throw new Error(`No row is called ${name}. There are: ${Object.keys(ROWS).join(', ')}.`);
   const server = row.http2 ? secure : plain;
-  const prepared = row.prepare(server);
+  const prepared = row.prepare(server, other);
   const driver = await launch(prepared.folder);
   const libraries = ['tarhaul', ...row.rivals].filter((library) => flags.only?.split(',').includes(library) ?? true);
   all[name] = Object.fromEntries(libraries.map((library) => [library, []]));

@@ -54,6 +54,7 @@ export async function sendFile(request, response, options) {
   const send = async (from, to) => {
     for (const chunk of bytes ? [bytes.subarray(from, to)] : contentChunks(seed, from, to, step)) {
       if (response.destroyed || response.record?.closed) return;
+      await options.before?.(chunk.length);
       if (response.record) response.record.sent += chunk.length;
       await new Promise((resolve) => {
         response.once('close', resolve).write(chunk, () => resolve(response.off('close', resolve)));

@@ -20,6 +20,9 @@ export const countsBody = (answer: Answer): boolean =>
 export const mediaType = ({ headers }: Answer): string | undefined =>
   headers.get('content-type')?.split(/[;,]/)[0]?.trim().toLowerCase() || undefined;
 
+/** Later versions of HTTP have no status text. */
+export const isHttp1 = ({ statusText }: Response): boolean => !!statusText;
+
 export const isAttachment = ({ headers }: Answer): boolean =>
   /^attachment/i.test(headers.get('content-disposition') ?? '');
 

@@ -70,3 +70,14 @@ export const canContinue = ({ etag, date, length }: Version, hashed: boolean): b
 
 export const overlapFor = ({ etag, foreign, indirect }: Version): number =>
   etag && !foreign && !indirect ? 0 : OVERLAP;
+
+/** A range from the middle of an encoded file cannot be read. So one that can shows that the length counts real bytes. */
+export const measured = (version: Version, length: number | undefined): Version => ({
+  ...version,
+  length,
+  exact: true,
+});
+
+/** Whether nothing in the headers speaks against the same version. */
+export const isAlike = (known: Version, seen: Version): boolean =>
+  known.validator === seen.validator && known.length === seen.length;

@@ -1,8 +1,8 @@
 import type { Item } from '../../inputs/item.js';
+import { ignore } from '../../platform/errors.js';
 import { sha256 } from '../../platform/sha256.js';
 import type { FileRecord, Kept } from '../../storage/records.js';
 import type { Network } from '../network.js';
-import { runProbe } from '../probe.js';
 import { methodOf } from '../request.js';
 import { Resource } from '../resource.js';
 import { isCurrent } from './freshness.js';
@@ -75,7 +75,8 @@ export class Journal {
     const hasKey = item.key !== undefined;
     if (resource.renewable && !hasKey) {
       const connection = resource.connect();
-      await runProbe(connection, resource.prepare(connection), undefined);
+      await resource.prepare(connection).catch(ignore);
+      connection.close();
       if (!resource.repeatable) return undefined;
     }
     // Without a key, the same name may now stand for another file. Old records do not say which theirs was.

@@ -3,16 +3,20 @@ import { now } from '../../platform/waiting.js';
 
 /** Small files are bound by latency, and gain up to about this many requests at once. */
 const MOST = 64;
-/** Enough to fill a link with large files, even where each connection is throttled. */
-const LARGE = 4;
-/** What HTTP/1.1 allows; used while sizes are unknown. */
-const UNKNOWN = 6;
+/** What HTTP/1.1 allows, and what fills most links even where each connection is throttled. */
+export const MOST_CONNECTIONS = 6;
 /** The bytes that requests under way should add up to. */
 const IN_FLIGHT = 32 * MiB;
 /** How long the first request goes alone, so that its size can set the limit. */
 const FIRST_ALONE_MS = 200;
-/** How long the network must be the slowest part before large files run side by side. */
-const CALM_MS = 1000;
+/** How long bytes must flow to show which side is the slower. */
+const SETTLE_MS = 80;
+/** How long a sign of backpressure counts. */
+const CALM_MS = 500;
+/** A hiccup leaves a few late bytes. This many, with no calm in between, are a fast network. */
+const SATURATED_BYTES = 8 * MiB;
+/** The same for one wait for storage or the reader. */
+const SATURATED_MS = 150;
 /** How much of the typical size is left after each smaller file. */
 const DECAY = 0.7;
 
@@ -22,28 +26,55 @@ const DECAY = 0.7;
  */
 export class Concurrency {
   #started: number | undefined;
+  #firstBytes = Infinity;
   #lastBackpressure = -Infinity;
+  #lateBytes = 0;
+  /** How many requests the origins so far can put to use. */
+  #useful = 0;
   #typicalSize: number | undefined;
 
   get limit(): number {
     this.#started ??= now();
-    if (this.#typicalSize === undefined) return now() - this.#started < FIRST_ALONE_MS ? 1 : UNKNOWN;
-    const least = this.hasBackpressure || now() - this.#started < CALM_MS ? 1 : LARGE;
-    return Math.max(least, Math.min(MOST, Math.floor(IN_FLIGHT / this.#typicalSize)));
+    if (this.#typicalSize === undefined) return now() - this.#started < FIRST_ALONE_MS ? 1 : MOST_CONNECTIONS;
+    const bySize = Math.min(MOST, this.#useful || MOST, Math.floor(IN_FLIGHT / this.#typicalSize));
+    return bySize >= MOST_CONNECTIONS ? bySize : Math.max(bySize, this.isNetworkBound ? MOST_CONNECTIONS : 1);
   }
 
-  /** Whether bytes have lately arrived faster than they were taken. */
+  /** Whether bytes have lately arrived faster than they were taken, if only a few. */
   get hasBackpressure(): boolean {
     return now() - this.#lastBackpressure < CALM_MS;
+  }
+
+  /** Whether storage or the reader is clearly the slower side. */
+  get isSaturated(): boolean {
+    return this.#lateBytes >= SATURATED_BYTES && this.hasBackpressure;
+  }
+
+  /** Whether more connections could help. */
+  get isNetworkBound(): boolean {
+    return !this.isSaturated && now() - this.#firstBytes > SETTLE_MS;
+  }
+
+  /** @param late They had been waiting to be read. */
+  noteBytes(length: number, late: boolean): void {
+    if (this.#firstBytes === Infinity) this.#firstBytes = now();
+    if (!late) return;
+    this.#lateBytes = (this.hasBackpressure ? this.#lateBytes : 0) + length;
+    this.#lastBackpressure = now();
+  }
+
+  /** Bytes have been waiting for storage or the reader since then. */
+  noteWait(since: number): void {
+    if (now() - since > SATURATED_MS) this.noteBytes(SATURATED_BYTES, true);
+  }
+
+  /** Over HTTP/1 further requests only queue in the browser, where a large file among them cannot be held back. */
+  noteOrigin(isHttp1: boolean): void {
+    this.#useful += isHttp1 ? 2 * MOST_CONNECTIONS : MOST;
   }
 
   /** One large file lowers the limit at once; it takes several small ones to raise it. */
   noteSize(size: number): void {
     this.#typicalSize = Math.max(size, (this.#typicalSize ?? 0) * DECAY);
-  }
-
-  /** A transfer had to wait for storage or for the reader. */
-  noteBackpressure(): void {
-    this.#lastBackpressure = now();
   }
 }

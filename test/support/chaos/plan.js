@@ -7,6 +7,7 @@ const OPTIONS = {
   gzip: [undefined, undefined, undefined, undefined, true],
   onError: ['fail', 'fail', 'skip'],
   concurrency: [undefined, 1, 3, 6],
+  connections: [undefined, 1, 3, 6, 6],
 };
 
 /** Some are longer than any overlap, so that a range starts in the middle. */

@@ -1,11 +1,12 @@
-import { KiB } from '../platform/bytes.js';
-import { now, type Waiting } from '../platform/waiting.js';
-import { canContinue } from './answers/version.js';
-import type { Connection } from './connection.js';
-import type { Exchange } from './exchange.js';
+import { KiB } from '../../platform/bytes.js';
+import { now, type Waiting } from '../../platform/waiting.js';
+import { canContinue } from '../answers/version.js';
+import type { Connection } from '../connection.js';
+import type { Exchange } from '../exchange.js';
+import type { Network } from '../network.js';
+import type { Resource } from '../resource.js';
+import type { Target } from '../target.js';
 import { findRecovery, type Recovery, runProbe } from './probe.js';
-import type { Resource } from './resource.js';
-import type { Target } from './target.js';
 
 /** With no more than this left, a body ends in the browser's buffer before a probe is answered. */
 const NEARLY_DONE = 256 * KiB;
@@ -21,11 +22,13 @@ export class SafeClose {
   readonly #resource: Resource;
   readonly #target: Target;
   readonly #waiting: Waiting;
+  readonly #mayAsk: boolean;
   #probe: Connection | undefined;
   #found: Recovery | undefined;
   #foundAt = 0;
 
-  constructor(resource: Resource, target: Target, waiting: Waiting) {
+  constructor(resource: Resource, target: Target, { waiting, options }: Network) {
+    this.#mayAsk = options.connections !== 1;
     this.#resource = resource;
     this.#target = target;
     this.#waiting = waiting;
@@ -33,7 +36,7 @@ export class SafeClose {
 
   /** Whether the connection was to be closed, and has to stay. */
   get isStuck(): boolean {
-    return this.#probe ? !this.isAsking : !!this.#found;
+    return this.#probe ? !this.isAsking : !!this.#found && this.#found !== 'range';
   }
 
   /** Whether the answer is about to come. */
@@ -49,11 +52,11 @@ export class SafeClose {
     const { renewable, repeatable, mayExpire, hashed, takesRanges } = this.#resource;
     const { version, blocksFront } = this.#target;
     // A link may be used up as soon as its request arrives.
-    if (!exchange.merge || !version)
-      return renewable && repeatable && !exchange.connection.response ? 'range' : undefined;
+    if (!exchange.merge || !version) return undefined;
     const hasRanges = takesRanges && canContinue(version, hashed);
     const left = (exchange.end ?? version.length ?? Infinity) - exchange.merge.position;
-    if (!repeatable || (mayExpire && forLong) || (left >= 0 && left <= NEARLY_DONE)) return this.#settle('none');
+    if (!repeatable || !this.#mayAsk || (mayExpire && forLong) || (left >= 0 && left <= NEARLY_DONE))
+      return this.#settle('none');
     // This very answer shows that the link can be used again.
     if (exchange.range && exchange.end !== undefined && exchange.merge.written && renewable) return 'range';
     if (!hasRanges && !forLong) return this.stay();

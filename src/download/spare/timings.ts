@@ -1,6 +1,8 @@
 // Resource Timing is the only place where a browser shows how many encoded bytes really came.
+
 import { endsCutBodiesQuietly } from '../../platform/browser-faults.js';
 import { now, type Waiting } from '../../platform/waiting.js';
+import type { Network } from '../network.js';
 
 /** The timing of a request follows its last byte within a task or two. */
 const PATIENCE_MS = 200;
@@ -10,19 +12,15 @@ const REMEMBERED = 1000;
 const ROUNDING_MS = 2;
 
 /** The timings of a job's requests, in the browsers that need them. */
-export class Timings {
+class Timings {
   readonly #waiting: Waiting;
-  #observer: PerformanceObserver | undefined;
+  readonly #observer: PerformanceObserver | undefined;
   #entries: PerformanceResourceTiming[] = [];
 
   constructor(waiting: Waiting) {
     this.#waiting = waiting;
-  }
-
-  /** Call before a request goes out. */
-  observe(): void {
-    // jsdom passes for WebKit, and has no observer.
-    if (this.#observer || !('PerformanceObserver' in globalThis) || !endsCutBodiesQuietly()) return;
+    // A test environment may pass for WebKit, and have no observer.
+    if (!endsCutBodiesQuietly() || !globalThis.PerformanceObserver) return;
     this.#observer = new PerformanceObserver((list) => {
       this.#remember(list.getEntries());
       this.#waiting.changed();
@@ -49,4 +47,13 @@ export class Timings {
   #remember(entries: PerformanceEntry[]): void {
     this.#entries = [...this.#entries.slice(-REMEMBERED), ...(entries as PerformanceResourceTiming[])];
   }
+}
+
+const timings = new WeakMap<Network, Timings>();
+
+/** The first call starts the watch. The browser itself keeps only the first 250 timings of a page. */
+export function timingsOf(network: Network): Timings {
+  const found = timings.get(network) ?? new Timings(network.waiting);
+  timings.set(network, found);
+  return found;
 }

@@ -1,0 +1,204 @@
+// Fetches one file over several connections.
+
+import { KiB, MiB } from '../../platform/bytes.js';
+import { now } from '../../platform/waiting.js';
+import type { Version } from '../answers/version.js';
+import type { Exchange } from '../exchange.js';
+import { MOST_CONNECTIONS } from '../scheduler/concurrency.js';
+import { type Allowance, allowanceOf, Trial } from './allowance.js';
+import type { Stretch } from './coverage.js';
+import { firstHole, positionOf, reachOf } from './coverage.js';
+import type { SpareHost } from './host.js';
+import type { SafeClose } from './safe-close.js';
+
+/** Each range costs a round trip, so they are long, but short enough that the connections end together. */
+const LONGEST_RANGE = 16 * MiB;
+const SHORTEST_RANGE = 2 * MiB;
+/** Where the app has asked for several connections. */
+const SHORTEST_ASKED_RANGE = 64 * KiB;
+/** Beside other files a file gets fewer connections, so its ranges are this much longer. */
+const AMONG_OTHERS = 1.5;
+/** Smaller files fill the link by being many. */
+const WORTH_SPLITTING = 8 * MiB;
+/** A file that one connection would finish sooner than this is left alone. */
+const WORTH_SPLITTING_MS = 1000;
+/** A stream's window holds one of these for each connection, and some that wait for the one before them. */
+const LONGEST_STREAMED_RANGE = 7 * MiB;
+/** The next open-ended request goes out while the last is among this many that are nearest to their end. */
+const NEXT_TO_END = 2;
+
+/**
+ * Gives out a file's ranges in order, as connections come free. Make before break holds throughout: every missing byte
+ * lies within an answer that is open, so a link that expires halfway still brings the whole file.
+ */
+export class Splitter {
+  readonly #download: SpareHost;
+  readonly #safeClose: SafeClose;
+  readonly #allowance: Allowance;
+  /** Whether the server has shown that it serves this file in ranges. */
+  #proven = false;
+  #hasSplit = false;
+  #trial: Trial | undefined;
+
+  constructor(download: SpareHost, safeClose: SafeClose) {
+    this.#safeClose = safeClose;
+    this.#download = download;
+    this.#allowance = allowanceOf(download.resource.origin);
+  }
+
+  /** Whether the first missing byte is on its way. */
+  get coversFront(): boolean {
+    const { body } = this.#download.target;
+    if (!this.#hasSplit) return true;
+    const hole = firstHole(this.#reaches([...this.#download.exchanges]), body.end, this.#length);
+    return hole?.start !== body.end;
+  }
+
+  /** Opens and closes requests as things stand. */
+  review(): void {
+    const { target, network, resource, exchanges, ranges } = this.#download;
+    if (!target.version?.length || !exchanges.size) return;
+    if (network.paused || target.blocksFront) {
+      // What is left is closed once a probe has shown that to be safe.
+      const [, ...others] = [...exchanges].sort((a, b) => positionOf(a) - positionOf(b));
+      if (this.#proven && !resource.mayExpire) for (const { connection } of others) connection.close();
+      return;
+    }
+    const overtaken = [...exchanges].filter((exchange) => this.#isOvertaken(exchange));
+    for (const exchange of overtaken) this.#retire(exchange);
+    this.#judgeTrial();
+    if (!ranges.voluntary || ![...exchanges].some(({ merge }) => merge?.written)) return;
+    // The probe does not wait for a free connection, so that none stands idle while it is under way.
+    if (this.#wantsMore() && this.#isProven())
+      while (this.#wantsMore() && this.#hasFreeConnection() && this.#openNext(false));
+    // An overtaken request brings nothing new, so it is replaced whatever the limits say.
+    const isReplaced = [...exchanges].some((each) => this.#isOpenEnded(each) && !overtaken.includes(each));
+    if (overtaken.some(({ connection }) => !connection.signal.aborted) && !isReplaced) this.#openNext(true);
+  }
+
+  /** One of its requests has brought nothing. The server may allow fewer connections, or none for this link. */
+  refused(): void {
+    const { exchanges, ranges } = this.#download;
+    // The requests that are left are working, or may yet.
+    if (exchanges.size > 1 && exchanges.size < this.#limit) this.#allowance.lower(exchanges.size);
+    else ranges.ignored();
+  }
+
+  get #length(): number {
+    return this.#download.target.version?.length ?? 0;
+  }
+
+  /** The most requests for this file. */
+  get #limit(): number {
+    return Math.min(this.#download.network.options.connections ?? MOST_CONNECTIONS, this.#allowance.limit);
+  }
+
+  #isOpenEnded(exchange: Exchange): boolean {
+    return reachOf(exchange, this.#length).end === this.#length;
+  }
+
+  /** Whether an open-ended request has run into bytes that another has brought. Its seam has been compared by then. */
+  #isOvertaken(exchange: Exchange): boolean {
+    const position = positionOf(exchange);
+    const isHeld = this.#download.target.body.ranges.some(({ start, end }) => start < position && position < end);
+    return isHeld && !!exchange.merge?.written && !exchange.merge.isWriting && this.#isOpenEnded(exchange);
+  }
+
+  /** Closes it, if answers that are open cover all that it would still bring. */
+  #retire(exchange: Exchange): void {
+    const { target, resource, exchanges, finish } = this.#download;
+    const others = [...exchanges].filter((each) => each !== exchange && each.merge && !each.connection.signal.aborted);
+    const hole = firstHole([...target.body.ranges, ...this.#reaches(others)], positionOf(exchange), this.#length);
+    if (hole && !resource.renewable) return;
+    exchange.connection.close();
+    if (target.body.end === this.#length && target.version?.exact) finish();
+  }
+
+  #reaches(exchanges: Exchange[]): Stretch[] {
+    return exchanges.map((exchange) => reachOf(exchange, this.#length));
+  }
+
+  #wantsMore(): boolean {
+    const { network, exchanges } = this.#download;
+    const { concurrency, options } = network;
+    const couldHelp = options.connections ? !concurrency.isSaturated : concurrency.isNetworkBound;
+    return couldHelp && exchanges.size < this.#limit && network.active < (options.concurrency ?? Infinity);
+  }
+
+  /** Other files' requests count, so small files never wait behind the ranges of a large one for long. */
+  #hasFreeConnection(): boolean {
+    const { network, resource } = this.#download;
+    const { hasRoom, active } = resource.origin;
+    return hasRoom && active < Math.max(MOST_CONNECTIONS, network.options.connections ?? 0);
+  }
+
+  /** The first time, this takes a probe: all that a server without ranges or a single-use link ever costs. */
+  #isProven(): boolean {
+    const { target, network, resource, exchanges } = this.#download;
+    const [first] = exchanges;
+    if (this.#proven || !first?.merge) return this.#proven;
+    const rate = first.merge.written / Math.max(1, now() - first.connection.answered);
+    const isAsked = !!network.options.connections;
+    const left = this.#length - target.body.size;
+    if (!isAsked && (left < WORTH_SPLITTING || left / rate < WORTH_SPLITTING_MS)) return false;
+    this.#proven = !!(first.range && first.end) || this.#safeClose.recovery(first, false) === 'range';
+    if (this.#proven && !isAsked && resource.origin.active === 1) this.#trial = new Trial(rate, target.body.size);
+    return this.#proven;
+  }
+
+  #judgeTrial(): void {
+    const helps = this.#trial?.helps(this.#download.target.body.size);
+    if (helps === undefined) return;
+    this.#trial = undefined;
+    if (helps) return;
+    this.#allowance.lower(1);
+    // The next time round, the gain is measured afresh.
+    this.#proven = false;
+  }
+
+  /** Asks for the first bytes that nobody has claimed. Gives whether there were any within the reader's window. */
+  #openNext(replaces: boolean): boolean {
+    const { target, resource, exchanges, ranges, open } = this.#download;
+    const { body, windowEnd, version } = target;
+    const size = this.#rangeSize();
+    const lined = [...exchanges].sort((a, b) => positionOf(a) - positionOf(b));
+    const hole = firstHole([...body.ranges, ...this.#claims(lined, size)], body.end, this.#length);
+    if (!hole) return false;
+    // A sliver is not worth a request of its own.
+    const end = hole.end - hole.start < 1.5 * size ? hole.end : hole.start + size;
+    if (end > windowEnd && !replaces) return false;
+    const isLast = exchanges.size + 1 >= this.#limit || resource.origin.active + 1 >= MOST_CONNECTIONS;
+    const isInsured = resource.renewable || lined.slice(NEXT_TO_END).some((each) => this.#isOpenEnded(each));
+    const isOpenEnded = replaces || (!isInsured && (isLast || end + size > windowEnd));
+    const range = ranges.around({ start: hole.start, end: isOpenEnded ? undefined : end }, version as Version);
+    if (!range) return false;
+    this.#hasSplit = true;
+    open(range).claim = Math.min(end, windowEnd);
+    return true;
+  }
+
+  /** What each request is to bring. One that nears the end of its claim, with free bytes ahead, gets more. */
+  #claims(lined: Exchange[], size: number): Stretch[] {
+    const { body, windowEnd } = this.#download.target;
+    return lined.map((exchange, index) => {
+      const { start, end } = reachOf(exchange, this.#length);
+      const next = lined[index + 1];
+      const free = firstHole(body.ranges, start, Math.min(end, next ? positionOf(next) : end));
+      const { claim = 0 } = exchange;
+      if (claim - start < size / 2 && free?.start === start) {
+        exchange.claim = Math.max(claim, Math.min(free.end, start + size, windowEnd));
+      }
+      return { start, end: Math.min(end, exchange.claim ?? 0) };
+    });
+  }
+
+  /** Shrinks towards the end of the file, so that the connections finish together. */
+  #rangeSize(): number {
+    const { target, network, exchanges } = this.#download;
+    const isAlone = network.active === exchanges.size || !!network.options.connections;
+    const share = ((isAlone ? 1 : AMONG_OTHERS) * (this.#length - target.body.size)) / this.#limit;
+    const shortest = network.options.connections ? SHORTEST_ASKED_RANGE : SHORTEST_RANGE;
+    const longest = target.windowEnd < Infinity ? LONGEST_STREAMED_RANGE : LONGEST_RANGE;
+    return Math.floor(Math.max(shortest, Math.min(share, longest)));
+  }
+}
