@@ -73,15 +73,14 @@ const tarOf = (count, size, inMemory) => (server) => {
   };
 };
 
-/** The source files of the installed packages, joined into files of 4 MiB. */
+/** The source files of the installed packages, repeated if they are too few, and joined into files of 4 MiB. */
 function sourceText(count) {
   const paths = readdirSync('node_modules', { recursive: true }).filter((path) => /(?<!\.min)\.(js|ts)$/.test(path));
   const texts = paths
     .sort()
     .map((path) => join('node_modules', path))
     .filter((path) => statSync(path).isFile());
-  const text = Buffer.concat(texts.map((path) => readFileSync(path)));
-  assert(text.length >= count * 4 * MiB, 'too little source text is installed');
+  const text = Buffer.alloc(count * 4 * MiB, Buffer.concat(texts.map((path) => readFileSync(path))));
   return Object.fromEntries(
     numbered(count).map(([name], index) => [name, text.subarray(index * 4 * MiB, (index + 1) * 4 * MiB)]),
   );
@@ -134,10 +133,10 @@ export const ROWS = {
     prepare: picked(() => contents(numbered(32, 4 * MiB))),
   },
   'gzip-text': {
-    title: 'Gzip of 24 MiB of source text',
+    title: 'Gzip of 128 MiB of source text',
     kind: 'gzip',
     rivals: ['modern-tar'],
-    prepare: picked(() => sourceText(6)),
+    prepare: picked(() => sourceText(32)),
   },
   'read-small': {
     title: 'Reading 10,000 × 1 KiB from a tar in memory',
