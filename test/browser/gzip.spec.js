@@ -50,3 +50,26 @@ test("under worker-src 'none' the main thread compresses @core", async ({ tab, s
   assertWhole(path, files);
   expect(answers).toBe(0);
 });
+
+test('workers and the main thread give the same bytes, within 3% of CompressionStream @core', async ({
+  tab,
+  server,
+}) => {
+  serve(server);
+  const { digests, size, nativeSize } = await tab.run(async () => {
+    const data = await (await fetch('/text')).blob();
+    const make = (gzip) => bundle([{ name: 'text', data }], { gzip, mtime: 0 }).blob();
+    const blobs = [await make(true), await make(true)];
+    globalThis.Worker = undefined;
+    blobs.push(await make(true));
+    const digest = async (blob) => `${new Uint8Array(await crypto.subtle.digest('SHA-256', await blob.arrayBuffer()))}`;
+    const native = new Response((await make(false)).stream().pipeThrough(new CompressionStream('gzip')));
+    return {
+      digests: await Promise.all(blobs.map(digest)),
+      size: blobs[0].size,
+      nativeSize: (await native.arrayBuffer()).byteLength,
+    };
+  });
+  expect(new Set(digests).size).toBe(1);
+  expect(size).toBeLessThan(nativeSize * 1.03);
+});

@@ -1,29 +1,84 @@
-import { Deflate, type DeflateOptions } from 'fflate/browser';
 import { type Bytes, KiB } from '../../platform/bytes.js';
+import { ignore } from '../../platform/errors.js';
+import { breathe } from '../../platform/waiting.js';
+import { isNoise } from './noise.js';
+import type { Pool } from './pool.js';
+import { DEFAULT_LEVEL } from './task.js';
 
-/** One stretch of a deflate stream, to be compressed on its own. */
-export interface Task {
-  bytes: Bytes;
-  /** The bytes just before it, which it may refer back to. */
-  dictionary: Bytes;
-  level: number;
-}
-
-/** A few milliseconds of work. */
-const SLICE = 64 * KiB;
+/** Large enough that a worker's set-up for each task does not show, and that starting afresh costs text under 1%. */
+const TASK_SIZE = 1024 * KiB;
+/** How far back deflate can refer. */
+const HISTORY = 32 * KiB;
+const STORED_BLOCK = 65535;
+const STORED_HEADER = 5;
 
 /**
- * Compresses a task slice by slice, so that the caller can pause in between. It ends on a byte boundary and without
- * a final block, so tasks can be joined.
+ * Compresses to one raw deflate stream (RFC 1951). Any number of streams may share a pool, and each holds up to two
+ * tasks for each of its workers. A chunk may be reused once the next is asked for.
  */
-export function* deflateTask({ bytes, dictionary, level }: Task): Generator<Bytes[]> {
-  const output: Bytes[] = [];
-  const options = { level, dictionary, mem: 3 } as DeflateOptions;
-  const deflate = new Deflate(options, (chunk) => output.push(chunk as Bytes));
-  for (let offset = 0; offset < bytes.length; offset += SLICE) {
-    deflate.push(bytes.subarray(offset, offset + SLICE));
-    yield output.splice(0);
+export async function* deflate(
+  chunks: AsyncIterable<Bytes> | Iterable<Bytes>,
+  pool: Pool,
+  level = DEFAULT_LEVEL,
+): AsyncGenerator<Bytes> {
+  const pending: Promise<Bytes>[] = [];
+  let dictionary = new Uint8Array();
+  for await (const bytes of inTasks(chunks)) {
+    const isLast = bytes.length < TASK_SIZE;
+    const isWorthIt = level > 0 && bytes.length > 0 && !isNoise(bytes);
+    const output = isWorthIt
+      ? pool.deflate({ bytes: bytes.slice(), dictionary, level, isLast })
+      : Promise.resolve(stored(bytes, isLast));
+    output.catch(ignore);
+    pending.push(output);
+    if (!isLast) dictionary = bytes.slice(-HISTORY);
+    // Two tasks for each worker keep it busy, and bound the memory.
+    if (pending.length >= 2 * pool.size) yield await (pending.shift() as Promise<Bytes>);
+    await breathe();
   }
-  deflate.flush(true);
-  yield output;
+  yield* pending;
+}
+
+/**
+ * Cuts at fixed offsets, so that the output does not depend on how the input arrived. The last task, and no other, is
+ * short: it may be empty. A task is only lent.
+ */
+async function* inTasks(chunks: AsyncIterable<Bytes> | Iterable<Bytes>): AsyncGenerator<Bytes> {
+  let task = new Uint8Array();
+  let used = 0;
+  const append = (bytes: Bytes): void => {
+    // It grows on demand, since there may be many short streams at once.
+    if (used + bytes.length > task.length) {
+      const before = task.subarray(0, used);
+      task = new Uint8Array(Math.min(TASK_SIZE, 2 * used + bytes.length));
+      task.set(before);
+    }
+    task.set(bytes, used);
+    used += bytes.length;
+  };
+  for await (let chunk of chunks) {
+    while (used + chunk.length >= TASK_SIZE) {
+      const head = chunk.subarray(0, TASK_SIZE - used);
+      if (used) append(head);
+      yield used ? task : head;
+      chunk = chunk.subarray(head.length);
+      used = 0;
+    }
+    append(chunk);
+  }
+  yield task.subarray(0, used);
+}
+
+/** Non-compressed blocks (section 3.2.4). */
+function stored(bytes: Bytes, isLast: boolean): Bytes {
+  const count = Math.max(1, Math.ceil(bytes.length / STORED_BLOCK));
+  const output = new Uint8Array(bytes.length + STORED_HEADER * count);
+  for (let index = 0; index < count; index++) {
+    const block = bytes.subarray(index * STORED_BLOCK, (index + 1) * STORED_BLOCK);
+    const isFinal = isLast && index === count - 1;
+    const to = index * (STORED_HEADER + STORED_BLOCK);
+    output.set([Number(isFinal), block.length, block.length >> 8, ~block.length, ~block.length >> 8], to);
+    output.set(block, to + STORED_HEADER);
+  }
+  return output;
 }

@@ -1,8 +1,13 @@
 // The build bundles this file into a string, so that it needs no help from an app's bundler.
-import { concat } from '../../platform/bytes.js';
-import { deflateTask, type Task } from './deflate.js';
+import { deflateTask, type Task } from './task.js';
+
+/** The pool expects its answers in order. */
+let queue = Promise.resolve();
 
 self.onmessage = ({ data }: MessageEvent<Task>) => {
-  const output = concat([...deflateTask(data)].flat());
-  postMessage(output, { transfer: [output.buffer] });
+  queue = queue
+    .then(() => deflateTask(data))
+    .then((output) => postMessage(output, { transfer: [output.buffer] }))
+    // A rejection would not reach the pool. An empty answer hands the task back.
+    .catch(() => postMessage(undefined));
 };
