@@ -22,7 +22,7 @@ const STARVED_MS = 1000;
 export interface QueueContext {
   needs: Needs;
   waiting: Waiting;
-  concurrency: Pick<Concurrency, 'isNetworkBound'>;
+  concurrency: Pick<Concurrency, 'isNetworkBound' | 'entriesWait'>;
   /** How many entries may load at once, as things stand. */
   limit(): number;
   /** Called for every item, in input order, as soon as it is known. */
@@ -64,7 +64,7 @@ export class Queue {
   }
 
   async #feed({ items, lazy }: Collection): Promise<void> {
-    const { waiting, listed, allListed } = this.#context;
+    const { waiting, concurrency, listed, allListed } = this.#context;
     // An item is taken out as it starts, so that it can be freed.
     const unstarted = new Set<Item>();
     const rest = unstarted.values();
@@ -86,6 +86,8 @@ export class Queue {
         const transfer = startNext();
         // A stream may be a window on its iterator's own source, as an archive's entries are: it must be read first.
         await waiting.until(() => !(item.stream && transfer.state === 'loading') && this.#mayStart());
+        // The iterator may take its time.
+        concurrency.entriesWait = false;
       }
       allListed();
       while (unstarted.size) {
@@ -96,15 +98,17 @@ export class Queue {
     } finally {
       unstarted.forEach(release);
     }
+    concurrency.entriesWait = false;
     this.#exhausted = true;
     waiting.changed();
   }
 
   #mayStart(): boolean {
     const { limit, needs, concurrency } = this.#context;
-    if (this.#loading >= limit() || this.#transfers.length >= AHEAD_ENTRIES) return false;
-    if (needs.content === 'references') return this.#sum(({ body }) => body.held) < OWED_BYTES;
-    return this.#owed() < (concurrency.isNetworkBound ? OWED_TO_FAST_READER : OWED_BYTES);
+    const mostOwed = needs.content === 'bytes' && concurrency.isNetworkBound ? OWED_TO_FAST_READER : OWED_BYTES;
+    const owed = needs.content === 'bytes' ? this.#owed() : this.#sum(({ body }) => body.held);
+    concurrency.entriesWait = owed < mostOwed && this.#transfers.length < AHEAD_ENTRIES;
+    return concurrency.entriesWait && this.#loading < limit();
   }
 
   /** The bytes that the reader is yet to get. An entry whose size is still unknown counts as an average one. */

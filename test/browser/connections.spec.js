@@ -63,9 +63,9 @@ for (const [what, later] of Object.entries({
 test('a link that expires halfway still brings the whole file', ({ tab, server }) =>
   forEachOutput(async (output) => {
     const link = { ...THROTTLED, connectionRate: 8 * MiB };
-    const src = serveFar(server, { link }, (_, count) => (count > 3 ? { status: 403 } : {}));
+    const src = serveFar(server, { link }, (_, count) => (count > 2 ? { status: 403 } : {}));
     expectFile(await attemptIn(tab, [src], { connections: 3 }, output));
-    expect(server.log.length).toBeGreaterThan(4);
+    expect(server.log.length).toBeGreaterThan(3);
   }));
 
 test('a server that allows two connections is soon asked for no more', async ({ tab, server }) => {

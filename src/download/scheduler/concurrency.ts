@@ -25,6 +25,8 @@ const DECAY = 0.7;
  * than it arrives, and Firefox all of it, so large files go one at a time while the network is the faster side.
  */
 export class Concurrency {
+  /** Entries wait for nothing but a connection. They come before a large file's further ranges. */
+  entriesWait = false;
   #started: number | undefined;
   #firstBytes = Infinity;
   #lastBackpressure = -Infinity;

@@ -125,10 +125,10 @@ export class Splitter {
     return couldHelp && exchanges.size < this.#limit && network.active < (options.concurrency ?? Infinity);
   }
 
-  /** Other files' requests count, so small files never wait behind the ranges of a large one for long. */
   #hasFreeConnection(): boolean {
     const { network, resource } = this.#download;
     const { hasRoom, active } = resource.origin;
+    if (network.concurrency.entriesWait && !network.options.connections) return false;
     return hasRoom && active < Math.max(MOST_CONNECTIONS, network.options.connections ?? 0);
   }
 
