@@ -8,20 +8,25 @@ const script = { bundle: true, minify: true, target: 'es2022' };
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: ['ignore', 2, 2] });
 
-// The helper and the worker only ship as bundles.
+// The helper and the workers only ship as bundles.
 for (const path of [
   'outputs/disk/helper',
   'formats/gzip/worker.js',
   'formats/gzip/worker.js.map',
   'formats/gzip/worker.d.ts',
+  'storage/opfs/worker.js',
+  'storage/opfs/worker.js.map',
+  'storage/opfs/worker.d.ts',
 ])
   rmSync(`dist/${path}`, { recursive: true });
 
-const worker = await build({ ...script, entryPoints: ['src/formats/gzip/worker.ts'], write: false });
-writeFileSync(
-  'dist/formats/gzip/worker-source.js',
-  `/*! Holds code of fflate, MIT licence, (c) Arjun Barrett */\nexport const workerSource = ${JSON.stringify(worker.outputFiles[0].text)};\n`,
-);
+async function inlineWorker(folder, notice = '') {
+  const { outputFiles } = await build({ ...script, entryPoints: [`src/${folder}/worker.ts`], write: false });
+  const source = JSON.stringify(outputFiles[0].text);
+  writeFileSync(`dist/${folder}/worker-source.js`, `${notice}export const workerSource = ${source};\n`);
+}
+await inlineWorker('formats/gzip', '/*! Holds code of fflate, MIT licence, (c) Arjun Barrett */\n');
+await inlineWorker('storage/opfs');
 
 const helper = { mitm: 'src/outputs/disk/helper/page.ts', sw: 'src/outputs/disk/helper/worker.ts' };
 await build({ ...script, minify: false, entryPoints: helper, outdir: 'dist/streamsaver' });

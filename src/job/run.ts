@@ -75,8 +75,9 @@ export class Run {
       this.#follow(options.fetchOptions?.signal);
       signal.throwIfAborted();
       const { value, blob } = await abortable(output(this.#archive()), signal);
-      const restsOnOldRecords = !!blob && this.report.resumedBytes > 0 && losesBlobsWithTheirRecords();
-      await spool.close(restsOnOldRecords ? 'retire' : 'drop');
+      const restsOnOldRecords = this.report.resumedBytes > 0 && losesBlobsWithTheirRecords();
+      const underBlob = restsOnOldRecords ? 'retire' : 'deliver';
+      await spool.close(blob ? underBlob : 'drop');
       if (blob) await proveReadable(blob);
       this.#meter.ended = !signal.aborted;
       this.#tell();

@@ -10,7 +10,10 @@ export interface BundleOptions extends PipelineOptions, DownloadOptions, FormatO
   onProgress?: (progress: Progress) => void;
   /** Cancels the job, as `cancel(signal.reason)` does. */
   signal?: AbortSignal;
-  /** Where bytes wait. `'auto'` (the default) is IndexedDB where it works, else memory. */
+  /**
+   * Where bytes wait. `'auto'` (the default) is IndexedDB where it works, else memory. `'opfs'` is faster, but the files
+   * behind a Blob stay until its page has gone and a later job sweeps them.
+   */
   storage?: StorageChoice;
   /** Keeps the downloaded bytes across a failure, a reload or a crash, for 7 days. The same call again carries on. */
   resumeKey?: string;

@@ -7,7 +7,6 @@ import { collect } from '../inputs/collect.js';
 import type { Part } from '../platform/bytes.js';
 import { isBytes } from '../platform/bytes.js';
 import { discarded } from '../platform/collector.js';
-import { ignore } from '../platform/errors.js';
 import type { Spool } from '../storage/spool.js';
 import { toEntries } from './entries.js';
 import { headerMaker } from './headers.js';
@@ -63,8 +62,7 @@ export async function* makeArchive(
     },
     start: (item, consumer) => startTransfer(item, consumer, loader),
   });
-  const trim = journal ? ignore : (): void => spool.trim();
-  const entries = toEntries(queue.inOrder(collection), { needs, waiting, report, makeHeader, trim });
+  const entries = toEntries(queue.inOrder(collection), { needs, waiting, report, makeHeader });
   for await (const part of writer.write(entries, waiting.signal)) {
     if (!isBytes(part)) yield part;
     else if (part.length) {

@@ -14,8 +14,6 @@ export interface EntriesContext {
   waiting: Waiting;
   report: EntryReport;
   makeHeader: HeaderMaker;
-  /** Stored bytes have been read back, and are no longer needed. */
-  trim(): void;
 }
 
 /** Presents transfers to a writer: each under its final name, with its content in order. */
@@ -41,7 +39,7 @@ export async function* toEntries(
 }
 
 /** Ends once all of the content has been taken and checked. */
-async function* partsOf(transfer: Transfer, { needs, waiting, trim }: EntriesContext): AsyncGenerator<Part> {
+async function* partsOf(transfer: Transfer, { needs, waiting }: EntriesContext): AsyncGenerator<Part> {
   const { content, flow } = transfer;
   for (;;) {
     const isLoading = transfer.state === 'loading';
@@ -58,7 +56,7 @@ async function* partsOf(transfer: Transfer, { needs, waiting, trim }: EntriesCon
         waiting.signal.throwIfAborted();
         yield bytes;
       }
-      trim();
+      content.body.release();
     }
   }
 }

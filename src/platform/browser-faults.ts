@@ -32,5 +32,8 @@ export const losesBlobsWithTheirRecords = isWebKit;
 /** A Blob's memory is only freed by a garbage collection, which that memory does not bring on. */
 export const keepsDiscardedBlobs = isChromium;
 
+/** For some seconds after its start, it has room for no more than 500 MiB of Blobs. */
+export const startsWithLittleBlobRoom = isChromium;
+
 /** It can be wrong, as behind some VPNs. */
 export const claimsOffline = (): boolean => globalThis.navigator?.onLine === false;

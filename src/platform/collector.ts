@@ -1,4 +1,4 @@
-import { keepsDiscardedBlobs } from './browser-faults.js';
+import { keepsDiscardedBlobs, startsWithLittleBlobRoom } from './browser-faults.js';
 import { MiB } from './bytes.js';
 
 /** How much garbage is worth a collection. */
@@ -32,4 +32,9 @@ export function discarded(bytes: number): void {
   } catch {
     // No address space. The failed attempt has prompted a collection as well.
   }
+}
+
+/** Chromium puts off working out how much room Blobs may have, until it has to make one of a stream. */
+export async function raiseBlobLimits(): Promise<void> {
+  if (startsWithLittleBlobRoom()) await new Response(new ReadableStream({ start: (stream) => stream.close() })).blob();
 }

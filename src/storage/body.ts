@@ -39,6 +39,7 @@ export class Body {
   held = 0;
   /** Stored beside the bytes, where they are to be resumed. */
   file: FileRecord | undefined;
+  #lastTaken: Span | undefined;
   readonly #first: Stretch = { start: 0, end: 0, parts: [], tail: new Uint8Array() };
   readonly #stretches: Stretch[] = [this.#first];
   readonly #spool: Spool;
@@ -109,7 +110,10 @@ export class Body {
   dropAhead(): void {
     for (const { start, end, parts } of this.#stretches.splice(1)) {
       this.size -= end - start;
-      for (const part of parts) if (!isSpan(part)) this.held -= part.length;
+      for (const part of parts) {
+        if (isSpan(part)) part.release?.();
+        else this.held -= part.length;
+      }
     }
   }
 
@@ -164,7 +168,14 @@ export class Body {
       await this.#waiting.until(() => part.blob);
     } else this.held -= part.length;
     this.taken += part.length;
+    this.#lastTaken = isSpan(part) ? part : undefined;
     return isSpan(part) ? part.blob : part;
+  }
+
+  /** The part that was taken last has been read, so storage may let it go. */
+  release(): void {
+    this.#lastTaken?.release?.();
+    this.#lastTaken = undefined;
   }
 
   async #readPart(part: Bytes | Span, start: number, end: number): Promise<Bytes> {

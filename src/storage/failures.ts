@@ -26,8 +26,8 @@ export async function persistently<T>(work: () => Promise<T>): Promise<T> {
   return work();
 }
 
-/** The proof reads one byte in this many: at least one of every full segment. */
-const PROOF_STEP = 8 * MiB;
+/** The proof reads one byte in this many: at least one of every full record. */
+const PROOF_STEP = 4 * MiB;
 
 /** In Chromium's private mode every write can succeed and the Blob still be unreadable, so only reading tells. */
 export async function proveReadable(blob: Blob): Promise<void> {

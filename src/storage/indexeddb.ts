@@ -1,9 +1,22 @@
+import { MiB } from '../platform/bytes.js';
 import { discarded } from '../platform/collector.js';
 import { ignore } from '../platform/errors.js';
 import { deleteJob, withDatabase } from './database.js';
+import { sweepFiles } from './files.js';
 import { lock } from './locks.js';
-import { type JobRecord, resumableBytes } from './records.js';
-import type { Store } from './store.js';
+import { type JobRecord, resumableBytes, type SegmentRecord } from './records.js';
+import type { Records, Stored } from './store.js';
+
+/** Transactions run one after another, but the Blobs of one are written side by side. So a segment is cut up. */
+const RECORD = 4 * MiB;
+const WIDE_SEGMENT = 4 * RECORD;
+
+function cutUp(blob: Blob): SegmentRecord[] {
+  const records: SegmentRecord[] = [];
+  for (let start = 0; start < blob.size; start += RECORD)
+    records.push({ blob: blob.slice(start, start + RECORD), spans: [] });
+  return records;
+}
 
 export const newJob = (): JobRecord => ({
   id: crypto.getRandomValues(new Uint32Array(4)).join('-'),
@@ -12,41 +25,58 @@ export const newJob = (): JobRecord => ({
 });
 
 /** @param sequence The number of the next segment. */
-export async function openRecords(job: JobRecord, swept?: Promise<void>, sequence = 0): Promise<Store> {
+export async function openRecords(job: JobRecord, swept?: Promise<void>, sequence = 0): Promise<Records> {
   const { id, resumeKey } = job;
   const unlock = await lock(id, true);
+
+  function add(records: SegmentRecord[], bytes = 0): Promise<Stored> {
+    const first = sequence;
+    sequence += records.length;
+    const keys = IDBKeyRange.bound([id, first], [id, sequence - 1]);
+    const release = (): unknown => withDatabase((database) => database.delete('segments', keys)).catch(ignore);
+    return withDatabase(async (database) => {
+      // Bytes that a later run will trust must also survive a power cut.
+      const transaction = database.transaction(['jobs', 'segments'], 'readwrite', {
+        durability: resumeKey ? 'strict' : 'relaxed',
+      });
+      transaction
+        .objectStore('jobs')
+        .put({ ...job, updated: Date.now(), bytes: job.bytes + bytes })
+        .catch(ignore);
+      const puts = records.map(async (record, index) =>
+        transaction.objectStore('segments').put(record, [id, first + index]),
+      );
+      await Promise.all([...puts, transaction.done]);
+      job.bytes += bytes;
+      // Only a Blob that is read after the commit refers to the disk, and lets the one in memory go.
+      const stored = await database.getAll('segments', keys);
+      if (stored.length < records.length) throw new Error('The record is gone.');
+      return { blob: new Blob(stored.map(({ blob }) => blob)), release };
+    });
+  }
+
   return {
     kind: 'indexeddb',
-    put(blob, spans) {
-      const key: [string, number] = [id, sequence++];
-      const bytes = resumableBytes(spans);
-      return withDatabase(async (database) => {
-        // Bytes that a later run will trust must also survive a power cut.
-        const transaction = database.transaction(['jobs', 'segments'], 'readwrite', {
-          durability: resumeKey ? 'strict' : 'relaxed',
-        });
-        const write = async (): Promise<unknown> => {
-          transaction
-            .objectStore('jobs')
-            .put({ ...job, updated: Date.now(), bytes: job.bytes + bytes })
-            .catch(ignore);
-          return transaction.objectStore('segments').put({ blob, spans: resumeKey ? spans : [] }, key);
-        };
-        await Promise.all([write(), transaction.done]);
-        job.bytes += bytes;
-        // Only a Blob that is read after the commit refers to the disk, and lets the one in memory go.
-        const stored = await database.get('segments', key);
-        if (!stored) throw new Error('The record is gone.');
-        return stored.blob;
-      }).finally(() => discarded(blob.size));
+    segmentSize: resumeKey ? undefined : WIDE_SEGMENT,
+    job,
+    add,
+    put(chunks, spans) {
+      const blob = new Blob(chunks);
+      return add(resumeKey ? [{ blob, spans }] : cutUp(blob), resumableBytes(spans)).finally(() =>
+        discarded(blob.size),
+      );
     },
-    clear: () =>
-      withDatabase((database) => database.delete('segments', IDBKeyRange.bound([id, 0], [id, sequence], false, true))),
     async close(ending) {
       await swept;
-      if (ending === 'drop') await deleteJob(id).finally(unlock);
-      else if (ending === 'keep') await unlock?.();
-      else await withDatabase((database) => database.put('jobs', { id, updated: Date.now(), bytes: 0 }));
+      if (ending === 'keep') await unlock?.();
+      else if (ending === 'retire')
+        await withDatabase((database) => database.put('jobs', { id, updated: Date.now(), bytes: 0 }));
+      // The lock, held until the page goes, keeps every sweep from the files.
+      else if (ending === 'deliver' && job.hasFiles) await deleteJob(id);
+      else {
+        await deleteJob(id).finally(unlock);
+        if (job.hasFiles) await sweepFiles();
+      }
     },
   };
 }

@@ -1,11 +1,14 @@
+import { utf8 } from '../platform/bytes.js';
 import { readSlice } from '../platform/chunks.js';
+import { raiseBlobLimits } from '../platform/collector.js';
 import { ignore, TarhaulError } from '../platform/errors.js';
 import { withDatabase } from './database.js';
 import { persistently } from './failures.js';
+import { loadOpfs, sweepFiles } from './files.js';
 import { newJob, openRecords } from './indexeddb.js';
 import { openResumable } from './resumable.js';
 import type { StorageChoice } from './store.js';
-import { memoryStore, type Store } from './store.js';
+import { memoryStore, type Records, type Store } from './store.js';
 import { sweep } from './sweep.js';
 
 /** Some browsers never answer `indexedDB.open`. A healthy one takes milliseconds, or a moment on a busy disk. */
@@ -21,23 +24,34 @@ export function reachDatabase(): Promise<void> {
   });
 }
 
-/** IndexedDB where it really stores Blobs, else memory if that is allowed. */
+/** The store that is asked for. `'auto'` is IndexedDB where it really stores Blobs, else memory. */
 export async function openStore(choice: StorageChoice = 'auto', resumeKey?: string): Promise<Store> {
-  if (choice === 'memory') return memoryStore;
+  if (choice === 'memory') return openMemory();
+  const opfs = choice === 'opfs' && (await loadOpfs());
   try {
-    await reachDatabase();
-    const swept = sweep().catch(ignore);
-    const store = await openRecords(newJob(), swept);
-    // WebKit's private mode opens the database and then refuses Blobs, so only a real write tells.
-    const probe = persistently(async () => readSlice(await store.put(new Blob(['?']), []), 0));
-    await probe.catch((error) => store.close('drop').finally(() => Promise.reject(error)));
-    if (!resumeKey) return store;
-    await store.close('drop').catch(ignore);
-    return await openResumable(resumeKey);
+    const records = await openIndexedDb(resumeKey);
+    return opfs ? await opfs.openFiles(records) : records;
   } catch (cause) {
     if (cause instanceof TarhaulError) throw cause;
-    if (choice === 'auto') return memoryStore;
+    if (choice === 'auto') return openMemory();
     const message = 'IndexedDB cannot store Blobs here. Use storage "auto" to fall back to memory.';
     throw new TarhaulError('storage', message, { cause });
   }
+}
+
+async function openMemory(): Promise<Store> {
+  sweepFiles();
+  await raiseBlobLimits();
+  return memoryStore;
+}
+
+async function openIndexedDb(resumeKey?: string): Promise<Records> {
+  await reachDatabase();
+  const records = await openRecords(newJob(), sweep().then(sweepFiles, ignore));
+  // WebKit's private mode opens the database and then refuses Blobs, so only a real write tells.
+  const probe = persistently(async () => readSlice((await records.put([utf8('?')], [])).blob, 0));
+  await probe.catch((error) => records.close('drop').finally(() => Promise.reject(error)));
+  if (!resumeKey) return records;
+  await records.close('drop').catch(ignore);
+  return openResumable(resumeKey);
 }

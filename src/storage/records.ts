@@ -1,4 +1,7 @@
-// Stored format 1, described in docs/architecture.md. What a release has stored must open in every later one.
+// Stored format 1, described in docs/storage.md. What a release has stored must open in every later one.
+
+/** In the root of the origin-private file system. It holds a folder for each job's `id`, and goes with the last. */
+export const FOLDER = 'tarhaul';
 
 /** In the store `jobs`, under its `id`. */
 export interface JobRecord {
@@ -9,6 +12,8 @@ export interface JobRecord {
   updated: number;
   /** Bytes of resumable downloads. */
   bytes: number;
+  /** It may have a folder in the origin-private file system. Not in the oldest records. */
+  hasFiles?: boolean;
 }
 
 /** In the store `segments`, under [job id, sequence number]. Written once. */
@@ -16,6 +21,11 @@ export interface SegmentRecord {
   blob: Blob;
   /** What `blob` is made of, in order. */
   spans: SpanRecord[];
+  /**
+   * Where the bytes are in a file of the job's folder. Then `blob` and `spans` are empty, so a reader that does not know
+   * this field finds nothing of use. Not in the oldest records.
+   */
+  inFile?: { name: string; spans: SpanRecord[] };
 }
 
 export interface SpanRecord {

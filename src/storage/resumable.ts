@@ -2,11 +2,12 @@ import { ignore, TarhaulError } from '../platform/errors.js';
 import { now } from '../platform/waiting.js';
 import { type Database, segmentsOf, withDatabase } from './database.js';
 import { persistently, storageError } from './failures.js';
+import { loadOpfs } from './files.js';
 import { newJob, openRecords } from './indexeddb.js';
 import { lock, type Unlock } from './locks.js';
 import { isReadable, replay } from './log.js';
 import { type JobRecord, resumableBytes, type SegmentRecord } from './records.js';
-import type { Store } from './store.js';
+import type { Records, Store } from './store.js';
 
 /** A tab that has just been reloaded or closed may hold its locks for a moment longer. */
 const LINGER_MS = 1000;
@@ -26,7 +27,7 @@ export async function claim(resumeKey: string): Promise<{ job: JobRecord; unlock
   throw new TarhaulError('busy', 'Another tab or job is using this resumeKey. Let it finish, or close it.');
 }
 
-export async function openResumable(resumeKey: string): Promise<Store> {
+export async function openResumable(resumeKey: string): Promise<Records> {
   const { job, unlock } = await claim(resumeKey);
   try {
     const { kept, bytes, sequence } = await persistently(() => withDatabase((database) => recall(database, job)));
@@ -47,7 +48,8 @@ async function recall(
   // One by one: a record that the browser cannot read must not take the others with it.
   const segments: (SegmentRecord | undefined)[] = [];
   for (const key of keys) {
-    const segment = await persistently(() => database.get('segments', key)).catch(() => undefined);
+    let segment = await persistently(() => database.get('segments', key)).catch(() => undefined);
+    if (segment?.inFile) segment = await (await loadOpfs()).readSegment(id, segment.inFile);
     segments.push(segment && (await isReadable(segment)) ? segment : undefined);
   }
   const kept = await replay(segments.filter((segment) => !!segment));

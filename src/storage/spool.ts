@@ -1,12 +1,10 @@
-import { type Bytes, MiB } from '../platform/bytes.js';
+import type { Bytes } from '../platform/bytes.js';
 import { ignore, TarhaulError } from '../platform/errors.js';
 import { now, type Waiting } from '../platform/waiting.js';
 import { storageError } from './failures.js';
 import type { FileRecord, SpanRecord } from './records.js';
-import type { Ending, Store } from './store.js';
+import { type Ending, SEGMENT, type Store, type Stored } from './store.js';
 
-/** Each write has a fixed cost, so segments are large. */
-const SEGMENT = 8 * MiB;
 /** On a slow network, how long bytes wait in memory for their segment to fill. */
 const FLUSH_MS = 1000;
 /** How often a write is tried again while Chromium is out of Blob memory. */
@@ -22,10 +20,12 @@ export interface Span {
   offset?: number;
   /** The bytes, once they are stored. */
   blob?: Blob;
+  /** Once they are stored: says that they will not be read again. */
+  release?(): void;
 }
 
 /**
- * Gathers the bytes of all of a job's bodies into shared segments, and stores one while the next fills.
+ * Gathers the bytes of many bodies into shared segments, and stores one while the next fills.
  * So memory does not depend on how many entries load at once, and small ones share a record and a transaction.
  */
 export class Spool {
@@ -35,12 +35,12 @@ export class Spool {
   #store: Promise<Store> | undefined;
   #buffer: Bytes | undefined;
   #spare: Bytes | undefined;
+  #size = SEGMENT;
   #used = 0;
   #spans: Span[] = [];
   #writing: Promise<void> | undefined;
   #due = false;
   #closed = false;
-  #untrimmed = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   /** @param fail Ends the job. A failed write concerns every body in the segment. */
@@ -59,17 +59,17 @@ export class Spool {
 
   /** Whether the next bytes have to wait for a write to end. */
   get full(): boolean {
-    return this.#used === SEGMENT;
+    return this.#used === this.#buffer?.length;
   }
 
   /** Whether this many more bytes would fill the segment before the last one is stored. */
   lags(bytes: number): boolean {
-    return !!this.#writing && this.#used + bytes >= SEGMENT;
+    return !!this.#writing && this.#used + bytes >= this.#size;
   }
 
   /** Copies as much of `bytes` as fits to the end of `span`, which must be new or still filling. Returns how much. */
   append(span: Span, bytes: Bytes): number {
-    this.#buffer ??= new Uint8Array(SEGMENT);
+    this.#buffer ??= new Uint8Array(this.#size);
     const chunk = this.#buffer.subarray(this.#used, this.#used + bytes.length);
     chunk.set(bytes.subarray(0, chunk.length));
     if (!span.length) this.add(span);
@@ -97,7 +97,8 @@ export class Spool {
     const spans = this.#spans;
     const chunks = spans.flatMap((span) => span.chunks ?? []);
     for (const span of spans) span.chunks = undefined;
-    [this.#buffer, this.#spare] = [this.#spare, this.#buffer];
+    const buffer = this.#buffer;
+    this.#buffer = this.#spare?.length === this.#size ? this.#spare : undefined;
     this.#timer = undefined;
     this.#spans = [];
     this.#used = 0;
@@ -105,14 +106,10 @@ export class Spool {
       chunks,
       spans.map(({ length, file, offset }) => ({ length, file: file && { ...file }, offset })),
     ).then(
-      (segment) => {
-        let offset = 0;
-        for (const span of spans) {
-          span.blob = spans.length > 1 ? segment.slice(offset, offset + span.length) : segment;
-          offset += span.length;
-        }
+      (stored) => {
+        handOut(stored, spans);
+        this.#spare = stored.buffer ?? buffer;
         this.#writing = undefined;
-        this.#untrimmed = true;
         if (this.#due) this.flush();
         this.#waiting.changed();
       },
@@ -120,24 +117,18 @@ export class Spool {
     );
   }
 
-  async #write(chunks: Bytes[], spans: SpanRecord[]): Promise<Blob> {
+  async #write(chunks: Bytes[], spans: SpanRecord[]): Promise<Stored> {
     const store = await this.store();
+    this.#size = store.segmentSize ?? SEGMENT;
     for (let attempt = 0; ; attempt++) {
       try {
-        return await store.put(new Blob(chunks), spans);
+        return await store.put(chunks, spans);
       } catch (error) {
         if (attempt === REWRITES || !/InvalidBlob/.test(`${error}`)) throw error;
         const later = now() + 50 * 2 ** attempt;
         await this.#waiting.until(() => now() > later, true);
       }
     }
-  }
-
-  /** Frees the records so far. Spans that are still to be read keep their bytes through their Blobs. */
-  trim(): void {
-    if (!this.#untrimmed || this.#writing) return;
-    this.#untrimmed = false;
-    this.#store?.then((store) => store.clear()).catch(ignore);
   }
 
   /** Never fails: what is left is swept later. */
@@ -152,5 +143,18 @@ export class Spool {
     await this.#writing;
     this.#buffer = this.#spare = undefined;
     await this.#store?.then((store) => store.close(ending)).catch(ignore);
+  }
+}
+
+/** Gives each span its bytes. The segment goes once all have been released, which one that a resume needs never is. */
+function handOut({ blob, release }: Stored, spans: Span[]): void {
+  let needed = spans.length;
+  let offset = 0;
+  for (const span of spans) {
+    span.blob = spans.length > 1 ? blob.slice(offset, offset + span.length) : blob;
+    offset += span.length;
+    span.release = () => {
+      if (!span.file && !--needed) release?.();
+    };
   }
 }

@@ -1,29 +1,58 @@
-import type { Kept, SpanRecord } from './records.js';
+import { type Bytes, MiB } from '../platform/bytes.js';
+import type { JobRecord, Kept, SegmentRecord, SpanRecord } from './records.js';
 
-export const STORE_KINDS = ['indexeddb', 'memory'] as const;
+export const STORE_KINDS = ['indexeddb', 'opfs', 'memory'] as const;
 
 export type StoreKind = (typeof STORE_KINDS)[number];
 
 export type StorageChoice = StoreKind | 'auto';
 
-/** What becomes of a job's records: they go now, stay for a resume, or stay only for as long as this page. */
-export type Ending = 'drop' | 'keep' | 'retire';
+/** Each write has a fixed cost, so segments are large. With one filling and one under way, a crash loses 16 MiB. */
+export const SEGMENT = 8 * MiB;
+
+/**
+ * What becomes of what a job has stored.
+ * - `drop`: all of it goes now.
+ * - `keep`: it stays for a resume.
+ * - `deliver`: a Blob rests on it. Records go now, and files stay for as long as this page.
+ * - `retire`: records too stay for as long as this page.
+ */
+export type Ending = 'drop' | 'keep' | 'deliver' | 'retire';
+
+/** A segment, once it is stored. */
+export interface Stored {
+  /** Refers to the stored bytes. */
+  blob: Blob;
+  /** Frees the bytes. The Blob must not be read after that. */
+  release?(): unknown;
+  /** Where the store has transferred the chunks' buffer: that buffer again. */
+  buffer?: Bytes;
+}
 
 /** Keeps one job's segments. */
 export interface Store {
   readonly kind: StoreKind;
-  /** Stores a segment, and gives a Blob that refers to the stored bytes. That Blob outlives `clear` and `close`. */
-  put(segment: Blob, spans: SpanRecord[]): Promise<Blob>;
-  /** Drops the segments stored so far. */
-  clear(): Promise<void>;
+  /** The size of its segments, where that is not `SEGMENT`. */
+  readonly segmentSize?: number;
+  /** @param chunks Views of one buffer, in the order of `spans`. */
+  put(chunks: Bytes[], spans: SpanRecord[]): Promise<Stored>;
   close(ending: Ending): Promise<void>;
   /** Where the job can be resumed: what earlier runs have stored of each download. */
   kept?: Map<string, Kept>;
 }
 
+/** The store in IndexedDB, which also keeps the records of one in files. */
+export interface Records extends Store {
+  readonly job: JobRecord;
+  /**
+   * Stores these in one transaction.
+   * @param bytes How many bytes of resumable downloads they stand for.
+   */
+  add(records: SegmentRecord[], bytes?: number): Promise<Stored>;
+}
+
 export const memoryStore: Store = {
   kind: 'memory',
-  put: async (segment) => segment,
-  clear: async () => {},
+  put: async (chunks) => ({ blob: new Blob(chunks) }),
   close: async () => {},
 };

@@ -1,5 +1,6 @@
 import { demand } from '../platform/errors.js';
 import { deleteJob, withDatabase } from './database.js';
+import { sweepFiles } from './files.js';
 import { reachDatabase } from './open.js';
 import { claim } from './resumable.js';
 import { isDue } from './sweep.js';
@@ -35,4 +36,5 @@ export async function discardJob(resumeKey: string): Promise<void> {
   if (!(await hasDatabase())) return;
   const { job, unlock } = await claim(resumeKey);
   await deleteJob(job.id).finally(unlock);
+  await sweepFiles();
 }

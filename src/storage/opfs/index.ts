@@ -1,0 +1,2 @@
+export { readSegment, removeOrphans } from './folders.js';
+export { openFiles } from './store.js';

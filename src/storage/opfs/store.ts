@@ -1,0 +1,66 @@
+import type { Bytes } from '../../platform/bytes.js';
+import { ignore, TarhaulError } from '../../platform/errors.js';
+import { FOLDER, resumableBytes, type SpanRecord } from '../records.js';
+import type { Records, Store, Stored } from '../store.js';
+import { fileIn, folderOf, removeUnrecorded } from './folders.js';
+import { Writer } from './writer.js';
+
+/** Keeps a job's bytes in files, beside its `records`. Closes those if it cannot. */
+export async function openFiles(records: Records): Promise<Store> {
+  const { job } = records;
+  let writer: Writer | undefined;
+  try {
+    if (!globalThis.navigator?.storage?.getDirectory)
+      throw new Error('this browser or page has no origin-private file system');
+    job.hasFiles = true;
+    const folder = await folderOf(job.id, true);
+    if (job.resumeKey) await removeUnrecorded(job.id, folder).catch(ignore);
+    writer = new Writer();
+    const store = fileStore(records, folder, writer);
+    // Only a real write tells whether the worker runs, and may use files.
+    await writer.write({ path: [FOLDER, job.id], name: 'probe', chunks: [], durable: false });
+    await folder.removeEntry('probe');
+    return store;
+  } catch (cause) {
+    writer?.close();
+    await records.close(job.resumeKey ? 'keep' : 'drop').catch(ignore);
+    const reason = (cause as Error).message.replace(/\.$/, '');
+    throw new TarhaulError('storage', `Storage "opfs" cannot be used here: ${reason}. Use storage "auto".`, { cause });
+  }
+}
+
+function fileStore(records: Records, folder: FileSystemDirectoryHandle, writer: Writer): Store {
+  const { id, resumeKey } = records.job;
+  const removals = new Set<Promise<unknown>>();
+
+  /** One new file for each segment: a File becomes unreadable once its file changes. */
+  async function put(chunks: Bytes[], spans: SpanRecord[]): Promise<Stored> {
+    const name = crypto.randomUUID();
+    const buffer = await writer.write({ path: [FOLDER, id], name, chunks, durable: !!resumeKey });
+    const blob = await fileIn(folder, name);
+    // After the file, so that no record names bytes that are not there.
+    const pointer = { blob: new Blob(), spans: [], inFile: { name, spans } };
+    const record = resumeKey ? await records.add([pointer], resumableBytes(spans)) : undefined;
+    const release = (): void => {
+      record?.release?.();
+      const removal: Promise<unknown> = folder
+        .removeEntry(name)
+        .catch(ignore)
+        .then(() => removals.delete(removal));
+      removals.add(removal);
+    };
+    return { blob, release, buffer };
+  }
+
+  return {
+    kind: 'opfs',
+    kept: records.kept,
+    put,
+    async close(ending) {
+      writer.close();
+      // A folder cannot be removed while one of its files is being removed.
+      await Promise.all(removals);
+      await records.close(ending);
+    },
+  };
+}

@@ -1,0 +1,44 @@
+import type { Bytes } from '../../platform/bytes.js';
+import type { Answer, Task } from './messages.js';
+import { workerSource } from './worker-source.js';
+
+const NO_WORKER = 'its worker did not run. A Content Security Policy must allow "worker-src blob:"';
+
+/** Writes files in a worker, one at a time: only there can a file be written without a copy. */
+export class Writer {
+  readonly #url = URL.createObjectURL(new Blob([workerSource], { type: 'text/javascript' }));
+  #worker: Worker | undefined;
+  #failure: Error | undefined;
+
+  /** Resolves with the chunks' buffer, once the file is closed. */
+  async write(task: Task): Promise<Bytes | undefined> {
+    if (this.#failure) throw this.#failure;
+    const worker = this.#start();
+    const { buffer, error } = await new Promise<Answer>((resolve, reject) => {
+      worker.onmessage = ({ data }: MessageEvent<Answer>) => resolve(data);
+      // A CSP's refusal comes as an event, not as an exception.
+      worker.onerror = (event) => {
+        event.preventDefault();
+        this.#failure = new Error(NO_WORKER);
+        reject(this.#failure);
+      };
+      worker.postMessage(task, task.chunks[0] ? [task.chunks[0].buffer] : []);
+    });
+    if (error) throw new DOMException(error.message, error.name);
+    return buffer && new Uint8Array(buffer);
+  }
+
+  close(): void {
+    this.#worker?.terminate();
+    URL.revokeObjectURL(this.#url);
+  }
+
+  #start(): Worker {
+    try {
+      this.#worker ??= new Worker(this.#url);
+      return this.#worker;
+    } catch (cause) {
+      throw new Error(NO_WORKER, { cause });
+    }
+  }
+}
