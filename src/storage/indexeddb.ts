@@ -1,4 +1,4 @@
-import { MiB } from '../platform/bytes.js';
+import { type Bytes, MiB } from '../platform/bytes.js';
 import { discarded } from '../platform/collector.js';
 import { ignore } from '../platform/errors.js';
 import { deleteJob, withDatabase } from './database.js';
@@ -11,11 +11,20 @@ import type { Records, Stored } from './store.js';
 const RECORD = 4 * MiB;
 const WIDE_SEGMENT = 4 * RECORD;
 
-function cutUp(blob: Blob): SegmentRecord[] {
-  const records: SegmentRecord[] = [];
-  for (let start = 0; start < blob.size; start += RECORD)
-    records.push({ blob: blob.slice(start, start + RECORD), spans: [] });
-  return records;
+/** Not by slicing one Blob: Chromium would copy the slices. */
+function cutUp(chunks: Bytes[]): SegmentRecord[] {
+  const groups: Bytes[][] = [];
+  let offset = 0;
+  for (let rest of chunks) {
+    while (rest.length) {
+      if (offset % RECORD === 0) groups.push([]);
+      const piece = rest.subarray(0, RECORD - (offset % RECORD));
+      groups.at(-1)?.push(piece);
+      offset += piece.length;
+      rest = rest.subarray(piece.length);
+    }
+  }
+  return groups.map((group) => ({ blob: new Blob(group), spans: [] }));
 }
 
 export const newJob = (): JobRecord => ({
@@ -61,10 +70,10 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, sequenc
     job,
     add,
     put(chunks, spans) {
-      const blob = new Blob(chunks);
-      return add(resumeKey ? [{ blob, spans }] : cutUp(blob), resumableBytes(spans)).finally(() =>
-        discarded(blob.size),
-      );
+      const records = resumeKey ? [{ blob: new Blob(chunks), spans }] : cutUp(chunks);
+      return add(records, resumableBytes(spans)).finally(() => {
+        for (const { blob } of records) discarded(blob.size);
+      });
     },
     async close(ending) {
       await swept;
