@@ -8,6 +8,7 @@ const OPTIONS = {
   onError: ['fail', 'fail', 'skip'],
   concurrency: [undefined, 1, 3, 6],
   connections: [undefined, 1, 3, 6, 6],
+  storage: [undefined, undefined, 'opfs'],
 };
 
 /** Some are longer than any overlap, so that a range starts in the middle. */
