@@ -14,6 +14,8 @@ const END = CHAOS_ONLY ? FIRST + 1 : Number(CHAOS_SEEDS || 40);
 /** Gives the story of the seed if it fails. */
 async function runSeed(seed, { engine, tab, server, other }) {
   const plan = { ...planSeed(seed), engine };
+  // WebKitGTK has no origin-private file system.
+  if (engine === 'webkit') plan.options.storage = undefined;
   const { options, output } = plan;
   const outcomes = [];
   let started;
