@@ -32,8 +32,6 @@ export interface Format {
   readonly name: 'gzip' | 'zip' | 'bzip2' | 'xz' | 'zstd';
   /** @internal For a compression. */
   decompress?(input: Cursor): AsyncIterable<Bytes>;
-  /** @internal For a compression: the ending of its files' names. */
-  suffix?: string;
   /** @internal For a compression: what its first bytes say of the file inside. */
   describe?(start: Bytes): { name: string; mtime: number };
   /** @internal For a container. */

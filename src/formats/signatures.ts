@@ -18,3 +18,6 @@ export function formatNameOf(start: Uint8Array): FormatName | undefined {
   const matches = (signature: string): boolean => new RegExp(`^${signature}`).test(hex);
   return (Object.keys(SIGNATURES) as FormatName[]).find((name) => SIGNATURES[name].some(matches));
 }
+
+/** What a compression adds to a file's name. A name may have another's than its bytes. */
+export const COMPRESSED_ENDING = /\.(gz|bz2|xz|zst)$/i;

@@ -1,5 +1,6 @@
 import { Cursor } from '../formats/cursor.js';
 import type { Format, Member } from '../formats/format.js';
+import { COMPRESSED_ENDING } from '../formats/signatures.js';
 import type { Bytes } from '../platform/bytes.js';
 import { breathe } from '../platform/waiting.js';
 import type { Reading } from './reading.js';
@@ -25,10 +26,9 @@ export async function loneFile(
   reading: Reading,
 ): Promise<Member> {
   const { source, options, limits } = reading;
-  const { suffix = '' } = format;
   const stated = format.describe?.(start);
-  const hasSuffix = source.name.toLowerCase().endsWith(suffix);
-  const name = (hasSuffix ? source.name.slice(0, -suffix.length) : stated?.name || source.name) || 'data';
+  const stem = source.name.replace(COMPRESSED_ENDING, '');
+  const name = (stem === source.name ? stated?.name || stem : stem) || 'data';
   while ((await expanded.next()).length) {
     limits.checkEntry(name, expanded.position);
     limits.checkTotal(expanded.position, name);

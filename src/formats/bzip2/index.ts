@@ -43,7 +43,6 @@ function bitReader(input: Cursor): { bits(count: number | null): number; fill():
 /** Reads bzip2, through `formats: [bzip2]`. Needs the package `@openpgp/unbzip2-stream`. */
 export const bzip2: Format = {
   name: 'bzip2',
-  suffix: '.bz2',
   async *decompress(input) {
     const { default: library } = await loadLibrary();
     const { bits, fill } = bitReader(input);

@@ -54,7 +54,6 @@ async function* inflate(input: Cursor): AsyncGenerator<Bytes> {
 /** DecompressionStream refuses several members and zero padding, and fflate's Gunzip checks no CRC. */
 export const gzip: Format = {
   name: 'gzip',
-  suffix: '.gz',
   describe(start) {
     // The name stands right behind the fixed header, unless there are extra fields.
     const hasName = ((start[3] as number) & (EXTRA_FLAG | NAME_FLAG)) === NAME_FLAG;

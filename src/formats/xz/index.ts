@@ -34,7 +34,6 @@ async function nextChunk(input: Cursor): Promise<Bytes> {
  */
 export const xz: Format = {
   name: 'xz',
-  suffix: '.xz',
   async *decompress(input) {
     const loaded = await loadLibrary();
     // Node sees no named exports in its UMD file.

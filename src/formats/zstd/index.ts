@@ -62,7 +62,6 @@ async function* frame(input: Cursor, Library: typeof Decompress): AsyncGenerator
 /** Reads Zstandard, through `formats: [zstd]`. Needs the package `fzstd`. */
 export const zstd: Format = {
   name: 'zstd',
-  suffix: '.zst',
   async *decompress(input) {
     const library = await loadLibrary();
     do yield* frame(input, library.Decompress);
