@@ -1,11 +1,13 @@
 import type { Part } from '../platform/bytes.js';
-import { isBytes, KiB } from '../platform/bytes.js';
+import { isBytes, KiB, MiB } from '../platform/bytes.js';
 import { Body } from '../storage/body.js';
 import { proveReadable } from '../storage/failures.js';
 import type { Archive, Delivery } from './output.js';
 
 /** The headers between two stored bodies are too few bytes to be worth a place in a segment. */
 const KEEP = 4 * KiB;
+/** An archive of small files that is no larger than this is done before a write to storage would be. */
+const KEEP_FIRST = 16 * MiB;
 
 export async function toBlob(archive: Archive): Promise<Delivery<Blob>> {
   const [parts] = await Promise.all([gather(archive), archive.spool.store()]);
@@ -26,7 +28,7 @@ async function gather(archive: Archive): Promise<Part[]> {
       continue;
     }
     if (!loose) {
-      loose = new Body(archive.spool, archive.waiting, { keep: KEEP });
+      loose = new Body(archive.spool, archive.waiting, { keep: sections.length ? KEEP : KEEP_FIRST });
       sections.push(loose);
     }
     await loose.write(part, loose.end, true);
