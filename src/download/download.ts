@@ -63,6 +63,11 @@ export class Download {
     return this.#receiver.isMixed;
   }
 
+  /** `run` closes every request, and rejects with this. */
+  stop(error: unknown): void {
+    this.#end ??= { error };
+  }
+
   async run(): Promise<Result> {
     if (this.#boundsBuffer) loadSpares(this.#network);
     try {

@@ -32,7 +32,9 @@ export function functionThrew(entry: string, name: 'src' | 'fetch', cause: unkno
 export const onlyAPart = (entry: string, status: number): TarhaulError =>
   new TarhaulError('http', 'the server sent only a part of the file.', { entry, status });
 
-export function fileChanged(entry: string): TarhaulError {
-  const message = 'it changed on the server after its start had gone into the archive. Try again.';
-  return new TarhaulError('network', message, { entry });
+/** The start of another version has been passed on. */
+export class FileChanged extends TarhaulError {
+  constructor(entry: string) {
+    super('network', 'it changed on the server after its start had gone into the archive. Try again.', { entry });
+  }
 }

@@ -5,7 +5,7 @@ import type { RetryOptions } from './retry.js';
 import { Concurrency } from './scheduler/concurrency.js';
 import { Origin } from './scheduler/origin.js';
 
-export interface DownloadOptions extends RequestOptions {
+export interface NetworkOptions extends RequestOptions {
   /** How many times in a row a download is tried again without new bytes (5 by default), or more settings. */
   retry?: number | RetryOptions;
   /** The most requests at once, for all files together. The default adapts to their sizes and the server's answers. */
@@ -23,7 +23,7 @@ export interface DownloadOptions extends RequestOptions {
 
 /** What the downloads of one job share. */
 export class Network {
-  readonly options: DownloadOptions;
+  readonly options: NetworkOptions;
   readonly waiting: Waiting;
   readonly concurrency = new Concurrency();
   paused = false;
@@ -31,7 +31,7 @@ export class Network {
   active = 0;
   readonly #origins = new Map<string, Origin>();
 
-  constructor(options: DownloadOptions, waiting: Waiting) {
+  constructor(options: NetworkOptions, waiting: Waiting) {
     this.options = options;
     this.waiting = waiting;
   }

@@ -6,7 +6,7 @@ import { endingOf } from './answers/ending.js';
 import type { Accepted } from './answers/judge.js';
 import { isAlike, measured, overlapFor, type Version } from './answers/version.js';
 import type { Exchange } from './exchange.js';
-import { fileChanged, onlyAPart } from './failures.js';
+import { FileChanged, onlyAPart } from './failures.js';
 import { loadSpares } from './load-spares.js';
 import { Merge, Mismatch } from './merge.js';
 import type { Network } from './network.js';
@@ -88,7 +88,7 @@ export class Receiver {
     if (!passedOn) return isAlike(known, version) && body.size === body.end;
     // A server weakens its ETag when it compresses. With no tag at all, the next answer may have it again.
     if (checksum === undefined && version.validator !== known.validator) {
-      const error = fileChanged(this.#target.label);
+      const error = new FileChanged(this.#target.label);
       throw version.etag ? this.#giveUp(error) : error;
     }
     body.dropAhead();
@@ -187,7 +187,7 @@ export class Receiver {
   async #change(response: Response, version: Version, agreed: number): Promise<void> {
     const { passedOn, body, label } = this.#target;
     if (!passedOn) return void (await this.#begin(response, version, agreed));
-    if (agreed < body.end) this.#giveUp(fileChanged(label));
+    if (agreed < body.end) this.#giveUp(new FileChanged(label));
     this.#versions++;
     body.dropAhead();
   }
@@ -221,7 +221,7 @@ export class Receiver {
     if (ending === 'cut' || (isShorter && ending === 'doubtful')) return 'cut';
     if (isShorter && range) return 'unusable';
     if (isShorter) await this.#inTurn(() => this.#change(response, version, size));
-    const isWhole = ending === 'whole' || (target.isVouchedFor ?? ending === 'likely');
+    const isWhole = ending === 'whole' || ((await target.isVouchedFor()) ?? ending === 'likely');
     if (isWhole) return 'complete';
     return (await loadSpares(network))?.settleDoubt(this.#resource, target) ?? 'unverified';
   }

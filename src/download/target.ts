@@ -26,7 +26,7 @@ export interface Target {
   /** Whether the reader has long been waiting for another download, which may need this one's connection. */
   readonly blocksFront: boolean;
   /** Whether `size` or `integrity` shows that the bytes so far are the whole file. `undefined` with neither. */
-  readonly isVouchedFor: boolean | undefined;
+  isVouchedFor(): Promise<boolean | undefined>;
   /**
    * The file starts, or starts again, with this response. Resolves with whether it is wanted.
    * @param keep How many of the first bytes are the same in the new version.

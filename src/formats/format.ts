@@ -6,6 +6,8 @@ import type { EntryInfo, EntryType, Header } from './entry.js';
 /** An entry on its way into an archive. */
 export interface OutgoingEntry {
   header: Header;
+  /** As its response or its File gave it. */
+  mediaType?: string;
   /** To be read to its end before the next entry is asked for. */
   content: AsyncIterable<Part> | Iterable<Part>;
   /** The content's CRC-32 once all of it has arrived, for a writer that `needs` it. */
@@ -14,12 +16,14 @@ export interface OutgoingEntry {
 
 /** Turns entries into an archive. A compression is a writer around another. */
 export interface ArchiveWriter {
-  /** The archive's media type. */
+  /** The archive's media type. It may change until the first part is written. */
   readonly type: string;
   readonly needs: {
     /** It reads the content, so no part may be a Blob. */
     readonly bytes?: boolean;
     readonly checksum?: boolean;
+    /** It does not state sizes, so an entry may come before its own is known. */
+    readonly noSizes?: boolean;
   };
   /** The types of entry that it can hold. All of them, if this is missing. */
   readonly holds?: EntryType[];

@@ -14,8 +14,5 @@ export interface FormatOptions {
 export const containerFor = ({ format = 'pax' }: FormatOptions): ArchiveWriter =>
   typeof format === 'string' ? tarWriter(format) : (format.writer?.() as ArchiveWriter);
 
-export function writerFor(options: FormatOptions): ArchiveWriter {
-  const { gzip } = options;
-  const container = containerFor(options);
-  return gzip ? gzipWriter(container, gzip === true ? undefined : gzip.level) : container;
-}
+export const compressed = (writer: ArchiveWriter, { gzip }: FormatOptions): ArchiveWriter =>
+  gzip ? gzipWriter(writer, gzip === true ? undefined : gzip.level) : writer;

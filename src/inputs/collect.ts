@@ -53,6 +53,7 @@ async function* toItems(list: List, options: CollectOptions): AsyncGenerator<Ite
 
 /** Closes what an item holds open, when it will not be read. */
 export function release(item: Item): void {
-  const stream = item.response?.body ?? item.stream;
+  const { response, stream: data } = item.source ?? item;
+  const stream = response?.body ?? data;
   if (is(stream, 'ReadableStream')) stream.cancel().catch(ignore);
 }

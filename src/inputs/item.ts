@@ -5,6 +5,7 @@ import { demand, TarhaulError } from '../platform/errors.js';
 import { is, isBlob } from '../platform/kinds.js';
 import { checkNameLimit } from '../platform/name-limit.js';
 import { isCount, isText, toSeconds } from '../platform/values.js';
+import { isIntegrity } from './integrity.js';
 import { cleanPath } from './names.js';
 import type { Data, Entry } from './types.js';
 import { parseSource, urlName } from './url.js';
@@ -29,6 +30,9 @@ export interface Item {
   bytes?: Bytes;
   blob?: Blob;
   stream?: ByteSource;
+  /** The content is what `pipeThrough` makes of this item's. */
+  source?: Item;
+  pipeThrough?: Entry['pipeThrough'];
   /** It could not be opened. */
   error?: TarhaulError;
 }
@@ -37,8 +41,6 @@ export function unreadable(entry: string, cause: unknown): TarhaulError {
   const message = 'it cannot be read: it may have been changed, moved or deleted since it was picked. Pick it again.';
   return new TarhaulError('not-found', message, { entry, cause });
 }
-
-const INTEGRITY = /^\s*(sha(256-[\w+/-]{43}=?|384-[\w+/-]{64}|512-[\w+/-]{86}(==)?)(\?\S*)?(\s+|$))+$/;
 
 /** @param index The input's place in the list, to point at one that has no name. */
 export function toItem(input: unknown, index: number): Item {
@@ -71,7 +73,19 @@ function fromArchive(entry: ArchiveEntry & Pick<Entry, 'src' | 'data'>, place: s
 }
 
 function fromEntry(entry: Entry, place: string): Item {
-  const { src, data, size, integrity, key, linkname = '', uid = 0, gid = 0, uname = '', gname = '' } = entry;
+  const {
+    src,
+    data,
+    size,
+    integrity,
+    key,
+    pipeThrough,
+    linkname = '',
+    uid = 0,
+    gid = 0,
+    uname = '',
+    gname = '',
+  } = entry;
   const file: Partial<File> = isBlob(data) ? data : {};
   const name = entry.name ?? (file.webkitRelativePath || file.name);
   const given = typeof name === 'string' && name;
@@ -95,20 +109,20 @@ function fromEntry(entry: Entry, place: string): Item {
   }
   check([linkname, uname, gname, key ?? ''].every(isText), 'linkname, uname, gname and key must be text without NUL.');
   checkNameLimit(linkname);
-  check(integrity === undefined || INTEGRITY.test(integrity), 'integrity must look like "sha256-<base64>".');
+  check(integrity === undefined || isIntegrity(integrity), 'integrity must look like "sha256-<base64 or hex>".');
+  check(!pipeThrough || (typeof pipeThrough === 'function' && !empty), 'pipeThrough must be a function, for content.');
 
   const content = src ? { src } : toContent(data === undefined ? '' : data, label);
-  return {
+  const common = {
     label,
     name,
-    url,
-    integrity,
     key,
-    size: size ?? content.bytes?.length ?? content.blob?.size,
     mtime: toSeconds(entry.mtime ?? file.lastModified, label),
     attributes: { type, mode: mode & 0o7777, uid, gid, uname, gname, linkname },
-    ...content,
   };
+  const own = { ...common, ...content, url, size: content.bytes?.length ?? content.blob?.size };
+  if (pipeThrough) return { ...common, size, integrity, pipeThrough, source: own };
+  return { ...own, size: size ?? own.size, integrity };
 }
 
 /** @param mayBeRoot A directory may be the archive's own root, such as "./". */

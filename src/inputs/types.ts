@@ -30,8 +30,13 @@ export interface Entry {
   gid?: number;
   uname?: string;
   gname?: string;
-  /** The content's hash, as in Subresource Integrity: `'sha256-<base64>'`, or sha384 or sha512. */
+  /** The content's hash, as in Subresource Integrity: `'sha256-<base64>'`. Also sha384, sha512, sha1, md5, and hex. */
   integrity?: string;
+  /**
+   * Gives a transform for the content, such as one that decrypts. It sees the source's bytes once and in order, whatever
+   * was retried, and may keep the chunks. `size` and `integrity` then speak of its output.
+   */
+  pipeThrough?: () => { readable: ReadableStream<Uint8Array>; writable: WritableStream<Uint8Array<ArrayBuffer>> };
   /** Which download this is when a job is resumed. By default its name, else its URL. */
   key?: string;
 }

@@ -1,4 +1,4 @@
-import { writerFor } from '../formats/writers.js';
+import { compressed, containerFor } from '../formats/writers.js';
 import { snapshot } from '../inputs/snapshot.js';
 import type { Inputs } from '../inputs/types.js';
 import { handleOf } from './handle.js';
@@ -12,5 +12,5 @@ import type { BundleOptions, Job } from './types.js';
  * await bundle(['/photos/1.jpg', { name: 'raw/2.cr3', src: '/api/files/2' }]).save('photos.tar');
  */
 export function bundle(inputs: Inputs, options: BundleOptions = {}): Job {
-  return handleOf(new Run(snapshot(inputs), options, () => writerFor(options)));
+  return handleOf(new Run(snapshot(inputs), options, () => compressed(containerFor(options), options)));
 }

@@ -1,5 +1,7 @@
 import { toBlob } from '../outputs/blob.js';
 import { toDisk } from '../outputs/disk/save.js';
+import type { SaveOptions } from '../outputs/disk/types.js';
+import type { Archive, Delivery } from '../outputs/output.js';
 import { iterate, toStream } from '../outputs/stream.js';
 import type { Run } from './run.js';
 import type { Job } from './types.js';
@@ -10,12 +12,7 @@ export function handleOf(run: Run): Job {
     blob: () => run.start(toBlob),
     stream: () => toStream(run),
     [Symbol.asyncIterator]: () => iterate(toStream(run)),
-    save: (fileName, options) =>
-      run.start(async (archive) => {
-        const { value, blob } = await toDisk(archive, fileName, options);
-        run.report.savedVia = value;
-        return { value: undefined, blob };
-      }),
+    save: (fileName, options) => run.start((archive) => saveAs(run, archive, fileName, options)),
     cancel: run.cancel,
     stop: run.stop,
     pause: () => run.setPaused(true),
@@ -25,4 +22,10 @@ export function handleOf(run: Run): Job {
       return run.progress();
     },
   };
+}
+
+export async function saveAs(run: Run, archive: Archive, name: string, options?: SaveOptions): Promise<Delivery<void>> {
+  const { value, blob } = await toDisk(archive, name, options);
+  run.report.savedVia = value;
+  return { value: undefined, blob };
 }

@@ -25,7 +25,10 @@ export class Run {
   readonly #waiting = new Waiting(this.#signal);
   readonly #meter = new Meter();
   readonly #network: Network;
+  /** Holds the downloads, and with a `resumeKey` keeps them. */
   readonly #spool: Spool;
+  /** Holds all else, such as decrypted bytes, and never keeps it. Without a `resumeKey` the two are one. */
+  readonly #scratch: Spool;
   readonly #inputs: unknown;
   readonly #options: BundleOptions;
   readonly #makeWriter: () => ArchiveWriter;
@@ -38,7 +41,10 @@ export class Run {
     this.#options = options;
     this.#makeWriter = makeWriter;
     this.#network = new Network(options, this.#waiting);
-    this.#spool = new Spool(() => this.#openStore(), this.#waiting, this.stop);
+    const spoolFor = (resumeKey?: string): Spool =>
+      new Spool(() => this.#openStore(resumeKey), this.#waiting, this.stop);
+    this.#scratch = spoolFor();
+    this.#spool = options?.resumeKey ? spoolFor(options.resumeKey) : this.#scratch;
   }
 
   /** Ends the job with this reason. A failure ends it in the same way. */
@@ -78,6 +84,7 @@ export class Run {
       const restsOnOldRecords = this.report.resumedBytes > 0 && losesBlobsWithTheirRecords();
       const underBlob = restsOnOldRecords ? 'retire' : 'deliver';
       await spool.close(blob ? underBlob : 'drop');
+      await this.#scratch.close(blob ? 'deliver' : 'drop');
       if (blob) await proveReadable(blob);
       this.#meter.ended = !signal.aborted;
       this.#tell();
@@ -88,6 +95,7 @@ export class Run {
       // A cancel clears what earlier runs have stored, even if this one had not come to look at it.
       if (options?.resumeKey && this.#cancelled) spool.store().catch(ignore);
       await spool.close(options?.resumeKey && !this.#cancelled ? 'keep' : 'drop');
+      await this.#scratch.close('drop');
       throw signal.reason;
     } finally {
       clearInterval(ticker);
@@ -101,6 +109,7 @@ export class Run {
       options: this.#options,
       network: this.#network,
       spool: this.#spool,
+      scratch: this.#scratch,
       meter: this.#meter,
       report: this.report,
       openJournal: () => this.#openJournal(),
@@ -108,9 +117,10 @@ export class Run {
       fail: this.stop,
     };
     return {
-      type: writer.type,
+      type: () => writer.type,
       waiting: this.#waiting,
-      spool: this.#spool,
+      spool: this.#scratch,
+      openStorage: () => this.#spool.store(),
       parts: (needs) => makeArchive(this.#inputs, writer, needs, context),
       fail: this.stop,
     };
@@ -142,8 +152,8 @@ export class Run {
     return kept ? new Journal(kept, this.#network) : undefined;
   }
 
-  async #openStore(): Promise<Store> {
-    const store = await openStore(this.#options.storage, this.#options.resumeKey);
+  async #openStore(resumeKey?: string): Promise<Store> {
+    const store = await openStore(this.#options.storage, resumeKey);
     this.report.storage = store.kind;
     return store;
   }

@@ -1,11 +1,11 @@
-import type { DownloadOptions } from '../download/network.js';
+import type { NetworkOptions } from '../download/network.js';
 import type { FormatOptions } from '../formats/writers.js';
 import type { SaveMethod, SaveOptions } from '../outputs/disk/types.js';
 import type { Counts, EntryReport, PipelineOptions } from '../pipeline/types.js';
 import type { StorageChoice, StoreKind } from '../storage/store.js';
 
 /** How `bundle` fetches, names and stores. */
-export interface BundleOptions extends PipelineOptions, DownloadOptions, FormatOptions {
+export interface BundleOptions extends PipelineOptions, NetworkOptions, FormatOptions {
   /** Called about ten times a second at most, and always with the last state. */
   onProgress?: (progress: Progress) => void;
   /** Cancels the job, as `cancel(signal.reason)` does. */

@@ -10,8 +10,8 @@ const KEEP = 4 * KiB;
 const KEEP_FIRST = 16 * MiB;
 
 export async function toBlob(archive: Archive): Promise<Delivery<Blob>> {
-  const [parts] = await Promise.all([gather(archive), archive.spool.store()]);
-  const blob = new Blob(parts, { type: archive.type });
+  const [parts] = await Promise.all([gather(archive), archive.openStorage()]);
+  const blob = new Blob(parts, { type: archive.type() });
   // Now, while a failure still leaves the records for a resume. The job does so again after they have gone.
   await proveReadable(blob);
   return { value: blob, blob };

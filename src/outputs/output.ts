@@ -7,12 +7,14 @@ import type { Spool } from '../storage/spool.js';
 
 /** What an output is given. */
 export interface Archive {
-  /** The media type. */
-  readonly type: string;
+  /** The media type, once the parts have come. */
+  type(): string;
   /** Its signal aborts when the job ends. */
   readonly waiting: Waiting;
-  /** For bytes that the output must keep. */
+  /** For bytes that the output must keep. They never outlive the job. */
   readonly spool: Spool;
+  /** Rejects where the storage that was asked for cannot be used. */
+  openStorage(): Promise<unknown>;
   /** Starts the pipeline. An output calls this once. */
   parts(needs: Needs): AsyncIterable<Part>;
   /** Ends the job with this reason. */

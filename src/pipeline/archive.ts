@@ -8,9 +8,9 @@ import type { Part } from '../platform/bytes.js';
 import { isBytes } from '../platform/bytes.js';
 import { discarded } from '../platform/collector.js';
 import type { Spool } from '../storage/spool.js';
+import type { LoaderContext } from './context.js';
 import { toEntries } from './entries.js';
 import { headerMaker } from './headers.js';
-import type { LoaderContext } from './loader.js';
 import { startTransfer } from './loader.js';
 import type { Meter } from './meter.js';
 import { Queue } from './queue.js';
@@ -21,6 +21,7 @@ export interface JobContext {
   options: PipelineOptions;
   network: Network;
   spool: Spool;
+  scratch: Spool;
   meter: Meter;
   report: EntryReport;
   /** What earlier runs of the same `resumeKey` have stored. */
@@ -36,15 +37,16 @@ export async function* makeArchive(
   wanted: Needs,
   job: JobContext,
 ): AsyncGenerator<Part> {
-  const { options, network, spool, meter, report, follow, fail } = job;
+  const { options, network, spool, scratch, meter, report, follow, fail } = job;
   const { waiting, concurrency } = network;
   const needs: Needs = writer.needs.bytes ? { ...wanted, content: 'bytes' } : wanted;
   const collection = collect(inputs, options);
   const makeHeader = headerMaker(options, writer, report);
   const journal = await job.openJournal();
   const loader: LoaderContext = {
-    ...{ options, needs, network, waiting, concurrency, spool, journal, meter, follow },
+    ...{ options, needs, network, waiting, concurrency, spool, scratch, journal, meter, follow },
     checksums: !!writer.needs.checksum,
+    noSizes: !!writer.needs.noSizes,
     countResumed(bytes) {
       report.resumedBytes += bytes;
       meter.resumed += Math.max(0, bytes);
@@ -55,7 +57,7 @@ export async function* makeArchive(
     limit: () => (network.paused ? 0 : (network.options.concurrency ?? concurrency.limit)),
     listed(item) {
       meter.announce(item.size);
-      journal?.identify(item);
+      journal?.identify(item.source ?? item);
     },
     allListed() {
       meter.listed = true;

@@ -4,7 +4,7 @@ import { readBlob } from '../platform/chunks.js';
 import { crc32 } from '../platform/crc32.js';
 import { breathe } from '../platform/waiting.js';
 import type { Body } from '../storage/body.js';
-import type { Verifier } from './integrity.js';
+import type { Verifier } from './integrity/index.js';
 
 /** How much is read back at once. */
 const STEP = 4 * MiB;
@@ -27,24 +27,25 @@ export class Content {
   }
 
   /** The content's own hash where it matches none that was given. */
-  get wrongHash(): string | undefined {
+  async wrongHash(): Promise<string | undefined> {
     return this.#verifier?.mismatch();
   }
 
-  /** Whether `take` has something to give now. */
-  get isReady(): boolean {
-    return this.body.unread > 0 && this.#seen >= this.body.end;
+  /** How many bytes may be taken now. */
+  get ready(): number {
+    return this.#seen < this.body.end ? 0 : this.body.unread;
   }
 
   async write(bytes: Bytes, offset: number, owned = false): Promise<void> {
-    if (offset === this.#seen) this.#see(bytes);
+    const hashed = offset === this.#seen ? this.#see(bytes) : undefined;
     await this.body.write(bytes, offset, owned);
+    if (hashed) await hashed;
     if (this.#seen < this.body.end) await this.catchUp();
   }
 
   /** Adds a picked file by reference. */
   async link(blob: Blob, explain: (cause: unknown) => Error): Promise<void> {
-    if (this.#seesAll) for await (const bytes of readBlob(blob, explain)) this.#see(bytes);
+    if (this.#seesAll) for await (const bytes of readBlob(blob, explain)) await this.#see(bytes);
     this.body.link(blob);
     this.#seen = this.body.end;
   }
@@ -54,7 +55,7 @@ export class Content {
     const { body } = this;
     const wanted = this.#seesAll ? body.end : Math.min(body.end, HEAD);
     while (this.#seen < wanted) {
-      this.#see(await body.read(this.#seen, Math.min(wanted, this.#seen + STEP)));
+      await this.#see(await body.read(this.#seen, Math.min(wanted, this.#seen + STEP)));
       await breathe();
     }
     this.#seen = body.end;
@@ -71,10 +72,10 @@ export class Content {
     return !!this.#verifier || this.checksum !== undefined;
   }
 
-  #see(bytes: Bytes): void {
-    this.#verifier?.update(bytes);
+  #see(bytes: Bytes): Promise<void> | undefined {
     if (this.checksum !== undefined) this.checksum = crc32(bytes, this.checksum);
     this.head = growHead(this.head, bytes);
     this.#seen += bytes.length;
+    return this.#verifier?.update(bytes);
   }
 }

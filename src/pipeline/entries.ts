@@ -24,13 +24,13 @@ export async function* toEntries(
   const { report, makeHeader } = context;
   const rechecks: (() => Promise<unknown>)[] = [];
   for await (const transfer of transfers) {
-    const { item, label, size = 0, mtime, error, offer, content, recheck } = transfer;
+    const { item, label, size = 0, mtime, error, offer, content, recheck, mediaType } = transfer;
     if (error) report.skipped.push({ name: label, error });
     if (transfer.state === 'omitted') continue;
     const header = makeHeader(item, label, size, mtime, fitName(label, offer, { head: content.head, size }));
     if (!header) continue;
     const checksum = (): number | undefined => (transfer.state === 'complete' ? content.checksum : undefined);
-    yield { header, content: partsOf(transfer, context), checksum };
+    yield { header, mediaType, content: partsOf(transfer, context), checksum };
     if (transfer.unverified) report.unverified.push(header.name);
     if (recheck) rechecks.push(recheck);
     await breathe();
@@ -38,12 +38,19 @@ export async function* toEntries(
   await Promise.all(rechecks.map((recheck) => recheck()));
 }
 
-/** Ends once all of the content has been taken and checked. */
-async function* partsOf(transfer: Transfer, { needs, waiting }: EntriesContext): AsyncGenerator<Part> {
+/**
+ * Ends once all of the content has been taken and checked.
+ * @param least How many bytes must have come before any are taken.
+ */
+export async function* partsOf(
+  transfer: Transfer,
+  { needs, waiting }: Pick<EntriesContext, 'needs' | 'waiting'>,
+  least = 1,
+): AsyncGenerator<Part> {
   const { content, flow } = transfer;
   for (;;) {
     const isLoading = transfer.state === 'loading';
-    if (isLoading) await waiting.until(() => content.isReady || transfer.state !== 'loading', true);
+    if (isLoading) await waiting.until(() => content.ready >= least || transfer.state !== 'loading', true);
     const part = await content.body.take();
     if (!part) return;
     if (isLoading) {

@@ -67,9 +67,10 @@ async function copyStream(stream: ByteSource, transfer: Transfer, context: Local
 }
 
 /** Waits until more bytes are wanted. */
-async function room({ flow, item }: Transfer, { network }: LocalContext): Promise<void> {
+export async function room({ flow, item }: Transfer, { network }: LocalContext): Promise<void> {
   // An app's stream may be a response's body, whose connection the front entry needs. It is read on, into the spool.
-  const isFree = (): boolean => !network.paused && (flow.hasRoom || (!!item.stream && flow.blocksFront));
+  const isFree = (): boolean =>
+    !network.paused && (flow.hasRoom || (!!(item.source ?? item).stream && flow.blocksFront));
   if (isFree()) return network.waiting.signal.throwIfAborted();
   await network.waiting.until(isFree);
   flow.touch();

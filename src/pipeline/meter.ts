@@ -8,7 +8,13 @@ const SPEED_MS = 3000;
 const OVERHEAD = 512;
 
 /** What the meter reads of an entry under way. */
-type Metered = Pick<Transfer, 'label' | 'body' | 'size' | 'hint' | 'flow' | 'download'>;
+type Metered = Pick<Transfer, 'label' | 'body' | 'size' | 'hint' | 'flow' | 'download' | 'source'>;
+
+/** A transform's output comes in order, and so in bursts. Its source says better how far the entry has come. */
+const bytesOf = ({ body, size, source }: Metered): number =>
+  Math.max(body.size, Math.min(source?.body.size ?? 0, size ?? Infinity));
+
+const downloadOf = (entry: Metered): Metered['download'] => (entry.source ?? entry).download;
 
 /** Counts a job's entries and bytes, and estimates what is not known yet. */
 export class Meter {
@@ -48,8 +54,8 @@ export class Meter {
   /** Whether nothing moves, because of a failure that is being retried. */
   get isWaiting(): boolean {
     const active = [...this.#active];
-    const isMoving = ({ download, flow }: Metered): boolean => download?.isMoving ?? flow.hasRoom;
-    return active.some(({ download }) => download?.error) && !active.some(isMoving);
+    const isMoving = (entry: Metered): boolean => downloadOf(entry)?.isMoving ?? entry.flow.hasRoom;
+    return active.some((entry) => downloadOf(entry)?.error) && !active.some(isMoving);
   }
 
   read(): Counts {
@@ -61,13 +67,13 @@ export class Meter {
     let certain = this.listed && !unsized;
     let unsizedBytes = 0;
     for (const entry of active) {
-      bytes += entry.body.size;
+      bytes += bytesOf(entry);
       certain &&= entry.size !== undefined;
       const expected = entry.size ?? entry.hint ?? -1;
-      if (expected >= entry.body.size) known += expected;
+      if (expected >= bytesOf(entry)) known += expected;
       else {
         unsized++;
-        unsizedBytes += entry.body.size;
+        unsizedBytes += bytesOf(entry);
       }
     }
     // An entry without a size is taken for an average one, or half done; a list without an end for half listed.
@@ -87,12 +93,10 @@ export class Meter {
       totalFiles: this.listed ? count : undefined,
       bytesPerSecond,
       secondsLeft: this.ended ? 0 : predictable ? (known + guessed - bytes) / bytesPerSecond : undefined,
-      active: active.map(({ label, body, size, hint, download }) => ({
-        name: label,
-        bytes: body.size,
-        size: size ?? hint,
-        ...(download?.error && { error: download.error }),
-      })),
+      active: active.map((entry) => {
+        const error = downloadOf(entry)?.error;
+        return { name: entry.label, bytes: bytesOf(entry), size: entry.size ?? entry.hint, ...(error && { error }) };
+      }),
     };
   }
 

@@ -85,7 +85,7 @@ export class Queue {
         if (!lazy) continue;
         const transfer = startNext();
         // A stream may be a window on its iterator's own source, as an archive's entries are: it must be read first.
-        await waiting.until(() => !(item.stream && transfer.state === 'loading') && this.#mayStart());
+        await waiting.until(() => !((item.source ?? item).stream && transfer.state === 'loading') && this.#mayStart());
         // The iterator may take its time.
         concurrency.entriesWait = false;
       }
@@ -147,7 +147,7 @@ export class Queue {
     if (this.#context.needs.content === 'references') return Infinity;
     if (front?.item !== item) return this.#hasRoomFor(item) ? AHEAD : 0;
     // An entry that cannot pass early goes through storage anyway.
-    return front.flow.early && front.size !== undefined ? front.body.taken + WINDOW : Infinity;
+    return front.mayPassEarly ? front.body.taken + WINDOW : Infinity;
   }
 
   #isStarved(): boolean {

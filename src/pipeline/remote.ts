@@ -27,7 +27,6 @@ export class RemoteSource implements Target {
   version: Version | undefined;
   readonly #transfer: Transfer;
   readonly #context: RemoteContext;
-  #resumed = 0;
 
   constructor(transfer: Transfer, context: RemoteContext) {
     this.#transfer = transfer;
@@ -67,16 +66,16 @@ export class RemoteSource implements Target {
   }
 
   get wantsSize(): boolean {
-    return this.#transfer.flow.early && this.#transfer.size === undefined;
+    return this.#transfer.flow.early && !this.#transfer.mayPassEarly;
   }
 
   get blocksFront(): boolean {
     return this.#transfer.flow.blocksFront;
   }
 
-  get isVouchedFor(): boolean | undefined {
+  async isVouchedFor(): Promise<boolean | undefined> {
     const { item, content } = this.#transfer;
-    if (item.integrity) return !content.wrongHash;
+    if (item.integrity) return !(await content.wrongHash());
     return item.size === undefined ? undefined : item.size === this.body.size;
   }
 
@@ -87,14 +86,14 @@ export class RemoteSource implements Target {
     const wasUnproven = !!restored && !restored.file.etag && restored.file.date === undefined;
     const isMixed = await this.#fetch();
     // Bytes that were joined on the hash's word alone may be of two versions, and the later may be the right one.
-    if ((isMixed || wasUnproven) && !this.passedOn && transfer.content.wrongHash) {
-      await this.forget();
+    if ((isMixed || wasUnproven) && (await transfer.content.wrongHash()) && !this.passedOn) {
+      await this.#forget();
       await this.#fetch();
     }
   }
 
   /** Drops the bytes so far. */
-  async forget(): Promise<void> {
+  async #forget(): Promise<void> {
     this.version = undefined;
     this.replaying();
     await this.#transfer.restart();
@@ -124,8 +123,8 @@ export class RemoteSource implements Target {
   }
 
   replaying(): void {
-    this.#context.countResumed(-this.#resumed);
-    this.#resumed = 0;
+    this.#context.countResumed(-this.#transfer.resumed);
+    this.#transfer.resumed = 0;
   }
 
   write(bytes: Bytes, offset: number): Promise<void> {
@@ -155,13 +154,13 @@ export class RemoteSource implements Target {
     this.body.file = { ...file, size: undefined };
     for (const { blob, offset } of parts) this.body.link(blob, offset);
     await transfer.content.catchUp();
-    this.#resumed = this.body.size;
-    this.#context.countResumed(this.#resumed);
+    this.#transfer.resumed = this.body.size;
+    this.#context.countResumed(this.#transfer.resumed);
     if (file.size === undefined) return false;
     transfer.unverified = !!file.unverified;
     // The stored bytes may be older than the hash that is asked for now.
-    if (!transfer.content.wrongHash) return true;
-    await this.forget();
+    if (!(await transfer.content.wrongHash())) return true;
+    await this.#forget();
     return false;
   }
 
@@ -181,6 +180,7 @@ export class RemoteSource implements Target {
     this.version = version;
     transfer.size = item.size ?? (version.exact ? version.length : undefined);
     transfer.hint = version.length;
+    transfer.mediaType = version.type;
     transfer.mtime = item.mtime ?? mtime;
     this.replaying();
     await transfer.restart(!version.etag && !item.integrity);

@@ -14,7 +14,7 @@ import { Body } from '../storage/body.js';
 import type { Spool } from '../storage/spool.js';
 import { Content } from './content.js';
 import type { Flow } from './flow.js';
-import type { Verifier } from './integrity.js';
+import type { Verifier } from './integrity/index.js';
 import type { Needs } from './types.js';
 
 /** Up to this size, an entry waits in memory for its turn, and is then stored together with its header. */
@@ -32,7 +32,11 @@ export interface TransferContext {
   needs: Needs;
   /** Whether the writer needs every entry's CRC-32. */
   checksums: boolean;
+  /** Whether it does without their sizes. */
+  noSizes: boolean;
+  /** For downloads, and for all else. */
   spool: Spool;
+  scratch: Spool;
   waiting: Waiting;
   concurrency: Concurrency;
 }
@@ -50,15 +54,21 @@ export class Transfer {
   /** A guess at the size. */
   hint: number | undefined;
   mtime: number | undefined;
+  mediaType: string | undefined;
   state: 'loading' | 'complete' | 'omitted' = 'loading';
   /** Why it is omitted, unless a filter is why. */
   error: TarhaulError | undefined;
+  /** How many of its bytes an earlier run had stored. */
+  resumed = 0;
   /** The browser could not confirm its end. */
   unverified = false;
   /** For a picked file that is joined by reference: throws if it has changed since. */
   recheck: (() => Promise<unknown>) | undefined;
   /** For a download: how it is doing. */
-  download: Pick<Download, 'error' | 'isMoving'> | undefined;
+  download: Pick<Download, 'error' | 'isMoving' | 'stop'> | undefined;
+  /** With `pipeThrough`: what goes into the transform. */
+  source: Transfer | undefined;
+  readonly #spool: Spool;
   readonly #context: TransferContext;
 
   constructor(item: Item, flow: Flow, context: TransferContext) {
@@ -68,6 +78,8 @@ export class Transfer {
     this.name = typeof item.name === 'string' ? item.name : undefined;
     this.size = item.size;
     this.mtime = item.mtime;
+    this.mediaType = item.blob?.type;
+    this.#spool = isRemote(item) ? context.spool : context.scratch;
     this.content = this.#newContent();
   }
 
@@ -79,6 +91,17 @@ export class Transfer {
     return this.content.body;
   }
 
+  /** Whether nothing but time keeps it from going into the archive before its end. */
+  get mayPassEarly(): boolean {
+    return this.flow.early && (this.size !== undefined || this.#context.noSizes);
+  }
+
+  /** Nothing wants its bytes any more. */
+  abandon(reason: unknown): void {
+    this.state = 'omitted';
+    this.download?.stop(reason);
+  }
+
   /**
    * Drops the content so far.
    * @param unproven No header could show that a later answer has the same bytes.
@@ -86,16 +109,22 @@ export class Transfer {
   async restart(unproven = false): Promise<void> {
     const { integrity } = this.item;
     this.flow.interrupted();
-    const verifier = integrity && (await load('integrity', () => import('./integrity.js'))).createVerifier(integrity);
+    const verifier =
+      integrity &&
+      (await load('integrity', () => import('./integrity/index.js'))).createVerifier(
+        integrity,
+        this.#context.waiting.signal,
+      );
     this.content = this.#newContent(verifier || undefined, unproven && this.flow.early);
   }
 
   /** @param owned Nobody else uses these bytes, so they need no copy. */
   async write(bytes: Bytes, offset = this.body.end, owned = false): Promise<void> {
-    const { spool, concurrency, waiting, needs } = this.#context;
+    const { concurrency, waiting, needs } = this.#context;
+    if (this.state === 'omitted') throw new Error('The entry has been abandoned.');
     if (offset + bytes.length > (this.size ?? Infinity)) throw this.#mismatch('more');
     // A read that comes back full had bytes waiting for it.
-    const isLate = bytes.length >= READ_SIZE || spool.lags(bytes.length);
+    const isLate = bytes.length >= READ_SIZE || this.#spool.lags(bytes.length);
     concurrency.noteBytes(bytes.length, isLate);
     const since = now();
     await this.content.write(bytes, offset, owned);
@@ -107,9 +136,9 @@ export class Transfer {
   }
 
   /** Its source has ended. Throws unless the content is what was promised. */
-  complete(): void {
+  async complete(): Promise<void> {
     const { body, label } = this;
-    const hash = this.content.wrongHash;
+    const hash = await this.content.wrongHash();
     const sized = body.size === (this.size ?? body.size);
     if (body.file && this.unverified) body.file = { ...body.file, unverified: true };
     body.conclude(sized && !hash ? body.size : undefined);
@@ -123,18 +152,18 @@ export class Transfer {
   /** Gives whether it goes into the archive now: it has ended, or it can pass straight through. */
   passOn(): boolean {
     const { flow } = this;
-    const passesThrough = flow.early && this.size !== undefined && flow.isSteady(this.body.size > SMALL);
+    const passesThrough = this.mayPassEarly && flow.isSteady(this.body.size > SMALL);
     flow.passedOn = this.state !== 'loading' || passesThrough;
     return flow.passedOn;
   }
 
   #newContent(verifier?: Verifier, replayable = false): Content {
-    const { spool, waiting, needs, checksums } = this.#context;
+    const { waiting, needs, checksums, noSizes } = this.#context;
     const keepForBlob = (this.size ?? this.hint ?? 0) > SMALL ? 0 : SMALL;
-    const mayPassInRanges = this.flow.early && (this.size ?? this.hint) !== undefined;
+    const mayPassInRanges = this.flow.early && (noSizes || (this.size ?? this.hint) !== undefined);
     const keep = needs.content === 'bytes' ? (mayPassInRanges ? WINDOW : UNSIZED) + OVERSHOOT : keepForBlob;
     const tail = this.flow.early && isRemote(this.item) ? OVERLAP : 0;
-    return new Content(new Body(spool, waiting, { keep, tail }), verifier, checksums || replayable);
+    return new Content(new Body(this.#spool, waiting, { keep, tail }), verifier, checksums || replayable);
   }
 
   #mismatch(actual: string): TarhaulError {

@@ -141,7 +141,7 @@ test('every entry point imports in plain Node, with exactly the promised names, 
   writeFileSync(join(app, 'node.js'), script);
   const { default: names, bundle } = await import(pathToFileURL(join(app, 'node.js')));
   assert.deepEqual(names, {
-    tarhaul: 'TarhaulError archiveSize bundle discardJob storedJobs',
+    tarhaul: 'TarhaulError archiveSize bundle discardJob download storedJobs',
     'tarhaul/read': 'entries extract list readEntry readFiles',
     ...Object.fromEntries(['zip', 'bzip2', 'xz', 'zstd'].map((name) => [`tarhaul/${name}`, name])),
     'tarhaul/fetch-to-tar': 'default',
