@@ -40,8 +40,11 @@ const REQUIRED = {
   'libarchive-tools': () => which('bsdtar'),
   python3: () => which('python3'),
   '7zip': () => which('7zz', '7z'),
+  'default-jdk-headless': () => which('javac'),
   'xz-utils': () => which('xz'),
-  ...Object.fromEntries(['bzip2', 'zstd', 'zip', 'git', 'openssl'].map((name) => [name, () => which(name)])),
+  ...Object.fromEntries(
+    ['bzip2', 'zstd', 'zip', 'unzip', 'busybox', 'git', 'openssl'].map((name) => [name, () => which(name)]),
+  ),
   'nginx-light': findNginx,
   'apache2-bin': findApache,
 };

@@ -4,7 +4,7 @@ import { build } from 'esbuild';
 
 /** All that it takes to turn URLs into a tar or a stored zip, and to save it by picker or link, with `resumeKey`. */
 const BUDGET = 32_000;
-const MAIN = "export { bundle } from 'tarhaul'; export { zip } from 'tarhaul/zip';";
+const MAIN = "export { bundle } from 'tarhaul';";
 
 /** Bundles what arrives with an import, and notes what it would load later. It leaves out the files in `loaded`. */
 async function measure(input, loaded = new Set()) {

@@ -35,6 +35,6 @@ export const onlyAPart = (entry: string, status: number): TarhaulError =>
 /** The start of another version has been passed on. */
 export class FileChanged extends TarhaulError {
   constructor(entry: string) {
-    super('network', 'it changed on the server after its start had gone into the archive. Try again.', { entry });
+    super('network', 'it changed on the server after a part of it had been used. Try again.', { entry });
   }
 }

@@ -40,8 +40,6 @@ export interface Format {
   describe?(start: Bytes): { name: string; mtime: number };
   /** @internal For a container. */
   members?(archive: Blob, encoding: string | undefined, reached: (offset: number) => void): AsyncIterable<Member>;
-  /** @internal */
-  writer?(): ArchiveWriter;
 }
 
 /** An entry as a format reads it. */

@@ -1,18 +1,38 @@
+import { demand } from '../platform/errors.js';
 import type { ArchiveWriter, Format } from './format.js';
 import { gzipWriter } from './gzip/write.js';
 import { tarWriter } from './tar/write.js';
+import type { PackOptions } from './zip/stored.js';
+import { isPacked, zipWriter } from './zip/write.js';
+
+export const FORMAT_NAMES = ['tar', 'pax', 'gnu', 'zip'] as const;
 
 /** The options that choose how an archive is written. */
-export interface FormatOptions {
-  /** `'pax'` (the default) is plain ustar wherever that fits; `'gnu'` uses long-name records; `zip` is from `tarhaul/zip`. */
-  format?: 'pax' | 'gnu' | (Format & { readonly name: 'zip' });
+export interface FormatOptions extends PackOptions {
+  /**
+   * `'tar'`, the default, is `'pax'`: plain ustar wherever that fits. `'gnu'` uses long-name records. Without this and
+   * `gzip`, `save` goes by the file name.
+   */
+  format?: (typeof FORMAT_NAMES)[number] | (Format & { readonly name: 'zip' });
   /** Compresses the archive. `level` runs from 0 to 9. */
   gzip?: boolean | { level?: number };
 }
 
-/** The writer of the archive before any compression. */
-export const containerFor = ({ format = 'pax' }: FormatOptions): ArchiveWriter =>
-  typeof format === 'string' ? tarWriter(format) : (format.writer?.() as ArchiveWriter);
+/** The options, with the format that a file's name says where they say none. */
+export function withFormatOf(fileName: string, options: FormatOptions): FormatOptions {
+  if (options.format || options.gzip) return options;
+  if (/\.zip$/i.test(fileName)) return { ...options, format: 'zip' };
+  return { ...options, gzip: options.gzip ?? /\.(tar\.gz|tgz)$/i.test(fileName) };
+}
+
+/** The writer of the archive before any gzip. */
+export function containerFor(options: FormatOptions): ArchiveWriter {
+  const { format, gzip } = options;
+  const isZip = format === 'zip' || typeof format === 'object';
+  demand(!isZip || !gzip, 'The option gzip is for tar only. A zip has deflate.');
+  demand(isZip || !isPacked(options), 'The options deflate and password need format "zip".');
+  return isZip ? zipWriter(options) : tarWriter(format === 'gnu' ? 'gnu' : 'pax');
+}
 
 export const compressed = (writer: ArchiveWriter, { gzip }: FormatOptions): ArchiveWriter =>
   gzip ? gzipWriter(writer, gzip === true ? undefined : gzip.level) : writer;

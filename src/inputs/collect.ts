@@ -1,3 +1,4 @@
+import type { ArchiveEntry } from '../formats/entry.js';
 import { demand, ignore } from '../platform/errors.js';
 import { is, kindOf } from '../platform/kinds.js';
 import { load } from '../platform/load.js';
@@ -21,6 +22,15 @@ const isHandle = (value: unknown): value is Handle => HANDLE_KINDS.includes(kind
 
 const loadFolders = (): Promise<typeof import('./folders.js')> => load('folders', () => import('./folders.js'));
 
+const isFromArchive = (input: unknown): input is ArchiveEntry => 'pax' in Object(input) && 'stream' in Object(input);
+
+const loadRepacked = (): Promise<typeof import('./repacked.js')> => load('repacking', () => import('./repacked.js'));
+
+async function checkIntegrity({ integrity = '', label }: Item): Promise<void> {
+  const { isIntegrity } = await load('integrity', () => import('./integrity.js'));
+  demand(isIntegrity(integrity), 'integrity must look like "sha256-<base64 or hex>".', label);
+}
+
 /** Turns whatever a caller passed into items. */
 export function collect(inputs: unknown, options: CollectOptions): Collection {
   const list = toList(inputs);
@@ -42,7 +52,8 @@ async function* toItems(list: List, options: CollectOptions): AsyncGenerator<Ite
   for await (const input of ignoreFiles ? (await loadFolders()).withoutIgnored(list, ignoreFiles) : list) {
     if (isHandle(input)) yield* (await loadFolders()).walk(input, options);
     else {
-      const item = toItem(input, index);
+      const item = isFromArchive(input) ? (await loadRepacked()).fromArchive(input, index) : toItem(input, index);
+      if (item.integrity !== undefined) await checkIntegrity(item);
       if (typeof item.name !== 'string' || accepts(options, item.name, item)) yield item;
       else release(item);
     }

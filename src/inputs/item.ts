@@ -1,11 +1,10 @@
-import type { ArchiveEntry, Header } from '../formats/entry.js';
+import type { Header } from '../formats/entry.js';
 import { asBytes, type Bytes, utf8 } from '../platform/bytes.js';
 import type { ByteSource } from '../platform/chunks.js';
 import { demand, TarhaulError } from '../platform/errors.js';
 import { is, isBlob } from '../platform/kinds.js';
 import { checkNameLimit } from '../platform/name-limit.js';
 import { isCount, isText, toSeconds } from '../platform/values.js';
-import { isIntegrity } from './integrity.js';
 import { cleanPath } from './names.js';
 import type { Data, Entry } from './types.js';
 import { parseSource, urlName } from './url.js';
@@ -53,23 +52,7 @@ export function toItem(input: unknown, index: number): Item {
     return { ...item, response: input };
   }
   demand(input && typeof input === 'object', 'an input must be a URL, Request, Response, File or entry.', place);
-  return 'pax' in input && 'stream' in input ? fromArchive(input as ArchiveEntry, place) : fromEntry(input, place);
-}
-
-/** An entry from `tarhaul/read`, perhaps spread into an object with another name or other content. */
-function fromArchive(entry: ArchiveEntry & Pick<Entry, 'src' | 'data'>, place: string): Item {
-  const { type, stream, devmajor, devminor } = entry;
-  const own = type === 'file' && entry.src === undefined && entry.data === undefined;
-  const data = own ? ((stream as { slice?(): Blob }).slice?.() ?? stream()) : entry.data;
-  const isDevice = ['character-device', 'block-device', 'fifo'].includes(type);
-  const item = fromEntry(
-    { ...entry, data, size: own ? entry.size : undefined, type: isDevice ? 'directory' : type } as Entry,
-    place,
-  );
-  Object.assign(item.attributes, { type, devmajor, devminor });
-  // A date that has a fraction keeps it.
-  if (+entry.mtime > 0) item.mtime = +entry.mtime / 1000;
-  return item;
+  return fromEntry(input, place);
 }
 
 function fromEntry(entry: Entry, place: string): Item {
@@ -109,7 +92,6 @@ function fromEntry(entry: Entry, place: string): Item {
   }
   check([linkname, uname, gname, key ?? ''].every(isText), 'linkname, uname, gname and key must be text without NUL.');
   checkNameLimit(linkname);
-  check(integrity === undefined || isIntegrity(integrity), 'integrity must look like "sha256-<base64 or hex>".');
   check(!pipeThrough || (typeof pipeThrough === 'function' && !empty), 'pipeThrough must be a function, for content.');
 
   const content = src ? { src } : toContent(data === undefined ? '' : data, label);

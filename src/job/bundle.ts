@@ -1,4 +1,5 @@
-import { compressed, containerFor } from '../formats/writers.js';
+import type { ArchiveWriter } from '../formats/format.js';
+import { compressed, containerFor, withFormatOf } from '../formats/writers.js';
 import { snapshot } from '../inputs/snapshot.js';
 import type { Inputs } from '../inputs/types.js';
 import { handleOf } from './handle.js';
@@ -12,5 +13,9 @@ import type { BundleOptions, Job } from './types.js';
  * await bundle(['/photos/1.jpg', { name: 'raw/2.cr3', src: '/api/files/2' }]).save('photos.tar');
  */
 export function bundle(inputs: Inputs, options: BundleOptions = {}): Job {
-  return handleOf(new Run(snapshot(inputs), options, () => compressed(containerFor(options), options)));
+  const makeWriter = (fileName = ''): ArchiveWriter => {
+    const chosen = withFormatOf(fileName, options);
+    return compressed(containerFor(chosen), chosen);
+  };
+  return handleOf(new Run(snapshot(inputs), options, makeWriter));
 }

@@ -1,5 +1,6 @@
 import { bareWriter } from '../formats/bare/write.js';
 import { compressed } from '../formats/writers.js';
+import { isPacked } from '../formats/zip/write.js';
 import { cleanPath } from '../inputs/names.js';
 import type { Entry, FilterEntry, Input } from '../inputs/types.js';
 import type { SaveOptions } from '../outputs/disk/types.js';
@@ -18,7 +19,7 @@ const NAME_WAIT_MS = 2000;
 /** The options of `bundle` that have a meaning for one bare file. */
 export type DownloadOptions = Omit<
   BundleOptions,
-  'format' | 'prefix' | 'mtime' | 'filter' | 'ignoreFiles' | 'portableNames' | 'onError'
+  'format' | 'deflate' | 'password' | 'prefix' | 'mtime' | 'filter' | 'ignoreFiles' | 'portableNames' | 'onError'
 >;
 
 /** One file in the making. */
@@ -48,7 +49,10 @@ export function download(input: Input | Blob, options: DownloadOptions = {}): Do
     typeof options === 'object' && options ? { ...options, filter, onError: 'fail' } : options;
   const run = new Run([withName(input)], settings, () => {
     demand(!Array.isArray(input), 'download() takes one file. Use bundle() for a list.');
-    demand(!settings.format, 'The option format is for bundle(): download() makes no archive.');
+    demand(
+      !settings.format && !isPacked(settings),
+      'The options format, deflate and password are for bundle(): download() makes no archive.',
+    );
     return compressed(bareWriter(), options);
   });
   const job = handleOf(run);

@@ -12,7 +12,7 @@ export function handleOf(run: Run): Job {
     blob: () => run.start(toBlob),
     stream: () => toStream(run),
     [Symbol.asyncIterator]: () => iterate(toStream(run)),
-    save: (fileName, options) => run.start((archive) => saveAs(run, archive, fileName, options)),
+    save: (fileName, options) => run.start((archive) => saveAs(run, archive, fileName, options), fileName),
     cancel: run.cancel,
     stop: run.stop,
     pause: () => run.setPaused(true),

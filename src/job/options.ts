@@ -1,3 +1,4 @@
+import { FORMAT_NAMES } from '../formats/writers.js';
 import { demand } from '../platform/errors.js';
 import { isCount, isText, toSeconds } from '../platform/values.js';
 import { STORE_KINDS } from '../storage/store.js';
@@ -5,11 +6,17 @@ import type { BundleOptions } from './types.js';
 
 type Rule = [test: (value: unknown) => boolean, expected: string];
 
-const oneOf = (...values: string[]): Rule => [(value) => values.includes(value as string), values.join(' or ')];
+/** The export `zip` stands for its name. */
+const oneOf = (...values: string[]): Rule => [
+  (value) => values.includes(Object(value).name ?? value),
+  values.join(' or '),
+];
+const compression: Rule = [isCompression, 'true or { level: 0 to 9 }'];
+const text: Rule = [(value) => isText(value) && !!value, 'text, not empty'];
 const limit: Rule = [(value) => value === Infinity || (isCount(value) && value > 0), 'a whole number, 1 or more'];
 const callable: Rule = [(value) => typeof value === 'function', 'a function'];
 
-function isGzip(value: unknown): boolean {
+function isCompression(value: unknown): boolean {
   const { level = 0 } = Object(value) as { level?: unknown };
   return typeof value === 'boolean' || (typeof value === 'object' && isCount(level) && level <= 9);
 }
@@ -32,25 +39,23 @@ export function checkOptions(options: BundleOptions): void {
     fetch: callable,
     validate: callable,
     signal: [(value) => 'aborted' in Object(value), 'an AbortSignal'],
-    format: [
-      (value) => value === 'pax' || value === 'gnu' || !!Object(value).writer,
-      'pax, gnu, or zip from tarhaul/zip',
-    ],
+    format: oneOf(...FORMAT_NAMES),
     storage: oneOf('auto', ...STORE_KINDS),
     concurrency: limit,
     connections: limit,
-    gzip: [isGzip, 'true or { level: 0 to 9 }'],
+    gzip: compression,
+    deflate: compression,
+    password: text,
     ignoreFiles: [(value) => Array.isArray(value) && value.every(isText), 'a list of file names'],
     retry: [isRetry, 'a whole number, or { limit, delay, statusCodes }'],
     stallTimeout: [(value) => typeof value === 'number' && value > 0, 'a positive number'],
     onError: oneOf('fail', 'skip'),
-    resumeKey: [(value) => isText(value) && !!value, 'text, not empty'],
+    resumeKey: text,
     prefix: [isText, 'text without NUL'],
   };
   for (const [name, [test, expected]] of Object.entries(rules)) {
     const value = options[name as keyof BundleOptions];
     demand(value === undefined || test(value), `The option ${name} must be ${expected}.`);
   }
-  demand(!options.gzip || typeof options.format !== 'object', 'The option gzip is for tar only.');
   toSeconds(options.mtime);
 }

@@ -31,12 +31,12 @@ export class Run {
   readonly #scratch: Spool;
   readonly #inputs: unknown;
   readonly #options: BundleOptions;
-  readonly #makeWriter: () => ArchiveWriter;
+  readonly #makeWriter: (fileName?: string) => ArchiveWriter;
   #cancelled = false;
   #started = false;
 
   /** @param makeWriter Called once the options have been checked. */
-  constructor(inputs: unknown, options: BundleOptions, makeWriter: () => ArchiveWriter) {
+  constructor(inputs: unknown, options: BundleOptions, makeWriter: (fileName?: string) => ArchiveWriter) {
     this.#inputs = inputs;
     this.#options = options;
     this.#makeWriter = makeWriter;
@@ -66,7 +66,7 @@ export class Run {
   }
 
   /** Runs the job's one output, tells of its progress, and cleans up after it. */
-  async start<Value>(output: Output<Value>): Promise<Value> {
+  async start<Value>(output: Output<Value>, fileName?: string): Promise<Value> {
     const options = this.#options;
     const signal = this.#signal;
     const spool = this.#spool;
@@ -80,7 +80,7 @@ export class Run {
       this.#follow(options.signal);
       this.#follow(options.fetchOptions?.signal);
       signal.throwIfAborted();
-      const { value, blob } = await abortable(output(this.#archive()), signal);
+      const { value, blob } = await abortable(output(this.#archive(fileName)), signal);
       const restsOnOldRecords = this.report.resumedBytes > 0 && losesBlobsWithTheirRecords();
       const underBlob = restsOnOldRecords ? 'retire' : 'deliver';
       await spool.close(blob ? underBlob : 'drop');
@@ -103,8 +103,8 @@ export class Run {
     }
   }
 
-  #archive(): Archive {
-    const writer = this.#makeWriter();
+  #archive(fileName?: string): Archive {
+    const writer = this.#makeWriter(fileName);
     const context: JobContext = {
       options: this.#options,
       network: this.#network,

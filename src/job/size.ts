@@ -10,12 +10,13 @@ import type { BundleOptions } from './types.js';
 
 /**
  * The exact size of the uncompressed archive that `bundle` makes of the same arguments, or `undefined` where a size
- * or a name is not known without fetching. It reads no content, but it does use up a one-shot iterator.
+ * or a name is not known without fetching, and with `deflate`. It reads no content, but it does use up a one-shot iterator.
  */
 export async function archiveSize(inputs: Inputs, options: BundleOptions = {}): Promise<number | undefined> {
   checkOptions(options);
   const { signal = new AbortController().signal } = options;
   const writer = containerFor(options);
+  if (options.deflate) return undefined;
   const makeHeader = headerMaker(options, writer, { renamed: [], skipped: [] });
   const { items } = collect(snapshot(inputs), options);
   let total = 0;

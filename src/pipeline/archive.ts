@@ -64,7 +64,8 @@ export async function* makeArchive(
     },
     start: (item, consumer) => startTransfer(item, consumer, loader),
   });
-  const entries = toEntries(queue.inOrder(collection), { needs, waiting, report, makeHeader });
+  const isReproducible = options.mtime !== undefined;
+  const entries = toEntries(queue.inOrder(collection), { needs, waiting, report, makeHeader, isReproducible });
   for await (const part of writer.write(entries, waiting.signal)) {
     if (!isBytes(part)) yield part;
     else if (part.length) {

@@ -1,5 +1,5 @@
 import type { Network } from '../download/network.js';
-import type { LocalContext } from './local.js';
+import type { LocalContext } from './copy.js';
 import type { Meter } from './meter.js';
 import type { RemoteContext } from './remote.js';
 import type { TransferContext } from './transfer.js';

@@ -7,6 +7,7 @@ import { breathe, type Waiting } from '../platform/waiting.js';
 import { storageError } from '../storage/failures.js';
 import type { HeaderMaker } from './headers.js';
 import type { Transfer } from './transfer.js';
+import { SMALL } from './transfer.js';
 import type { EntryReport, Needs } from './types.js';
 
 export interface EntriesContext {
@@ -14,6 +15,7 @@ export interface EntriesContext {
   waiting: Waiting;
   report: EntryReport;
   makeHeader: HeaderMaker;
+  isReproducible: boolean;
 }
 
 /** Presents transfers to a writer: each under its final name, with its content in order. */
@@ -29,7 +31,10 @@ export async function* toEntries(
     if (transfer.state === 'omitted') continue;
     const header = makeHeader(item, label, size, mtime, fitName(label, offer, { head: content.head, size }));
     if (!header) continue;
-    const checksum = (): number | undefined => (transfer.state === 'complete' ? content.checksum : undefined);
+    // Whether a large entry is complete by now is a matter of timing, which must not show in a reproducible archive.
+    const isLate = context.isReproducible && transfer.flow.early && size > SMALL;
+    const checksum = (): number | undefined =>
+      transfer.state === 'complete' && !(isLate && content.body.taken < size) ? content.checksum : undefined;
     yield { header, mediaType, content: partsOf(transfer, context), checksum };
     if (transfer.unverified) report.unverified.push(header.name);
     if (recheck) rechecks.push(recheck);

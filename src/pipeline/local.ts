@@ -1,77 +1,15 @@
-import type { Network } from '../download/network.js';
-import { unreadable } from '../inputs/item.js';
-import type { Bytes } from '../platform/bytes.js';
-import { MiB } from '../platform/bytes.js';
-import type { ByteSource } from '../platform/chunks.js';
-import { openReader, readBlob, readSlice } from '../platform/chunks.js';
-import { TarhaulError } from '../platform/errors.js';
-import { readSmall } from './small-files.js';
+import { load } from '../platform/load.js';
+import type { LocalContext } from './copy.js';
+import { copyBytes } from './copy.js';
 import type { Transfer } from './transfer.js';
-import type { Needs } from './types.js';
 
-/** Reading many files of up to this size ahead is faster than joining them by reference. */
-const READ_AHEAD = MiB;
-
-export interface LocalContext {
-  needs: Needs;
-  network: Pick<Network, 'paused' | 'waiting'>;
-}
+/** Kept, so that files that are asked for in one task are read in one batch. */
+let files: typeof import('./files.js') | undefined;
 
 /** Fills a transfer with content that needs no request. */
 export async function loadLocal(transfer: Transfer, context: LocalContext): Promise<void> {
-  const { label, bytes, blob, stream } = transfer.item;
+  const { bytes } = transfer.item;
   if (bytes) return copyBytes(bytes, transfer, context);
-  if (stream) return copyStream(stream, transfer, context);
-  if (!blob) return;
-  const changed = (cause: unknown): TarhaulError => unreadable(label, cause);
-  const failed = (cause: unknown): Promise<never> => Promise.reject(changed(cause));
-  if (blob.size <= READ_AHEAD) return transfer.write(await readSmall(blob).catch(failed), 0, true);
-  const check = (): Promise<Bytes> => readSlice(blob, -1).catch(failed);
-  await check();
-  if (context.needs.content === 'references') {
-    transfer.recheck = check;
-    return transfer.content.link(blob, changed);
-  }
-  for await (const chunk of readBlob(blob, changed)) {
-    await transfer.write(chunk, transfer.body.end, true);
-    await room(transfer, context);
-  }
-}
-
-async function copyBytes(bytes: Bytes, transfer: Transfer, context: LocalContext): Promise<void> {
-  for (let offset = 0; offset < bytes.length; offset += MiB) {
-    await transfer.write(bytes.subarray(offset, offset + MiB));
-    await room(transfer, context);
-  }
-}
-
-async function copyStream(stream: ByteSource, transfer: Transfer, context: LocalContext): Promise<void> {
-  const { signal } = context.network.waiting;
-  const reader = openReader(stream);
-  const close = (): void => reader.close(signal.reason);
-  const failed = (cause: unknown): never => {
-    // An archive that is being repacked has already said what is wrong with it.
-    if (cause instanceof TarhaulError && cause.code !== 'invalid-input') throw cause;
-    throw new TarhaulError('invalid-input', `its data stream failed: ${cause}`, { entry: transfer.label, cause });
-  };
-  signal.addEventListener('abort', close);
-  try {
-    for (let bytes = await reader.read().catch(failed); bytes; bytes = await reader.read().catch(failed)) {
-      await copyBytes(bytes, transfer, context);
-      signal.throwIfAborted();
-    }
-  } finally {
-    signal.removeEventListener('abort', close);
-    close();
-  }
-}
-
-/** Waits until more bytes are wanted. */
-export async function room({ flow, item }: Transfer, { network }: LocalContext): Promise<void> {
-  // An app's stream may be a response's body, whose connection the front entry needs. It is read on, into the spool.
-  const isFree = (): boolean =>
-    !network.paused && (flow.hasRoom || (!!(item.source ?? item).stream && flow.blocksFront));
-  if (isFree()) return network.waiting.signal.throwIfAborted();
-  await network.waiting.until(isFree);
-  flow.touch();
+  files ??= await load('files and streams', () => import('./files.js'));
+  await files.loadFile(transfer, context);
 }

@@ -18,7 +18,7 @@ import type { Verifier } from './integrity/index.js';
 import type { Needs } from './types.js';
 
 /** Up to this size, an entry waits in memory for its turn, and is then stored together with its header. */
-const SMALL = MiB;
+export const SMALL = MiB;
 /** How many bytes may wait, in memory, behind the entry that a reader is at. */
 export const AHEAD = 40 * MiB;
 /** How much stays in memory of an entry that cannot pass before its end. */
@@ -152,7 +152,9 @@ export class Transfer {
   /** Gives whether it goes into the archive now: it has ended, or it can pass straight through. */
   passOn(): boolean {
     const { flow } = this;
-    const passesThrough = this.mayPassEarly && flow.isSteady(this.body.size > SMALL);
+    // A small entry is worth waiting for where its checksum can then stand in front of it.
+    const waitsForChecksum = this.#context.checksums && (this.size ?? Infinity) <= SMALL;
+    const passesThrough = this.mayPassEarly && !waitsForChecksum && flow.isSteady(this.body.size > SMALL);
     flow.passedOn = this.state !== 'loading' || passesThrough;
     return flow.passedOn;
   }

@@ -12,10 +12,10 @@ import { demand, ignore, TarhaulError } from '../platform/errors.js';
 import { abortable } from '../platform/waiting.js';
 import { SEGMENT } from '../storage/store.js';
 import type { LoaderContext } from './context.js';
+import { room } from './copy.js';
 import { partsOf } from './entries.js';
 import type { Consumer } from './flow.js';
 import { Flow } from './flow.js';
-import { room } from './local.js';
 import { Transfer, WINDOW } from './transfer.js';
 
 /** How far the source may run ahead of the transform. */

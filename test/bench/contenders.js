@@ -126,6 +126,15 @@ export const KINDS = {
     tarhaul: ({ inputs }) => new Response(bundle(inputs, { gzip: true }).stream()).blob(),
     'modern-tar': (work) => new Response(modernTar(work).pipeThrough(new CompressionStream('gzip'))).blob(),
   },
+  deflate: {
+    tarhaul: ({ inputs }) => bundle(inputs, { format: 'zip', deflate: true }).blob(),
+    // Entries are added side by side, which lets it use its workers.
+    async 'zip.js'({ inputs }) {
+      const writer = new ZipWriter(new BlobWriter());
+      await Promise.all(inputs.map((file) => writer.add(file.webkitRelativePath, new BlobReader(file))));
+      return writer.close();
+    },
+  },
   readBytes: {
     async tarhaul({ bytes }) {
       let size = 0;

@@ -49,15 +49,17 @@ const inPage = (count) => (server) => {
   };
 };
 
-const picked = (makeFiles) => () => {
-  const files = makeFiles();
-  const expected = Object.fromEntries(Object.entries(files).map(([name, data]) => [`picked/${name}`, data]));
-  return {
-    folder: makeFolder(files),
-    work: { ahead: 1 },
-    verify: async (tab) => assertWhole(await tab.run(() => upload(archive)), expected, ['GNU tar']),
+const picked =
+  (makeFiles, judge = 'GNU tar') =>
+  () => {
+    const files = makeFiles();
+    const expected = Object.fromEntries(Object.entries(files).map(([name, data]) => [`picked/${name}`, data]));
+    return {
+      folder: makeFolder(files),
+      work: { ahead: 1 },
+      verify: async (tab) => assertWhole(await tab.run(() => upload(archive)), expected, [judge]),
+    };
   };
-};
 
 const tarOf = (count, size, inMemory) => (server) => {
   const path = join(scratch(), 'archive.tar');
@@ -84,6 +86,14 @@ function sourceText(count) {
   return Object.fromEntries(
     numbered(count).map(([name], index) => [name, text.subarray(index * 4 * MiB, (index + 1) * 4 * MiB)]),
   );
+}
+
+/** Noise stands for the photos. */
+function photosAndText() {
+  const text = Buffer.concat(Object.values(sourceText(8)));
+  const size = text.length / 128;
+  const texts = numbered(128).map(([name], index) => [`${name}.txt`, text.subarray(index * size, (index + 1) * size)]);
+  return { ...contents(numbered(64, 3 * MiB)), ...Object.fromEntries(texts) };
 }
 
 export const ROWS = {
@@ -137,6 +147,12 @@ export const ROWS = {
     kind: 'gzip',
     rivals: ['modern-tar'],
     prepare: picked(() => sourceText(32)),
+  },
+  'zip-deflate': {
+    title: 'A deflated zip of 64 photos of 3 MiB and 32 MiB of text in 128 files',
+    kind: 'deflate',
+    rivals: ['zip.js'],
+    prepare: picked(photosAndText, '7-Zip'),
   },
   'read-small': {
     title: 'Reading 10,000 × 1 KiB from a tar in memory',

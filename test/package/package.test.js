@@ -185,7 +185,7 @@ test('publint and are-the-types-wrong find nothing', () => {
 test("the manual's examples type-check against the installed package", () => {
   const pages = [
     'README.md',
-    ...['api', 'downloads', 'reading', 'recipes', 'migrating'].map((name) => `docs/${name}.md`),
+    ...['api', 'downloads', 'zip', 'reading', 'recipes', 'migrating'].map((name) => `docs/${name}.md`),
   ];
   const examples = pages.flatMap((page) => [...readFileSync(page, 'utf8').matchAll(/^```(tsx?)\n(.*?)^```/gms)]);
   assert(examples.length > 10);

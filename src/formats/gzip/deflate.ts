@@ -1,8 +1,9 @@
-import { type Bytes, KiB } from '../../platform/bytes.js';
+import { type Bytes, concat, KiB } from '../../platform/bytes.js';
 import { ignore } from '../../platform/errors.js';
 import { breathe } from '../../platform/waiting.js';
 import { isNoise } from './noise.js';
 import type { Pool } from './pool.js';
+import type { Task } from './task.js';
 import { DEFAULT_LEVEL } from './task.js';
 
 /** Large enough that a worker's set-up for each task does not show, and that starting afresh costs text under 1%. */
@@ -10,16 +11,20 @@ const TASK_SIZE = 1024 * KiB;
 /** How far back deflate can refer. */
 const HISTORY = 32 * KiB;
 const STORED_BLOCK = 65535;
-const STORED_HEADER = 5;
+
+/** The place of the next run of some bytes or -1. */
+type Finder = (bytes: Uint8Array) => number;
 
 /**
  * Compresses to one raw deflate stream (RFC 1951). Any number of streams may share a pool, and each holds up to two
  * tasks for each of its workers. A chunk may be reused once the next is asked for.
+ * @param findUnwanted Finds runs of bytes that must not stand in the output.
  */
 export async function* deflate(
   chunks: AsyncIterable<Bytes> | Iterable<Bytes>,
   pool: Pool,
   level = DEFAULT_LEVEL,
+  findUnwanted?: Finder,
 ): AsyncGenerator<Bytes> {
   const pending: Promise<Bytes>[] = [];
   let dictionary = new Uint8Array();
@@ -27,8 +32,8 @@ export async function* deflate(
     const isLast = bytes.length < TASK_SIZE;
     const isWorthIt = level > 0 && bytes.length > 0 && !isNoise(bytes);
     const output = isWorthIt
-      ? pool.deflate({ bytes: bytes.slice(), dictionary, level, isLast })
-      : Promise.resolve(stored(bytes, isLast));
+      ? deflated({ bytes: bytes.slice(), dictionary, level, isLast }, pool, findUnwanted)
+      : Promise.resolve(stored(bytes, isLast, findUnwanted));
     output.catch(ignore);
     pending.push(output);
     if (!isLast) dictionary = bytes.slice(-HISTORY);
@@ -69,16 +74,24 @@ async function* inTasks(chunks: AsyncIterable<Bytes> | Iterable<Bytes>): AsyncGe
   yield task.subarray(0, used);
 }
 
-/** Non-compressed blocks (section 3.2.4). */
-function stored(bytes: Bytes, isLast: boolean): Bytes {
-  const count = Math.max(1, Math.ceil(bytes.length / STORED_BLOCK));
-  const output = new Uint8Array(bytes.length + STORED_HEADER * count);
-  for (let index = 0; index < count; index++) {
-    const block = bytes.subarray(index * STORED_BLOCK, (index + 1) * STORED_BLOCK);
-    const isFinal = isLast && index === count - 1;
-    const to = index * (STORED_HEADER + STORED_BLOCK);
-    output.set([Number(isFinal), block.length, block.length >> 8, ~block.length, ~block.length >> 8], to);
-    output.set(block, to + STORED_HEADER);
-  }
-  return output;
+async function deflated(task: Task, pool: Pool, findUnwanted?: Finder): Promise<Bytes> {
+  const output = await pool.deflate(task);
+  return findUnwanted && findUnwanted(output) >= 0 ? stored(task.bytes, task.isLast, findUnwanted) : output;
+}
+
+/** Non-compressed blocks (section 3.2.4). One ends inside each unwanted run, so that the next one's header breaks it up. */
+function stored(bytes: Bytes, isLast: boolean, findUnwanted?: Finder): Bytes {
+  const parts: Uint8Array[] = [];
+  let start = 0;
+  do {
+    const longest = bytes.subarray(start, start + STORED_BLOCK);
+    const block = longest.subarray(0, (findUnwanted?.(longest) ?? -1) + 1 || STORED_BLOCK);
+    start += block.length;
+    const isFinal = isLast && start === bytes.length;
+    parts.push(
+      Uint8Array.of(Number(isFinal), block.length, block.length >> 8, ~block.length, ~block.length >> 8),
+      block,
+    );
+  } while (start < bytes.length);
+  return concat(parts);
 }

@@ -19,10 +19,13 @@ const END = 0x06054b50;
 const ZIP64_FIELD = 1;
 const TIME_FIELD = 0x5455;
 const OWNER_FIELD = 0x7875;
+/** Microsoft's "growth hint" (section 4.6.10): a signature, and then bytes that mean nothing. */
+const PADDING_FIELD = 0xa220;
+const PADDING_SIGNATURE = 0xa028;
 
 const UTF8_FLAG = 0x800;
 const DESCRIPTOR_FLAG = 8;
-const STORED = 0;
+export const STORED = 0;
 const PLAIN_VERSION = 20;
 const ZIP64_VERSION = 45;
 const MADE_BY_UNIX = (3 << 8) | ZIP64_VERSION;
@@ -37,13 +40,23 @@ export const FILE_TYPE_BITS: Partial<Record<EntryType, number>> = {
 /** What the records say of one entry. */
 export interface ZipEntry {
   header: Header;
-  /** Where its local header starts. */
-  offset: number;
+  method: number;
   size: number;
+  /** After deflate and encryption. */
+  storedSize: number;
   crc: number;
-  /** The CRC follows the content. */
+  /** The CRC, and for deflate the stored size, follow the data. */
   hasDescriptor: boolean;
+  /** It takes the room of a descriptor that it does not need, so that a zip's size does not depend on timing. */
+  isPadded?: boolean;
+  /** Its stored size may yet outgrow 32 bits. */
+  isWide?: boolean;
+  /** What encryption adds. */
+  extension?: { flags: number; version: number; field: Bytes };
 }
+
+const hasWideSizes = ({ size, storedSize, isWide }: ZipEntry): boolean =>
+  !!isWide || Math.max(size, storedSize) >= MAX_32;
 
 /** Little-endian numbers of one width. A byte takes the low 8 bits of whatever it is given. */
 const numbers =
@@ -54,12 +67,12 @@ const numbers =
       (_, index) => (values[Math.floor(index / width)] as number) / 256 ** (index % width),
     );
 
-const u8 = /* @__PURE__ */ numbers(1);
-const u16 = /* @__PURE__ */ numbers(2);
+export const u8 = /* @__PURE__ */ numbers(1);
+export const u16 = /* @__PURE__ */ numbers(2);
 const u32 = /* @__PURE__ */ numbers(4);
 const u64 = /* @__PURE__ */ numbers(8);
 
-function extraField(id: number, ...values: Bytes[]): Bytes {
+export function extraField(id: number, ...values: Bytes[]): Bytes {
   const data = concat(values);
   return concat([u16(id, data.length), data]);
 }
@@ -73,42 +86,54 @@ function dosTime(seconds: number): Bytes {
 }
 
 /** Zip64's field for what 32 bits cannot hold, and Info-ZIP's for the exact time and the owner. */
-function extraFields({ header: { mtime, uid, gid }, size, offset }: ZipEntry, central: boolean): Bytes {
-  const wide = [...(size >= MAX_32 ? [size, size] : []), ...(central && offset >= MAX_32 ? [offset] : [])];
-  const fields: Bytes[] = [];
-  if (wide.length) fields.push(extraField(ZIP64_FIELD, u64(...wide)));
+function extraFields(entry: ZipEntry, offset: number, central: boolean): Bytes {
+  const { header, size, storedSize, isPadded, extension } = entry;
+  const { mtime, uid, gid } = header;
+  const wide = [...(hasWideSizes(entry) ? [size, storedSize] : []), ...(central && offset >= MAX_32 ? [offset] : [])];
+  const fields = extension ? [extension.field] : [];
+  if (wide.length) fields.unshift(extraField(ZIP64_FIELD, u64(...wide)));
   // Flag 1 says that the time of the last change follows.
   if (mtime >= 0 && mtime <= MAX_32) fields.push(extraField(TIME_FIELD, u8(1), u32(mtime)));
   // Version 1, then each id behind its length.
   if (uid || gid) fields.push(extraField(OWNER_FIELD, u8(1, 4), u32(uid), u8(4), u32(gid)));
+  if (isPadded && !central) {
+    // The field's own header and its signature take six bytes.
+    fields.push(extraField(PADDING_FIELD, u16(PADDING_SIGNATURE), new Uint8Array(dataDescriptor(entry).length - 6)));
+  }
   return concat(fields);
 }
 
 /** The fields that a local and a central header share, and the name and extra fields that end both. */
-function sharedFields(entry: ZipEntry, central: boolean): [fixed: Bytes, name: Bytes, extra: Bytes] {
-  const { header, size, offset, crc, hasDescriptor } = entry;
+function sharedFields(entry: ZipEntry, offset: number, central: boolean): [fixed: Bytes, name: Bytes, extra: Bytes] {
+  const { header, method, size, storedSize, crc, hasDescriptor, extension } = entry;
   const name = utf8(header.type === 'directory' ? `${header.name}/` : header.name);
   demand(name.length <= MAX_16, 'the name is too long for a zip.', header.name);
-  const extra = extraFields(entry, central);
-  const version = size >= MAX_32 || offset >= MAX_32 ? ZIP64_VERSION : PLAIN_VERSION;
-  const flags = UTF8_FLAG | (hasDescriptor ? DESCRIPTOR_FLAG : 0);
+  const extra = extraFields(entry, offset, central);
+  const isWide = hasWideSizes(entry);
+  const version = extension?.version ?? (isWide || offset >= MAX_32 ? ZIP64_VERSION : PLAIN_VERSION);
+  const flags = UTF8_FLAG | (hasDescriptor ? DESCRIPTOR_FLAG : 0) | (extension?.flags ?? 0);
   // The sizes stand in the local header too, or a reader that streams could not find a stored entry's end.
-  const size32 = Math.min(size, MAX_32);
-  const fixed = [u16(version, flags, STORED), dosTime(header.mtime), u32(crc, size32, size32)];
+  const sizes = isWide ? u32(MAX_32, MAX_32) : u32(storedSize, size);
+  const fixed = [u16(version, flags, method), dosTime(header.mtime), u32(crc), sizes];
   return [concat([...fixed, u16(name.length, extra.length)]), name, extra];
 }
 
-export const localHeader = (entry: ZipEntry): Bytes => concat([u32(LOCAL_HEADER), ...sharedFields(entry, false)]);
+export function localHeader(entry: ZipEntry, offset: number): Bytes {
+  // Where the stored size is still to come, both sizes are zero (section 4.4.4).
+  const isOpen = entry.hasDescriptor && entry.method !== STORED;
+  const stated = isOpen ? { ...entry, size: 0, storedSize: 0 } : entry;
+  return concat([u32(LOCAL_HEADER), ...sharedFields(stated, offset, false)]);
+}
 
-export const dataDescriptor = ({ crc, size }: ZipEntry): Bytes =>
-  concat([u32(DATA_DESCRIPTOR, crc), size >= MAX_32 ? u64(size, size) : u32(size, size)]);
+export const dataDescriptor = (entry: ZipEntry): Bytes =>
+  concat([u32(DATA_DESCRIPTOR, entry.crc), (hasWideSizes(entry) ? u64 : u32)(entry.storedSize, entry.size)]);
 
-export function centralHeader(entry: ZipEntry): Bytes {
+export function centralHeader(entry: ZipEntry, offset: number): Bytes {
   const { type, mode } = entry.header;
-  const [fixed, name, extra] = sharedFields(entry, true);
+  const [fixed, name, extra] = sharedFields(entry, offset, true);
   const [commentLength, disk, internalAttributes] = [0, 0, 0];
   const attributes = u16(type === 'directory' ? DOS_DIRECTORY : 0, (FILE_TYPE_BITS[type] ?? 0) | mode);
-  const place = [u16(commentLength, disk, internalAttributes), attributes, u32(Math.min(entry.offset, MAX_32))];
+  const place = [u16(commentLength, disk, internalAttributes), attributes, u32(Math.min(offset, MAX_32))];
   return concat([u32(CENTRAL_HEADER), u16(MADE_BY_UNIX), fixed, ...place, name, extra]);
 }
 
