@@ -17,7 +17,10 @@ import type { Origin } from './scheduler/origin.js';
 const EXPIRY_PARAMETERS = ['x-amz-expires', 'x-goog-expires', 'expires', 'se'];
 
 /** The part of an item that says what to fetch. */
-export type Remote = Pick<Item, 'label' | 'name' | 'url' | 'src' | 'response' | 'integrity'>;
+export type Remote = Pick<Item, 'label' | 'name' | 'url' | 'src' | 'response' | 'integrity'> & {
+  /** A web page is as welcome as any file. */
+  wantsPages?: boolean;
+};
 
 export interface Asking {
   range?: ByteRange;
@@ -109,7 +112,7 @@ export class Resource {
       hashed: this.hashed,
       valid: await this.#validate(response, connection),
     };
-    if (question.valid === undefined && response.ok && needsHead(response, question)) {
+    if (question.valid === undefined && response.ok && !this.#remote.wantsPages && needsHead(response, question)) {
       question.head = (await connection.peek(SNIFF_LENGTH)).subarray(0, SNIFF_LENGTH);
     }
     const verdict = judge(response, question);

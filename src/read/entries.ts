@@ -22,19 +22,22 @@ const ENTRIES_PER_LOOK = 32;
  * for await (const entry of entries(file, { glob: '*.json' })) console.log(entry.name, await entry.json());
  */
 export function entries(source: ArchiveSource, options: ReadOptions = {}): AsyncGenerator<ArchiveEntry, void> {
-  return readEntries(source, options, () => false);
+  return readEntries(source, options);
 }
 
-/** @param satisfied Asked after each entry: whether to stop, with only the checksum left to verify. */
+/**
+ * @param satisfied Given where most content will not be read. Asked after each entry: whether to stop, with only the
+ * checksum left to verify.
+ */
 export async function* readEntries(
   archive: ArchiveSource,
   options: ReadOptions,
-  satisfied: () => boolean,
+  satisfied?: () => boolean,
 ): AsyncGenerator<ArchiveEntry, void> {
   checkReadOptions(options);
   const { signal, onProgress } = options;
   const select = await selector(options);
-  const source = await openSource(archive, signal);
+  const source = await openSource(archive, options, !!satisfied);
   const limits = new Limits(options);
   let bytes = 0;
   let due = 0;
@@ -53,7 +56,7 @@ export async function* readEntries(
   let content: Content | undefined;
   try {
     const members = await openMembers(reading);
-    for (let member = await members.next(); member; member = satisfied() ? undefined : await members.next()) {
+    for (let member = await members.next(); member; member = satisfied?.() ? undefined : await members.next()) {
       checkNameLimit(member.info.name);
       checkNameLimit(member.info.linkname);
       limits.count(member.info.name, member.info.size);

@@ -16,9 +16,10 @@ const unresolved = ({ name, linkname }: EntryInfo): TarhaulError =>
   );
 
 /** What an archive holds, without its content. In an uncompressed Blob, only the headers are read. */
-export async function list(source: ArchiveSource, options?: ReadOptions): Promise<EntryInfo[]> {
+export async function list(source: ArchiveSource, options: ReadOptions = {}): Promise<EntryInfo[]> {
   const all: EntryInfo[] = [];
-  for await (const { stream, blob, bytes, text, json, ...info } of entries(source, options)) all.push(info);
+  for await (const { stream, blob, bytes, text, json, ...info } of readEntries(source, options, () => false))
+    all.push(info);
   return all;
 }
 

@@ -22,7 +22,7 @@ export function checkReadOptions(options: ReadOptions): void {
   for (const name of ['strip', 'maxEntrySize', 'maxTotalSize', 'maxEntries'] as const) {
     check(name, (value) => isCount(value) || value === Infinity, 'a whole number, 0 or more');
   }
-  for (const name of ['filter', 'map', 'onProgress'] as const)
+  for (const name of ['filter', 'map', 'onProgress', 'fetch'] as const)
     check(name, (value) => typeof value === 'function', 'a function');
   check(
     'glob',

@@ -1,7 +1,6 @@
 import { contentLength, countsBody } from '../download/answers/response.js';
-import { connectionLost, noAnswer, refusalOf } from '../download/failures.js';
+import { connectionLost, refusalOf } from '../download/failures.js';
 import { responseName } from '../download/names/file-name.js';
-import { prepare } from '../download/request.js';
 import { Cursor, type Pull } from '../formats/cursor.js';
 import type { RandomAccess } from '../formats/format.js';
 import { unreadable } from '../inputs/item.js';
@@ -11,7 +10,8 @@ import { openReader, readSlice } from '../platform/chunks.js';
 import { demand, TarhaulError } from '../platform/errors.js';
 import { is, isBlob } from '../platform/kinds.js';
 import { breathe } from '../platform/waiting.js';
-import type { ArchiveSource } from './types.js';
+import { openRemote } from './remote.js';
+import type { ArchiveSource, ReadOptions } from './types.js';
 
 /** An archive's bytes, whatever they come from. */
 export interface Opened extends RandomAccess {
@@ -21,7 +21,9 @@ export interface Opened extends RandomAccess {
   close(): void;
 }
 
-export async function openSource(source: ArchiveSource, signal = new AbortController().signal): Promise<Opened> {
+/** @param isSelective Most of the archive will not be read. */
+export async function openSource(source: ArchiveSource, options: ReadOptions, isSelective: boolean): Promise<Opened> {
+  const { signal = new AbortController().signal } = options;
   signal.throwIfAborted();
   if (isBlob(source)) return openBlob(source, signal);
   const bytes = asBytes(source);
@@ -33,11 +35,8 @@ export async function openSource(source: ArchiveSource, signal = new AbortContro
     typeof source === 'string' || is(source, 'URL'),
     'An archive must be a Blob, bytes, a stream, a Response or a URL.',
   );
-  const { url, send } = prepare(source, 'archive', {});
-  const response = await send(signal).catch((cause) =>
-    Promise.reject(signal.aborted ? signal.reason : noAnswer(urlName(url), cause, false)),
-  );
-  return openResponse(response, signal);
+  const { name, size, read, next, close } = await openRemote(source, options, isSelective);
+  return read ? { ...seekable(name, size ?? 0, read, signal), close } : { name, size, pull: next as Pull, close };
 }
 
 export function openBlob(blob: Blob, signal: AbortSignal | undefined): Opened {

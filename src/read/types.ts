@@ -1,3 +1,4 @@
+import type { NetworkOptions } from '../download/network.js';
 import type { EntryInfo } from '../formats/entry.js';
 import type { Format } from '../formats/format.js';
 import type { TarhaulError } from '../platform/errors.js';
@@ -17,7 +18,7 @@ export interface ReadProgress {
 }
 
 /** Which entries to read, and within what limits. They pass `strip`, `glob`, `filter` and `map`, in that order. */
-export interface ReadOptions {
+export interface ReadOptions extends Pick<NetworkOptions, 'fetch' | 'fetchOptions' | 'retry' | 'stallTimeout'> {
   /** Drops this many leading segments from each name, and the entries that have no more. */
   strip?: number;
   /** Keeps the entries that match any pattern and no `!pattern`. */

@@ -1,0 +1,107 @@
+import type { Bytes } from '../../platform/bytes.js';
+import { MiB } from '../../platform/bytes.js';
+import { crc32 } from '../../platform/crc32.js';
+import { ignore } from '../../platform/errors.js';
+import type { Waiting } from '../../platform/waiting.js';
+import { Body } from '../../storage/body.js';
+import { Spool } from '../../storage/spool.js';
+import { memoryStore } from '../../storage/store.js';
+import type { Version } from '../answers/version.js';
+import { OVERLAP } from '../answers/version.js';
+import { Download } from '../download.js';
+import { responseName } from '../names/file-name.js';
+import { growHead } from '../names/fit-name.js';
+import type { Network } from '../network.js';
+import type { Remote } from '../resource.js';
+import type { Target } from '../target.js';
+
+/** How far the download may run ahead of its reader. */
+const AHEAD = 4 * MiB;
+
+/** A download that is read once, in order, as it comes. Its start is passed on at once, and is stored nowhere. */
+export class DownloadStream implements Target {
+  name = '';
+  version: Version | undefined;
+  passedOn = false;
+  head: Bytes = new Uint8Array();
+  checksum: number | undefined;
+  readonly body: Body;
+  readonly label: string;
+  readonly isResumable = false;
+  readonly windowEnd = 0;
+  readonly wantsSize = false;
+  readonly blocksFront = false;
+  readonly #waiting: Waiting;
+  #end: { error?: unknown } | undefined;
+
+  private constructor(remote: Remote, network: Network) {
+    this.label = remote.label;
+    this.#waiting = network.waiting;
+    const unused = new Spool(async () => memoryStore, network.waiting, ignore);
+    this.body = new Body(unused, network.waiting, { keep: Infinity, tail: OVERLAP });
+    new Download(remote, this, network).run().then(
+      () => this.#ended({}),
+      (error: unknown) => this.#ended({ error }),
+    );
+  }
+
+  /** Resolves once the file has begun to come. */
+  static async open(remote: Remote, network: Network): Promise<DownloadStream> {
+    const stream = new DownloadStream(remote, network);
+    await stream.#ready();
+    return stream;
+  }
+
+  /** Where it is certain. */
+  get size(): number | undefined {
+    return this.version?.exact ? this.version.length : undefined;
+  }
+
+  get hasRoom(): boolean {
+    return this.body.unread < AHEAD;
+  }
+
+  /** The next chunk, or `undefined` at the end. */
+  async next(): Promise<Bytes | undefined> {
+    await this.#ready();
+    const chunk = await this.body.take();
+    this.#waiting.changed();
+    return chunk as Bytes | undefined;
+  }
+
+  async isVouchedFor(): Promise<undefined> {}
+
+  async begin(response: Response, version: Version): Promise<boolean> {
+    this.name = responseName(response, this.label);
+    this.version = version;
+    this.checksum = version.etag ? undefined : 0;
+    return true;
+  }
+
+  revise(version: Version): void {
+    this.version = version;
+  }
+
+  replaying(): void {}
+
+  interrupted(): void {}
+
+  async write(bytes: Bytes): Promise<void> {
+    this.passedOn = true;
+    this.head = growHead(this.head, bytes);
+    if (this.checksum !== undefined) this.checksum = crc32(bytes, this.checksum);
+    await this.body.write(bytes);
+    this.#waiting.changed();
+  }
+
+  /** Bytes that came before a failure are given out first. */
+  async #ready(): Promise<void> {
+    await this.#waiting.until(() => this.body.unread || this.#end);
+    if (!this.body.unread && this.#end && 'error' in this.#end) throw this.#end.error;
+  }
+
+  #ended(end: { error?: unknown }): void {
+    this.#end = end;
+    this.#waiting.changed();
+  }
+}

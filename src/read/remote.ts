@@ -1,0 +1,61 @@
+// An archive behind a URL, through the download engine.
+import { Network } from '../download/network.js';
+import { RangeReader } from '../download/readers/ranges.js';
+import { DownloadStream } from '../download/readers/stream.js';
+import type { Remote } from '../download/resource.js';
+import { formatNameOf } from '../formats/signatures.js';
+import { parseSource, urlName } from '../inputs/url.js';
+import type { Bytes } from '../platform/bytes.js';
+import { KiB, MiB } from '../platform/bytes.js';
+import { Waiting } from '../platform/waiting.js';
+import type { ReadOptions } from './types.js';
+
+/** A smaller archive comes whole in less time than ranges would take. */
+const WORTH_RANGES = MiB;
+/** Enough to tell the format, and to hold a tar's first headers. */
+const FIRST_RANGE = 16 * KiB;
+/** These can only be read from start to end. */
+const COMPRESSED_NAME = /\.(t?gz|t?bz2?|t?xz|t?zst|t?lz|lzma)$/i;
+
+export interface RemoteArchive {
+  name: string;
+  size: number | undefined;
+  /** Where it is read in ranges. */
+  read?(start: number, end: number): Promise<Bytes>;
+  /** Where it is read from start to end. */
+  next?(): Promise<Bytes | undefined>;
+  close(): void;
+}
+
+/** @param isSelective Most of the archive will not be read, so ranges are worth trying. */
+export async function openRemote(
+  src: string | URL,
+  options: ReadOptions,
+  isSelective: boolean,
+): Promise<RemoteArchive> {
+  const controller = new AbortController();
+  const close = (): void => controller.abort();
+  for (const signal of [options.signal, options.fetchOptions?.signal]) {
+    if (signal?.aborted) controller.abort(signal.reason);
+    signal?.addEventListener('abort', () => controller.abort(signal.reason), { signal: controller.signal });
+  }
+  const url = parseSource(src, 'archive');
+  // A web page is let through, so that the reader can say what it is in its own terms.
+  const remote: Remote = { label: urlName(url), src, url, wantsPages: true };
+  const network = new Network(options, new Waiting(controller.signal));
+  try {
+    const mayJump = isSelective && !COMPRESSED_NAME.test(remote.label);
+    const ranged = mayJump ? await RangeReader.open(remote, network, WORTH_RANGES) : undefined;
+    const head = await ranged?.tryRead(0, FIRST_RANGE);
+    if (ranged && head && [undefined, 'zip'].includes(formatNameOf(head))) {
+      const read = async (start: number, end: number): Promise<Bytes> =>
+        end <= head.length ? head.subarray(start, end) : ranged.read(start, end);
+      return { name: ranged.name, size: ranged.size, read, close };
+    }
+    const stream = await DownloadStream.open(remote, network);
+    return { name: stream.name, size: stream.size, next: () => stream.next(), close };
+  } catch (error) {
+    close();
+    throw error;
+  }
+}
