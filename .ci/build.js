@@ -14,6 +14,9 @@ for (const path of [
   'formats/gzip/worker.js',
   'formats/gzip/worker.js.map',
   'formats/gzip/worker.d.ts',
+  'pipeline/integrity/worker.js',
+  'pipeline/integrity/worker.js.map',
+  'pipeline/integrity/worker.d.ts',
   'storage/opfs/worker.js',
   'storage/opfs/worker.js.map',
   'storage/opfs/worker.d.ts',
@@ -26,6 +29,7 @@ async function inlineWorker(folder, notice = '') {
   writeFileSync(`dist/${folder}/worker-source.js`, `${notice}export const workerSource = ${source};\n`);
 }
 await inlineWorker('formats/gzip', '/*! Holds code of fflate, MIT licence, (c) Arjun Barrett */\n');
+await inlineWorker('pipeline/integrity', '/*! Holds code of hash-wasm, MIT licence, (c) Dani Biró */\n');
 await inlineWorker('storage/opfs');
 
 const helper = { mitm: 'src/outputs/disk/helper/page.ts', sw: 'src/outputs/disk/helper/worker.ts' };

@@ -1,7 +1,5 @@
-import { sha256, sha384, sha512 } from '@noble/hashes/sha2.js';
-
-/** Strongest first. `crypto.subtle` cannot hash a stream, and is missing on plain http. */
-const ALGORITHMS = { sha512, sha384, sha256 };
+import { Batches } from './batches.js';
+import { matches, spell, strongest } from './digests.js';
 
 export interface Verifier {
   /** The bytes are only lent until this returns. Where it gives a promise, the next bytes wait for that. */
@@ -11,22 +9,15 @@ export interface Verifier {
 }
 
 /** As in Subresource Integrity: of the strongest algorithm that is named, any one hash must match. */
-export function createVerifier(integrity: string, _signal: AbortSignal): Verifier {
-  const [name, algorithm] = Object.entries(ALGORITHMS).find(([name]) => integrity.includes(`${name}-`)) ?? [
-    'sha256',
-    sha256,
-  ];
-  const plain = (token: string): string =>
-    token
-      .replace(/[=?].*/, '')
-      .replaceAll('-', '+')
-      .replaceAll('_', '/');
-  const hash = algorithm.create();
+export function createVerifier(integrity: string, signal: AbortSignal): Verifier {
+  const expected = strongest(integrity);
+  const [first] = expected;
+  const batches = new Batches(first.algorithm, signal);
   return {
-    update: (bytes) => void hash.update(bytes),
+    update: (bytes) => batches.add(bytes),
     async mismatch() {
-      const actual = `${name}-${btoa(String.fromCharCode(...hash.clone().digest()))}`;
-      return integrity.split(/\s+/).map(plain).includes(plain(actual)) ? undefined : actual;
+      const actual = await batches.digest();
+      return expected.some((digest) => matches(actual, digest)) ? undefined : spell(actual, first);
     },
   };
 }

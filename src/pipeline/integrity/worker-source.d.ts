@@ -1,0 +1,2 @@
+/** worker.ts as a script. Written by the build. */
+export declare const workerSource: string;
