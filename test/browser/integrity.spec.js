@@ -38,7 +38,8 @@ test('large files share one worker, which finds a wrong hash and ends with the j
   await watchWorkers(tab);
   const outcome = await pack(tab, inputs);
   expect(outcome).toMatchObject({ name: 'no failure', started: 1, ended: 1 });
-  expect(outcome.answers).toBeGreaterThan(2 * inputs.length);
+  // One answer opens a hash, and WebKit may hand a whole file over in one chunk.
+  expect(outcome.answers).toBeGreaterThanOrEqual(2 * inputs.length);
   const wrong = await pack(tab, [{ ...inputs[0], integrity: hashOf('md5', 'other') }]);
   expect(wrong).toMatchObject({ code: 'integrity', started: 2, ended: 2 });
   expect(wrong.message).toContain(inputs[0].integrity);
