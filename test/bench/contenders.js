@@ -126,6 +126,11 @@ export const KINDS = {
     tarhaul: ({ inputs }) => new Response(bundle(inputs, { gzip: true }).stream()).blob(),
     'modern-tar': (work) => new Response(modernTar(work).pipeThrough(new CompressionStream('gzip'))).blob(),
   },
+  hash: {
+    tarhaul: ({ inputs: [src], hashes }) => drain(bundle([{ src, integrity: hashes.sha256 }]).stream()),
+    md5: ({ inputs: [src], hashes }) => drain(bundle([{ src, integrity: hashes.md5 }]).stream()),
+    'no hash': ({ inputs }) => drain(bundle(inputs).stream()),
+  },
   deflate: {
     tarhaul: ({ inputs }) => bundle(inputs, { format: 'zip', deflate: true }).blob(),
     // Entries are added side by side, which lets it use its workers.

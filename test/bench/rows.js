@@ -1,5 +1,6 @@
 // The benchmark's rows. `prepare` sets one up on a server, and gives what the page works on and how to check the result.
 import assert from 'node:assert/strict';
+import { createHash } from 'node:crypto';
 import { createReadStream, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -88,6 +89,12 @@ function sourceText(count) {
   );
 }
 
+const hashed = (size) => (server) => {
+  const { work, verify } = urls(1, size)(server);
+  const digest = (name) => [name, `${name}-${createHash(name).update(content('f0', size)).digest('hex')}`];
+  return { work: { ...work, hashes: Object.fromEntries(['sha256', 'md5'].map(digest)) }, verify };
+};
+
 /** Noise stands for the photos. */
 function photosAndText() {
   const text = Buffer.concat(Object.values(sourceText(8)));
@@ -147,6 +154,12 @@ export const ROWS = {
     kind: 'gzip',
     rivals: ['modern-tar'],
     prepare: picked(() => sourceText(32)),
+  },
+  hash: {
+    title: '512 MiB to a stream, with SHA-256',
+    kind: 'hash',
+    rivals: ['md5', 'no hash'],
+    prepare: hashed(512 * MiB),
   },
   'zip-deflate': {
     title: 'A deflated zip of 64 photos of 3 MiB and 32 MiB of text in 128 files',
