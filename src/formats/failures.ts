@@ -9,6 +9,12 @@ export const truncated = (entry?: string): TarhaulError =>
 export const exceeded = (what: string, entry?: string): TarhaulError =>
   new TarhaulError('limit', `the archive exceeds a limit: ${what}.`, { entry });
 
+export const splitZip = (): TarhaulError =>
+  new TarhaulError(
+    'unsupported',
+    'This is one part of a split zip. Join the parts first: .z01 and so on with "zip -s 0", .zip.001 and so on end to end.',
+  );
+
 /** For an optional peer dependency that did not load. Bundlers allow it to be absent if its import is in a `try`. */
 export function missing(format: string, library: string, cause: unknown): never {
   throw new TarhaulError('unsupported', `Reading ${format} needs a library that did not load: npm install ${library}`, {

@@ -39,7 +39,15 @@ export interface Format {
   /** @internal For a compression: what its first bytes say of the file inside. */
   describe?(start: Bytes): { name: string; mtime: number };
   /** @internal For a container. */
-  members?(archive: Blob, encoding: string | undefined, reached: (offset: number) => void): AsyncIterable<Member>;
+  members?(archive: Seekable, options: MemberOptions): AsyncIterable<Member>;
+}
+
+/** What a container is told beside its bytes. */
+export interface MemberOptions {
+  encoding: string | undefined;
+  password: string | undefined;
+  /** Tells how far into the source the reading has come. */
+  reached(offset: number): void;
 }
 
 /** An entry as a format reads it. */
@@ -61,3 +69,6 @@ export interface RandomAccess {
   range?(start: number, length: number): Cursor;
   blob?: Blob;
 }
+
+/** A source that can be read from any place, also after the last member has been given out. */
+export type Seekable = Required<Pick<RandomAccess, 'size' | 'range'>>;

@@ -1,6 +1,6 @@
 import { Cursor } from '../formats/cursor.js';
-import { truncated } from '../formats/failures.js';
-import type { Format, Member } from '../formats/format.js';
+import { splitZip, truncated } from '../formats/failures.js';
+import type { Format, Member, Seekable } from '../formats/format.js';
 import { formatNameOf } from '../formats/signatures.js';
 import { hasMagic, hasValidChecksum, isZero } from '../formats/tar/decode.js';
 import { BLOCK } from '../formats/tar/header.js';
@@ -11,8 +11,9 @@ import { load } from '../platform/load.js';
 import { BlobBuilder } from './blob-builder.js';
 import { decompress, loneFile } from './compressed.js';
 import type { Reading } from './reading.js';
-import type { Opened } from './source.js';
+import { type Opened, openBlob } from './source.js';
 import type { ReadOptions } from './types.js';
+import { isNamedAsPart, isSeekable, notAnArchive, notImported, zipBehind } from './unrecognised.js';
 
 /** An empty tar is zeros, padded to a record. A disk image starts with zeros too, but goes on for longer. */
 const LONGEST_EMPTY_TAR = 64 * KiB;
@@ -24,6 +25,9 @@ export interface Members {
   verify?(): Promise<unknown>;
 }
 
+/** Gives all of the source as a Blob. `check` is told its size as it grows. */
+type Gather = (check?: (size: number) => void) => Promise<Blob>;
+
 async function isTar(cursor: Cursor): Promise<boolean> {
   const block = await cursor.peek(BLOCK);
   if (block.length < BLOCK || !isZero(block)) return hasMagic(block) || hasValidChecksum(block);
@@ -31,23 +35,40 @@ async function isTar(cursor: Cursor): Promise<boolean> {
   return start.length <= LONGEST_EMPTY_TAR && start.length % BLOCK === 0 && isZero(start);
 }
 
-async function findFormat(start: Bytes, { formats = [] }: ReadOptions): Promise<Format> {
+/** The format that has its signature at the start, if any has. */
+async function findFormat(start: Bytes, { formats = [] }: ReadOptions): Promise<Format | undefined> {
   if (!start.length) throw truncated();
   const name = formatNameOf(start);
+  if (!name) return undefined;
   if (name === 'gzip') return (await load('gzip', () => import('../formats/gzip/read.js'))).gzip;
   const format = formats.find((each) => each.name === name);
   if (format) return format;
   if (name === '7z' || name === 'rar')
     throw new TarhaulError('unsupported', `This is a ${name} archive, which tarhaul cannot read.`);
-  if (name) {
-    const mend = `Add import { ${name} } from 'tarhaul/${name}', and pass formats: [${name}].`;
-    throw new TarhaulError('unsupported', `This is a ${name} file. ${mend}`);
-  }
-  const isPage = /^\s*</.test(new TextDecoder().decode(start));
-  throw new TarhaulError(
-    'unsupported',
-    `This is not an archive${isPage ? ': it looks like a web page, perhaps an error page' : ''}.`,
-  );
+  throw notImported(name);
+}
+
+/** A container is read from its end, so a stream has to be gathered first. */
+async function openContainer(format: Format, reading: Reading, whole: Gather): Promise<Members> {
+  const { source, options, limits, reached } = reading;
+  const gathered = async (): Promise<Opened> => {
+    limits.checkExpanded(source.size ?? 0);
+    return openBlob(await whole((size) => limits.checkExpanded(size)), options.signal);
+  };
+  const archive = (isSeekable(source) ? source : await gathered()) as Seekable;
+  const { encoding, password } = options;
+  const members = format.members?.(archive, { encoding, password, reached })[Symbol.asyncIterator]();
+  return { next: async () => (await members?.next())?.value ?? undefined };
+}
+
+/** Opens a zip whose end may be missing, in which case the source is better described by `instead`. */
+async function openDoubtful(members: Members, instead: TarhaulError): Promise<Members> {
+  const first = [
+    await members.next().catch((error: unknown) => {
+      throw error instanceof TarhaulError && error.code === 'truncated' ? instead : error;
+    }),
+  ];
+  return { next: async () => (first.length ? first.pop() : members.next()) };
 }
 
 /** Tells the format by the bytes, and opens it. */
@@ -68,13 +89,17 @@ export async function openMembers(reading: Reading): Promise<Members> {
   }
   const start = await raw.peek(BLOCK);
   const format = await findFormat(start, options);
-  const whole = async (): Promise<Blob> => {
-    while (copy && (await raw.next()).length);
+  const whole: Gather = async (check) => {
+    while (copy && (await raw.next()).length) check?.(raw.position);
     return copy?.finish() ?? (source.blob as Blob);
   };
+  if (!format) {
+    const zip = await zipBehind(start, reading);
+    return openDoubtful(await openContainer(zip, reading, whole), notAnArchive(start, reading));
+  }
   if (format.members) {
-    const members = format.members(await whole(), options.encoding, reached)[Symbol.asyncIterator]();
-    return { next: async () => (await members.next()).value ?? undefined };
+    const members = await openContainer(format, reading, whole);
+    return isNamedAsPart(source.name) ? openDoubtful(members, splitZip()) : members;
   }
 
   const chunks = decompress(format, raw, reading);

@@ -30,6 +30,7 @@ export function checkReadOptions(options: ReadOptions): void {
     'a pattern or a list of them',
   );
   check('encoding', isEncoding, 'a label that TextDecoder knows, such as "gbk"');
+  check('password', isText, 'text');
   check(
     'formats',
     (value) => Array.isArray(value) && value.every((each) => each?.decompress || each?.members),

@@ -31,6 +31,8 @@ export interface ReadOptions extends Pick<NetworkOptions, 'fetch' | 'fetchOption
   map?: (entry: EntryInfo) => Partial<EntryInfo> | undefined;
   /** Of names that are not marked as UTF-8, such as `'gbk'`. By default UTF-8 where valid, else Latin-1 (zip: CP437). */
   encoding?: string;
+  /** For the content of an encrypted zip: AES or ZipCrypto. Listing needs none. */
+  password?: string;
   /** Formats beyond tar and gzip, from `tarhaul/zip`, `/bzip2`, `/xz` and `/zstd`. */
   formats?: Format[];
   /** The most bytes in one entry. 1 TiB by default. */

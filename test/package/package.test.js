@@ -5,26 +5,29 @@ import { dirname, extname, join, resolve } from 'node:path';
 import { after, before, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
+import { madeBy } from '../support/archives.js';
 import { launchChromium } from '../support/chromium.js';
 import { content, MiB } from '../support/content.js';
 import { bin, IMPORTS, install, pack, sh } from '../support/install.js';
-import { assertWhole, scratch, toFile } from '../support/judge.js';
+import { assertWhole, SEVEN_ZIP, scratch, toFile } from '../support/judge.js';
 import { startServer } from '../support/server.js';
 
 const FILES = { a: content('a', 2 * MiB), text: 'text '.repeat(500_000) };
+const DEFLATE64 = madeBy(SEVEN_ZIP, ['a', '-mm=Deflate64'], { text: 'text '.repeat(99) });
 const TYPES = { '.js': 'text/javascript', '.html': 'text/html' };
 
 /** The main job, and everything that loads on demand. It imports zip and xz, whose libraries are not installed. */
 const JOB = `
 import { bundle } from 'tarhaul';
-import { entries, list } from 'tarhaul/read';
+import { entries, readFiles } from 'tarhaul/read';
 import { zip } from 'tarhaul/zip';
 import { xz } from 'tarhaul/xz';
 export async function work() {
   const job = bundle(['/a', { name: 'text', data: 'text '.repeat(500000) }], { gzip: true, resumeKey: 'k', ignoreFiles: ['.gitignore'] });
   const blob = await job.blob();
   const zipped = await bundle(entries(blob, { glob: '*' }), { format: zip }).blob();
-  const { message } = await list(zipped, { formats: [zip, xz] }).catch((error) => error);
+  await readFiles(zipped, { formats: [zip, xz] });
+  const { message } = await readFiles(Uint8Array.of(${[...DEFLATE64]}), { formats: [zip] }).catch((error) => error);
   return { storage: job.report.storage, message, path: await (await fetch('/upload', { method: 'POST', body: blob })).text() };
 }`;
 const APP = {

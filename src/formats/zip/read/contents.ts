@@ -1,0 +1,130 @@
+import { type Bytes, KiB, MiB } from '../../../platform/bytes.js';
+import { crc32 } from '../../../platform/crc32.js';
+import { TarhaulError } from '../../../platform/errors.js';
+import { Cursor } from '../../cursor.js';
+import { corrupt } from '../../failures.js';
+import type { Seekable } from '../../format.js';
+import { Deflate64 } from './deflate64.js';
+import { type Coding, codingOf, decrypt } from './encryption.js';
+import { agree, type CentralHeader, LOCAL_LENGTH, LOCAL_SIGNATURE, type LocalHeader, parseLocal } from './headers.js';
+import { inflate, inflateAtOnce } from './inflate.js';
+import { u32 } from './numbers.js';
+import { ReadAhead } from './read-ahead.js';
+
+const STORED = 0;
+const DEFLATE = 8;
+const DEFLATE64 = 9;
+const OTHER_METHODS: Record<number, string> = { 12: 'bzip2', 14: 'LZMA', 93: 'zstd', 95: 'xz', 98: 'PPMd' };
+
+/** Up to this size, an entry is read together with its header and its neighbours. A larger one is a range of its own. */
+const SHARES_READS = MiB;
+/** Up to this size, an entry is expanded in one step. */
+const SMALL = 64 * KiB;
+/** A local header's extra fields are often longer than the directory's. With this much room, one read is enough. */
+const LOCAL_SLACK = 128;
+
+function checkMethod(method: number, entry: string): void {
+  if (method === STORED || method === DEFLATE || method === DEFLATE64) return;
+  const name = OTHER_METHODS[method] ?? `method ${method}`;
+  throw new TarhaulError('unsupported', `it is compressed with ${name}, which tarhaul cannot read in a zip.`, {
+    entry,
+  });
+}
+
+function checkWhole(header: CentralHeader, { hasCrc }: Coding, size: number, crc: number, entry: string): void {
+  if (size !== header.size) throw corrupt('its content does not have the stated size', entry);
+  if (hasCrc && crc !== header.crc) throw corrupt('its checksum is wrong', entry);
+}
+
+async function* chunksOf(cursor: Cursor): AsyncGenerator<Bytes> {
+  for (let bytes = await cursor.next(); bytes.length; bytes = await cursor.next()) yield bytes;
+}
+
+const cursorOver = (bytes: Bytes): Cursor =>
+  new Cursor(async (position) => (position < bytes.length ? bytes.subarray(position) : undefined));
+
+/** ZipCrypto lets one wrong password in 256 pass, and what follows looks like damage. */
+function blamePassword(cause: unknown, entry: string): unknown {
+  if (!(cause instanceof TarhaulError) || cause.code !== 'corrupt') return cause;
+  return new TarhaulError('corrupt', 'the password may be wrong, or else the archive is damaged.', { entry, cause });
+}
+
+/** Reads the content of a zip's entries, in any order and at any time. */
+export class Contents {
+  readonly #source: Seekable;
+  readonly #end: number;
+  readonly #password: string | undefined;
+  readonly #reader: ReadAhead;
+  readonly #deflate64: Deflate64;
+
+  /** @param end Where the directory starts. */
+  constructor(source: Seekable, end: number, password: string | undefined) {
+    this.#source = source;
+    this.#end = end;
+    this.#password = password;
+    this.#reader = new ReadAhead(source);
+    this.#deflate64 = new Deflate64(source);
+  }
+
+  /** Never gives more than the stated size, which the limits have counted. */
+  async *read(header: CentralHeader, name: string): AsyncGenerator<Bytes> {
+    const { offset, storedSize, size } = header;
+    const coding = codingOf(header, name);
+    checkMethod(coding.method, name);
+    const sharesReads = storedSize <= SHARES_READS;
+    const head = this.#reader.atHand(offset, LOCAL_LENGTH) ?? (await this.#readHead(header, sharesReads));
+    const local = this.#checkLocal(head, header, name);
+    const start = offset + local.length;
+    if (!sharesReads) return yield* this.#stream(this.#source.range(start, storedSize), header, local, coding, name);
+
+    // With its header, so that the content never has a buffer to itself, which its reader could transfer.
+    const length = local.length + storedSize;
+    const record = this.#reader.atHand(offset, length) ?? (await this.#reader.read(offset, length, this.#end));
+    const stored = record.subarray(local.length);
+    if (coding.cipher || coding.method === DEFLATE64 || Math.max(size, storedSize) > SMALL)
+      return yield* this.#stream(cursorOver(stored), header, local, coding, name);
+    const bytes = coding.method === DEFLATE ? inflateAtOnce(stored, size, name) : stored;
+    checkWhole(header, coding, bytes.length, crc32(bytes), name);
+    if (size) yield bytes;
+  }
+
+  #readHead({ offset, name, extra, storedSize }: CentralHeader, withContent: boolean): Promise<Bytes> {
+    if (!withContent) return this.#reader.read(offset, LOCAL_LENGTH, Math.min(this.#end, offset + LOCAL_LENGTH));
+    return this.#reader.read(offset, LOCAL_LENGTH + name.length + extra.length + LOCAL_SLACK + storedSize, this.#end);
+  }
+
+  #checkLocal(head: Bytes, header: CentralHeader, name: string): LocalHeader {
+    if (u32(head, 0) !== LOCAL_SIGNATURE) throw corrupt('its local header is missing', name);
+    const local = parseLocal(head);
+    if (!agree(local, header)) throw corrupt('its two headers differ', name);
+    if (header.offset + local.length + header.storedSize > this.#end) throw corrupt('it runs into the directory', name);
+    return local;
+  }
+
+  async *#stream(
+    stored: Cursor,
+    header: CentralHeader,
+    local: LocalHeader,
+    coding: Coding,
+    name: string,
+  ): AsyncGenerator<Bytes> {
+    const { cipher, method } = coding;
+    let chunks = cipher ? await decrypt({ name, header, local, stored }, cipher, this.#password) : chunksOf(stored);
+    if (method === DEFLATE) chunks = inflate(chunks, name);
+    // zip.js reads and decrypts for itself. Our cipher has only tested the password.
+    if (method === DEFLATE64) chunks = this.#deflate64.read(header.index, name, this.#password);
+    let size = 0;
+    let crc = 0;
+    try {
+      for await (const bytes of chunks) {
+        size += bytes.length;
+        if (size > header.size) throw corrupt('it expands to more than its stated size', name);
+        if (coding.hasCrc) crc = crc32(bytes, crc);
+        yield bytes;
+      }
+      checkWhole(header, coding, size, crc, name);
+    } catch (error) {
+      throw cipher?.name === 'ZipCrypto' ? blamePassword(error, name) : error;
+    }
+  }
+}
