@@ -6,6 +6,7 @@ import { createTarDecoder, createTarPacker, unpackTar } from 'modern-tar';
 import { createTar, parseTar } from 'nanotar';
 import { bundle } from 'tarhaul';
 import { entries } from 'tarhaul/read';
+import { readZip } from './zip-readers.js';
 
 /** The peers are spared the HTTP cache, as tarhaul is. */
 const get = (url) => fetch(url, { cache: 'no-store' });
@@ -149,6 +150,7 @@ export const KINDS = {
     'modern-tar': async ({ bytes }) => sizeOfAll(await unpackTar(bytes)),
     nanotar: async ({ bytes }) => sizeOfAll(parseTar(bytes)),
   },
+  readZip,
   readStream: {
     async tarhaul({ inputs: [url] }) {
       let size = 0;

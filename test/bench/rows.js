@@ -10,6 +10,7 @@ import { assertWhole, GNU_TAR, run, scratch } from '../support/judge.js';
 import { verifyBlob } from '../support/large.js';
 import { sendFile } from '../support/server.js';
 import { FAR_ROWS } from './far-rows.js';
+import { ZIP_READING_ROWS } from './zip-reading-rows.js';
 
 const PEERS = ['client-zip', 'modern-tar', 'zip.js', 'JSZip', 'nanotar'];
 const numbered = (count, size) => Array.from({ length: count }, (_, index) => [`f${index}`, size]);
@@ -179,6 +180,7 @@ export const ROWS = {
     rivals: ['floor', 'modern-tar', 'nanotar'],
     prepare: tarOf(8, 128 * MiB),
   },
+  ...ZIP_READING_ROWS,
   'bytes-1': { title: '8 × 16 MiB of URLs to a Blob', kind: 'blob', rivals: [], prepare: urls(8, 16 * MiB) },
   'bytes-10': {
     title: '8 × 160 MiB of URLs to a Blob',
