@@ -1,6 +1,6 @@
 declare module 'picomatch/posix.js' {
   export default function picomatch(
     patterns: string[],
-    options: { dot: boolean; nocase?: boolean },
+    options: { dot: boolean; flags: string },
   ): (path: string) => boolean;
 }

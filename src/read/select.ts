@@ -7,6 +7,9 @@ import type { ReadOptions } from './types.js';
 /** "./a" and "a" are one name to a person who asks for it. */
 export const withoutDot = (name: string): string => name.replace(/^(\.\/)+/, '');
 
+/** No wildcard matches "." or "..", which must not get a name past a pattern that leaves it out. */
+const withoutDotSegments = (name: string): string => name.replace(/(^|\/)(\.\.?\/)+/g, '$1');
+
 function isEncoding(label: unknown): boolean {
   try {
     return !!new TextDecoder(label as string);
@@ -44,12 +47,12 @@ export async function globMatcher(glob: string | string[], nocase?: boolean): Pr
   const patterns = [glob].flat();
   const negated = (pattern: string): boolean => /^!(?!\()/.test(pattern);
   const wanted = patterns.filter((pattern) => !negated(pattern));
-  const includes = picomatch(wanted.length ? wanted : ['**'], { dot: true, nocase });
-  const excludes = picomatch(
-    patterns.filter(negated).map((pattern) => pattern.slice(1)),
-    { dot: true, nocase },
-  );
-  return (name) => includes(withoutDot(name)) && !excludes(withoutDot(name));
+  const unwanted = patterns.filter(negated).map((pattern) => pattern.slice(1));
+  // Without the flag s, the dots in picomatch's expressions stop at a line break.
+  const options = { dot: true, flags: nocase ? 'is' : 's' };
+  const includes = wanted.length ? picomatch(wanted, options) : () => true;
+  const excludes = picomatch(unwanted, options);
+  return (name) => includes(withoutDot(name)) && !excludes(withoutDot(name)) && !excludes(withoutDotSegments(name));
 }
 
 /** Gives a function that applies `strip`, `glob`, `filter` and `map` to an entry, or leaves it out. */
