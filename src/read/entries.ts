@@ -33,12 +33,12 @@ export async function* readEntries(
   archive: ArchiveSource,
   options: ReadOptions,
   satisfied?: () => boolean,
+  limits = new Limits(options),
 ): AsyncGenerator<ArchiveEntry, void> {
   checkReadOptions(options);
   const { signal, onProgress } = options;
   const select = await selector(options);
   const source = await openSource(archive, options, !!satisfied);
-  const limits = new Limits(options);
   let bytes = 0;
   let due = 0;
   const reached = (offset: number): void => {

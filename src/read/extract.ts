@@ -1,7 +1,8 @@
 import type { ArchiveEntry } from '../formats/entry.js';
 import type { Bytes } from '../platform/bytes.js';
 import { demand, type ErrorCode, ignore, TarhaulError } from '../platform/errors.js';
-import { entries } from './entries.js';
+import { readEntries } from './entries.js';
+import { Limits } from './limits.js';
 import type { ArchiveSource, ExtractOptions, ExtractResult } from './types.js';
 
 /** Why an entry is left out, as opposed to why the extraction fails. */
@@ -31,9 +32,10 @@ export async function extract(
   options: ExtractOptions = {},
 ): Promise<ExtractResult> {
   demand(directory?.kind === 'directory', 'extract needs a FileSystemDirectoryHandle.');
-  const target = new Target(directory, options);
+  const limits = new Limits(options);
+  const target = new Target(directory, options, limits);
   const skipped: ExtractResult['skipped'] = [];
-  for await (const entry of entries(source, options)) {
+  for await (const entry of readEntries(source, options, undefined, limits)) {
     const { name } = entry;
     const refusal = await target.put(entry).catch((cause: unknown): Refusal => {
       const kind = (cause as Error | undefined)?.name ?? '';
@@ -54,11 +56,13 @@ export async function extract(
 class Target {
   files = 0;
   readonly #options: ExtractOptions;
+  readonly #limits: Limits;
   readonly #folders: Map<string, FileSystemDirectoryHandle>;
   /** A hard link may only copy what this archive brought, never a file that the user had there. */
   readonly #written = new Map<string, FileSystemFileHandle>();
 
-  constructor(root: FileSystemDirectoryHandle, options: ExtractOptions) {
+  constructor(root: FileSystemDirectoryHandle, options: ExtractOptions, limits: Limits) {
+    this.#limits = limits;
     this.#options = options;
     this.#folders = new Map([['', root]]);
   }
@@ -70,7 +74,7 @@ class Target {
     if (type === 'directory') return void (await this.#folder(segments));
     if (type !== 'file' && type !== 'link') return ['unsupported', `a browser cannot create a ${type}.`];
     const path = segments.join('/');
-    const original = this.#written.get(segmentsOf(linkname).join('/'));
+    const original = type === 'link' ? this.#written.get(segmentsOf(linkname).join('/')) : undefined;
     if (type === 'link' && !original) return ['not-found', 'it is a hard link to a file that was not extracted.'];
 
     const fileName = segments.pop() ?? '';
@@ -80,9 +84,11 @@ class Target {
       .catch((error: Error) => (error.name === 'NotFoundError' ? undefined : Promise.reject(error)));
     if (existing && this.#options.keepExisting && !this.#written.has(path))
       return ['busy', 'a file of this name is there, and keepExisting is set.'];
+    const copied = await original?.getFile();
+    if (copied) this.#limits.add(name, copied.size);
     const file = existing ?? (await folder.getFileHandle(fileName, { create: true }));
     try {
-      const content: ReadableStream<Bytes> = original ? (await original.getFile()).stream() : entry.stream();
+      const content: ReadableStream<Bytes> = (copied ?? entry).stream();
       // The browser writes to a temporary file, which takes the name on close only.
       await content.pipeTo(await file.createWritable(), { signal: this.#options.signal });
     } catch (error) {

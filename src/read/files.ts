@@ -3,6 +3,7 @@ import { demand, TarhaulError } from '../platform/errors.js';
 import { is } from '../platform/kinds.js';
 import { isText } from '../platform/values.js';
 import { entries, readEntries } from './entries.js';
+import { Limits } from './limits.js';
 import { globMatcher, withoutDot } from './select.js';
 import type { ArchiveSource, ReadOptions } from './types.js';
 
@@ -24,12 +25,14 @@ export async function list(source: ArchiveSource, options: ReadOptions = {}): Pr
 }
 
 /** Every file of an archive, by name. Of two with one name the later wins, as on extraction. */
-export async function readFiles(source: ArchiveSource, options?: ReadOptions): Promise<Map<string, File>> {
+export async function readFiles(source: ArchiveSource, options: ReadOptions = {}): Promise<Map<string, File>> {
   const files = new Map<string, File>();
-  for await (const entry of entries(source, options)) {
+  const limits = new Limits(options);
+  for await (const entry of readEntries(source, options, undefined, limits)) {
     if (entry.type !== 'file' && entry.type !== 'link') continue;
     const content = entry.type === 'file' ? await entry.blob() : files.get(entry.linkname);
     if (!content) throw unresolved(entry);
+    if (entry.type === 'link') limits.add(entry.name, content.size);
     files.set(entry.name, toFile(content, entry));
   }
   return files;

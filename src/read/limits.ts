@@ -23,6 +23,11 @@ export class Limits {
   count(name: string, size: number): void {
     const { maxEntries = 5_000_000 } = this.#options;
     if (++this.entries > maxEntries) throw exceeded(`it has more than ${maxEntries} entries (maxEntries)`);
+    this.add(name, size);
+  }
+
+  /** For content, and again for each copy of it that a hard link becomes. */
+  add(name: string, size: number): void {
     this.#total += size;
     this.checkTotal(this.#total, name);
   }
