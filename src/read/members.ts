@@ -43,6 +43,8 @@ async function findFormat(start: Bytes, { formats = [] }: ReadOptions): Promise<
   if (name === 'gzip') return (await load('gzip', () => import('../formats/gzip/read.js'))).gzip;
   const format = formats.find((each) => each.name === name);
   if (format) return format;
+  if (name === 'lzma')
+    throw new TarhaulError('unsupported', 'This is an .lzma file, the format before xz, which tarhaul cannot read.');
   if (name === '7z' || name === 'rar')
     throw new TarhaulError('unsupported', `This is a ${name} archive, which tarhaul cannot read.`);
   throw notImported(name);

@@ -1,10 +1,12 @@
 import { Inflate } from 'fflate/browser';
 import { type Bytes, KiB } from '../../platform/bytes.js';
 import { crc32 } from '../../platform/crc32.js';
+import { anotherFollows } from '../concatenation.js';
 import type { Cursor } from '../cursor.js';
 import { corrupt, damaged, truncated } from '../failures.js';
 import type { Format } from '../format.js';
 import { utf8Or } from '../names.js';
+import { formatNameOf } from '../signatures.js';
 import { readText } from '../tar/decode.js';
 
 /** Deflate expands about a thousandfold at most, so this bounds both the memory and the time of one step. */
@@ -12,7 +14,10 @@ const STEP = 8 * KiB;
 
 const [CHECKSUM_FLAG, EXTRA_FLAG, NAME_FLAG, COMMENT_FLAG] = [2, 4, 8, 16];
 
-/** What fflate 0.8 keeps to itself: whether the stream has ended, and the input that it has not used. */
+/**
+ * What fflate keeps to itself: whether the stream has ended, and the input that it has not used. No public interface
+ * tells where the checksum is, so package.json names one exact version.
+ */
 interface InflateState {
   s: { f?: number; l?: unknown; p?: number };
   p: Uint8Array;
@@ -25,9 +30,9 @@ async function exactly(input: Cursor, length: number): Promise<DataView> {
 
 /** RFC 1952, section 2.3. */
 async function skipHeader(input: Cursor): Promise<void> {
-  const start = await input.peek(2);
-  if (start[0] !== 0x1f || (start[1] ?? 0x8b) !== 0x8b) throw corrupt('something else follows its gzip data');
-  const flags = (await exactly(input, 10)).getUint8(3);
+  const header = await input.exactly(10);
+  if (formatNameOf(header) !== 'gzip') throw corrupt('one of its gzip headers is invalid');
+  const flags = header[3] as number;
   if (flags & EXTRA_FLAG) await exactly(input, (await exactly(input, 2)).getUint16(0, true));
   for (const nameOrComment of [NAME_FLAG, COMMENT_FLAG])
     while (flags & nameOrComment && (await exactly(input, 1)).getUint8(0));
@@ -73,6 +78,6 @@ export const gzip: Format = {
       const trailer = await exactly(input, 8);
       if (trailer.getUint32(0, true) !== crc || trailer.getUint32(4, true) !== size % 2 ** 32)
         throw corrupt('its gzip checksum is wrong');
-    } while (await input.skipZeros());
+    } while (await anotherFollows(input, 'gzip'));
   },
 };
