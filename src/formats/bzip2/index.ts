@@ -1,15 +1,9 @@
 import { type Bytes, KiB } from '../../platform/bytes.js';
+import { anotherFollows } from '../concatenation.js';
 import type { Cursor } from '../cursor.js';
-import { damaged, missing, truncated } from '../failures.js';
+import { damaged, truncated } from '../failures.js';
 import type { Format } from '../format.js';
-
-async function loadLibrary(): Promise<typeof import('@openpgp/unbzip2-stream/lib/bzip2.js')> {
-  try {
-    return await import('@openpgp/unbzip2-stream/lib/bzip2.js');
-  } catch (cause) {
-    return missing('bzip2', '@openpgp/unbzip2-stream', cause);
-  }
-}
+import { loadDecoder } from './library.js';
 
 const CHUNK = 256 * KiB;
 
@@ -44,7 +38,7 @@ function bitReader(input: Cursor): { bits(count: number | null): number; fill():
 export const bzip2: Format = {
   name: 'bzip2',
   async *decompress(input) {
-    const { default: library } = await loadLibrary();
+    const library = await loadDecoder();
     const { bits, fill } = bitReader(input);
     const output: Bytes[] = [];
     let chunk = new Uint8Array(CHUNK);
@@ -66,7 +60,7 @@ export const bzip2: Format = {
           crc = library.decompress(bits, emit, work, work.length, crc);
           yield* output.splice(0);
         }
-      } while (await input.skipZeros());
+      } while (await anotherFollows(input, 'bzip2'));
     } catch (cause) {
       throw damaged('bzip2', cause);
     }
