@@ -2,7 +2,7 @@ import type { ArchiveEntry, EntryInfo } from '../formats/entry.js';
 import { demand, TarhaulError } from '../platform/errors.js';
 import { is } from '../platform/kinds.js';
 import { isText } from '../platform/values.js';
-import { entries, readEntries } from './entries.js';
+import { readEntries } from './entries.js';
 import { Limits } from './limits.js';
 import { globMatcher, withoutDot } from './select.js';
 import type { ArchiveSource, ReadOptions } from './types.js';

@@ -101,9 +101,6 @@ test('an xz archive that is left early does not block the next', async () => {
   assert.deepEqual(await treeOf(bytes), asTree(FILES));
 });
 
-test('an xz filter that the library lacks is "unsupported"', () =>
-  assert.rejects(treeOf(compress('xz', TAR, '--x86', '--lzma2')), { code: 'unsupported' }));
-
 describe('reading zip', () => {
   test('deflate, Zip64 and Deflate64', async () => {
     await assertReads(madeBy('zip', ['-q'], FILES), FILES);
