@@ -3,18 +3,22 @@ import { compressed } from '../formats/writers.js';
 import { isPacked } from '../formats/zip/write.js';
 import { cleanPath } from '../inputs/names.js';
 import type { Entry, FilterEntry, Input } from '../inputs/types.js';
-import type { SaveOptions } from '../outputs/disk/types.js';
-import type { Archive } from '../outputs/output.js';
+import type { SaveMethod, SaveOptions } from '../outputs/disk/types.js';
+import type { Archive, Delivery } from '../outputs/output.js';
 import type { Needs } from '../pipeline/types.js';
 import type { Part } from '../platform/bytes.js';
 import { demand, ignore } from '../platform/errors.js';
 import { isBlob, kindOf } from '../platform/kinds.js';
+import { abortable } from '../platform/waiting.js';
 import { handleOf, saveAs } from './handle.js';
 import { Run } from './run.js';
-import type { BundleOptions, Job } from './types.js';
+import type { BundleOptions, Job, Progress } from './types.js';
 
 /** A click lets the save picker open for a few seconds only, so it does not wait longer than this for the file's name. */
 const NAME_WAIT_MS = 2000;
+/** Once the headers have named it, the first bytes get this long to show that "a.csv.gz" has come decoded. */
+const FIT_WAIT_MS = 500;
+const NO_NAME = 'download';
 
 /** The options of `bundle` that have a meaning for one bare file. */
 export type DownloadOptions = Omit<
@@ -35,14 +39,12 @@ export interface DownloadJob extends Job {
  * await download({ src: '/film.enc', name: 'film.mp4', pipeThrough: decrypt }, { resumeKey: 'film' }).save();
  */
 export function download(input: Input | Blob, options: DownloadOptions = {}): DownloadJob {
-  let tellName: (name: string) => void = ignore;
-  const named = new Promise<string>((resolve) => {
-    tellName = resolve;
-  });
+  const offered = awaitedName();
+  const fitted = awaitedName();
   // The filter is the first to hear an entry's name.
   const filter = ({ name, type }: FilterEntry): boolean => {
     demand(type === 'file', 'download() takes one file. Use bundle() for a folder.', name);
-    tellName(name);
+    offered.tell(name);
     return true;
   };
   const settings: BundleOptions =
@@ -53,22 +55,30 @@ export function download(input: Input | Blob, options: DownloadOptions = {}): Do
       !settings.format && !isPacked(settings),
       'The options format, deflate and password are for bundle(): download() makes no archive.',
     );
-    return compressed(bareWriter(), options);
+    return compressed(bareWriter(fitted.tell), options);
   });
   const job = handleOf(run);
   const saveNamed = job.save;
 
+  /** The best name there is while the click still counts. */
+  const nameForPicker = (): Promise<string> =>
+    Promise.race([
+      fitted.name,
+      offered.name.then(() => delay(FIT_WAIT_MS)).then(() => offered.name),
+      delay(NAME_WAIT_MS).then(() => Promise.race([offered.name, nameSoFar(run.progress())])),
+    ]);
+
   const saveUnnamed = (saveOptions: SaveOptions = {}): Promise<void> =>
     run.start(async (archive) => {
-      const { via = 'auto', streamSaverUrl } = saveOptions;
-      const mayPick = (via === 'auto' || via === 'picker') && 'showSaveFilePicker' in globalThis;
-      const mayStream = mayPick || (via !== 'download' && !!streamSaverUrl);
+      const save = (output: Archive, path: string): Promise<Delivery<void>> =>
+        saveAs(run, output, path.slice(path.lastIndexOf('/') + 1) + (options.gzip ? '.gz' : ''), saveOptions);
       const known = nameOf(input);
-      const started = known ? archive : startEarly(archive, mayStream);
-      const impatient = mayPick ? [delay(NAME_WAIT_MS).then(() => run.progress().active[0]?.name ?? 'download')] : [];
-      const path = known ?? (await Promise.race([named, ...impatient]));
-      const fileName = path.slice(path.lastIndexOf('/') + 1) + (options.gzip ? '.gz' : '');
-      return saveAs(run, started, fileName, saveOptions);
+      const way = likelyWay(saveOptions);
+      // With no way to disk, saving fails, and should do so before a request.
+      if (known || !way) return save(archive, known || NO_NAME);
+      const started = startEarly(archive, way !== 'download');
+      // No picker may open for a job that has ended meanwhile.
+      return save(started, await abortable(way === 'picker' ? nameForPicker() : fitted.name, archive.waiting.signal));
     });
 
   return Object.assign(job, {
@@ -79,11 +89,32 @@ export function download(input: Input | Blob, options: DownloadOptions = {}): Do
 
 const delay = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
 
+function awaitedName(): { name: Promise<string>; tell(name: string): void } {
+  let tell: (name: string) => void = ignore;
+  const name = new Promise<string>((resolve) => {
+    tell = resolve;
+  });
+  return { name, tell };
+}
+
+/** The way to disk that will be tried first, if there is one. */
+function likelyWay({ via = 'auto', streamSaverUrl }: SaveOptions): SaveMethod | undefined {
+  const allows = (way: SaveMethod): boolean => !!globalThis.document && (via === 'auto' || via === way);
+  if (allows('picker') && (globalThis as { showSaveFilePicker?: unknown }).showSaveFilePicker) return 'picker';
+  if (allows('streamsaver') && streamSaverUrl) return 'streamsaver';
+  return allows('download') ? 'download' : undefined;
+}
+
+/** Until its response has come, an entry goes by its URL's last segment, or with no URL by its place in a list. */
+function nameSoFar({ active: [entry] }: Progress): string {
+  return entry && entry.name !== 'inputs[0]' ? entry.name : NO_NAME;
+}
+
 /** With no archive to stand in, data needs no name. */
 function withName(input: Input | Blob): unknown {
   const entry: Entry = isBlob(input) ? { data: input } : Object(input);
   const isNameless = entry.data !== undefined && entry.name === undefined && kindOf(entry.data) !== 'File';
-  return isNameless ? { ...entry, name: 'download' } : input;
+  return isNameless ? { ...entry, name: NO_NAME } : input;
 }
 
 /** The name, where no response is needed for it. */

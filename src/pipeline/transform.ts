@@ -60,17 +60,19 @@ async function transformOnce(output: Transfer, outer: LoaderContext, fill: Fill)
   const filled = fill(source, context).then(() => waiting.changed());
   const failed = filled.then(() => new Promise<never>(ignore));
   failed.catch(ignore);
-  const isReady = (): boolean => {
+  // Settled in the same step as the check: a moment later, the source may have started again.
+  const passOn = (): boolean => {
     describe(output, source);
-    return source.state !== 'loading' || source.flow.isSteady(true);
+    source.flow.passedOn = source.state !== 'loading' || source.flow.isSteady(true);
+    return source.flow.passedOn;
   };
   try {
     // Stored bytes only go in once the server has shown that they still hold.
-    await Promise.race([failed, waiting.until(isReady, true)]);
-    source.flow.passedOn = true;
+    await Promise.race([failed, waiting.until(passOn, true)]);
     if (source.state === 'omitted') output.state = 'omitted';
     else await pipe(source, output, context, failed, isKept);
-    output.unverified = source.unverified;
+    // A size or a hash of the output is checked next, and shows a cut as well as one of the source would.
+    output.unverified = source.unverified && output.item.size === undefined && !output.item.integrity;
   } catch (error) {
     source.abandon(error);
     waiting.changed();
@@ -81,7 +83,8 @@ async function transformOnce(output: Transfer, outer: LoaderContext, fill: Fill)
 /** What a `resumeKey` keeps goes to storage at the network's pace. Anything else waits for the transform. */
 function consumerOf({ flow }: Transfer, source: () => Transfer, isKept: boolean): Consumer {
   return {
-    hasRoom: () => isKept || source().body.unread < AHEAD_OF_TRANSFORM,
+    // An abandoned source must not wait: its next write fails, which closes it.
+    hasRoom: () => isKept || source().state === 'omitted' || source().body.unread < AHEAD_OF_TRANSFORM,
     windowEnd: () => (isKept ? Infinity : flow.consumer.windowEnd() && source().body.taken + WINDOW),
     isStarved: () => flow.blocksFront,
   };
@@ -112,6 +115,7 @@ async function pipe(
     throw new TarhaulError('integrity', `its pipeThrough transform failed: ${cause}`, { entry, cause });
   };
   let isOver = false;
+  let writing: Promise<void> | undefined;
 
   async function feed(): Promise<void> {
     // Taking bytes whose segment is still filling would have it stored early, and small.
@@ -126,7 +130,8 @@ async function pipe(
   async function drain(): Promise<void> {
     for (let bytes = await reader.read().catch(explain); bytes; bytes = await reader.read().catch(explain)) {
       if (isOver) return;
-      await output.write(bytes);
+      writing = output.write(bytes);
+      await writing;
       await room(output, context);
     }
   }
@@ -137,6 +142,8 @@ async function pipe(
     isOver = true;
     writer.abort(error).catch(ignore);
     reader.close(error);
+    // A write that ended after a restart would let the old version's bytes be passed on.
+    await writing?.catch(ignore);
     throw error;
   }
 }

@@ -2,8 +2,11 @@ import type { ArchiveWriter } from '../format.js';
 
 const ANY_FILE = 'application/octet-stream';
 
-/** No archive at all: the content of the one entry. */
-export function bareWriter(): ArchiveWriter {
+/**
+ * No archive at all: the content of the one entry.
+ * @param onName Hears its final name, before its first byte is written.
+ */
+export function bareWriter(onName: (name: string) => void): ArchiveWriter {
   let type = ANY_FILE;
   return {
     get type() {
@@ -12,7 +15,8 @@ export function bareWriter(): ArchiveWriter {
     needs: { noSizes: true },
     holds: ['file'],
     async *write(entries) {
-      for await (const { content, mediaType } of entries) {
+      for await (const { header, content, mediaType } of entries) {
+        onName(header.name);
         type = mediaType || ANY_FILE;
         yield* content;
       }
