@@ -28,12 +28,12 @@ function loadLibrary() {
  * `cutInside` is a `cutAt` that spares an answer which starts beyond it.
  * `linger` is the time before a cut, or a function to wait for. `modified` is Last-Modified.
  * `from` and `to` bend a range, `partStatus` mislabels it, and `ifRange: false` ignores If-Range.
- * `bytes` stands in for the generated content.
+ * `bytes` stands in for the generated content, and so does `chunks`, a function like `contentChunks`.
  */
 export async function sendFile(request, response, options) {
   const { seed, size, etag = `"${encodeURIComponent(seed)}-${size}"`, ranges = true, length = true, headers } = options;
   const { stallAt = Infinity, gate, step = MiB, delay = 0 } = options;
-  const { linger = 60, modified, partStatus = 206, bytes } = options;
+  const { linger = 60, modified, partStatus = 206, bytes, chunks = contentChunks } = options;
   const asked = ranges && /^bytes=(\d+)-(\d*)$/.exec(request.headers.range ?? '');
   if (etag && request.headers['if-none-match'] === etag) return response.writeHead(304, headers).end();
   const partial =
@@ -52,7 +52,7 @@ export async function sendFile(request, response, options) {
     ...headers,
   });
   const send = async (from, to) => {
-    for (const chunk of bytes ? [bytes.subarray(from, to)] : contentChunks(seed, from, to, step)) {
+    for (const chunk of bytes ? [bytes.subarray(from, to)] : chunks(seed, from, to, step)) {
       if (response.destroyed || response.record?.closed) return;
       await options.before?.(chunk.length);
       if (response.record) response.record.sent += chunk.length;
