@@ -46,9 +46,9 @@ const helpers = {
     ),
 
   /** Runs a job to one of its outputs, and gives the uploaded archive's path or the error, with all that it told. */
-  async attempt(inputs, options = {}, output = 'blob') {
+  async attempt(inputs, options = {}, output = 'blob', make = tarhaul.bundle) {
     const updates = [];
-    const job = tarhaul.bundle(inputs, { onProgress: (progress) => updates.push(progress), ...options });
+    const job = make(inputs, { onProgress: (progress) => updates.push(progress), ...options });
     helpers.latest.job = job;
     const result = helpers.outputs[output](job);
     const error = await helpers.failure(result);
@@ -58,8 +58,8 @@ const helpers = {
   },
 
   /** Starts an `attempt` with short waits between retries, and leaves it running. */
-  begin(inputs, options, output) {
-    helpers.latest.outcome = helpers.attempt(inputs, { retry: { delay: 10 }, ...options }, output);
+  begin(inputs, options, output, make) {
+    helpers.latest.outcome = helpers.attempt(inputs, { retry: { delay: 10 }, ...options }, output, make);
   },
 
   /** Whether an entry of the latest job stands at exactly this many bytes. */
