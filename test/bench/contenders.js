@@ -4,7 +4,7 @@ import { downloadZip } from 'client-zip';
 import JSZip from 'jszip';
 import { createTarDecoder, createTarPacker, unpackTar } from 'modern-tar';
 import { createTar, parseTar } from 'nanotar';
-import { bundle } from 'tarhaul';
+import { bundle, download } from 'tarhaul';
 import { entries } from 'tarhaul/read';
 import { readZip } from './zip-readers.js';
 
@@ -103,6 +103,12 @@ const thenRead = (make) => async (work) => {
 
 const sizeOfAll = (list) => list.reduce((sum, { data }) => sum + (data?.length ?? 0), 0);
 
+/** The recipe's AES-CTR beside the same download with no transform. */
+const decrypting = (output) => ({
+  tarhaul: ({ inputs: [src] }) => output(download({ src, pipeThrough: globalThis.ctr })),
+  'plain download': ({ inputs: [src] }) => output(download(src)),
+});
+
 /** By kind of work, then by library. Each gives a Blob or a count of bytes. */
 export const KINDS = {
   blob: toBlob,
@@ -123,6 +129,8 @@ export const KINDS = {
       return (await Promise.all([drain(readable), zipJs(work, writable)]))[0];
     },
   },
+  decryptToBlob: decrypting((job) => job.blob()),
+  decryptToStream: decrypting((job) => drain(job.stream())),
   gzip: {
     tarhaul: ({ inputs }) => new Response(bundle(inputs, { gzip: true }).stream()).blob(),
     'modern-tar': (work) => new Response(modernTar(work).pipeThrough(new CompressionStream('gzip'))).blob(),

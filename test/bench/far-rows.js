@@ -2,8 +2,9 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { rmSync, statSync } from 'node:fs';
+import { createReadStream, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { assertContent, ctrChunks, lendRecipes } from '../support/ciphers.js';
 import { MiB } from '../support/content.js';
 import { scratch } from '../support/judge.js';
 import { verifyBlob } from '../support/large.js';
@@ -64,7 +65,33 @@ const prepare = (sizes) => (server, other) => {
   };
 };
 
-export const FAR_ROWS = Object.fromEntries(
+function prepareEncrypted(_, other) {
+  const [size] = SETS.one[1];
+  const send = shapedLink();
+  const src = other.route('/secret', (request, response) =>
+    send(request, response, { seed: 'secret', size, headers: HEADERS, chunks: ctrChunks }),
+  );
+  return {
+    work: { inputs: [src] },
+    setUp: lendRecipes,
+    async verify(tab) {
+      const path = await tab.run(async () => {
+        if (archive instanceof Blob) return upload(archive);
+        return upload(await new Response(download({ src: work.inputs[0], pipeThrough: ctr }).stream()).blob());
+      });
+      await assertContent(createReadStream(path), 'secret', size);
+    },
+  };
+}
+
+const decryptRow = (kind, output) => ({
+  title: `${SETS.one[0]} in AES-CTR, far, decrypted to a ${output}`,
+  kind,
+  rivals: ['plain download'],
+  prepare: prepareEncrypted,
+});
+
+const ARCHIVE_ROWS = Object.fromEntries(
   Object.entries(SETS).flatMap(([name, [title, sizes]]) =>
     ['blob', 'stream'].map((kind) => [
       `far-${name}-${kind}`,
@@ -77,3 +104,9 @@ export const FAR_ROWS = Object.fromEntries(
     ]),
   ),
 );
+
+export const FAR_ROWS = {
+  ...ARCHIVE_ROWS,
+  'far-decrypt-blob': decryptRow('decryptToBlob', 'Blob'),
+  'far-decrypt-stream': decryptRow('decryptToStream', 'stream'),
+};

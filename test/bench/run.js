@@ -63,10 +63,11 @@ const launch = (folder) =>
     : launchRemote(flags.firefox ? 'firefox' : 'chromium', profile);
 
 /** One library's run, in a tab of its own. */
-async function measure(driver, { kind }, server, { work, folder, verify, outside }, library) {
+async function measure(driver, { kind }, server, { work, folder, setUp, verify, outside }, library) {
   if (outside?.[library]) return outside[library]();
   const tab = await driver.open(server.url);
   if (folder) await pickFolder(tab, folder);
+  await setUp?.(tab);
   await tab.run(async (work) => {
     globalThis.contenders = await import('/contenders.js');
     const bytes = work.inMemory && new Uint8Array(await (await fetch(work.inputs[0])).arrayBuffer());
