@@ -5,6 +5,7 @@ import { createServer } from 'node:http';
 import { basename, extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { sealedSample } from './encrypted-sample.js';
 import { samples } from './samples.js';
 import { sendSample } from './send.js';
 
@@ -20,7 +21,7 @@ const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 
 export async function startDemo(port) {
   const { outputFiles } = await build({
-    entryPoints: [here('app.js')],
+    entryPoints: [here('app.js'), here('encrypted.js')],
     bundle: true,
     splitting: true,
     format: 'esm',
@@ -29,6 +30,7 @@ export async function startDemo(port) {
   });
   const pages = new Map([
     ['/index.html', await readFile(here('index.html'))],
+    ['/encrypted.html', await readFile(here('encrypted.html'))],
     ['/style.css', await readFile(here('style.css'))],
     ['/samples.json', JSON.stringify([...samples].map(([name, { length }]) => ({ name, size: length })))],
     ...(await Promise.all(
@@ -40,6 +42,7 @@ export async function startDemo(port) {
 
   const server = createServer((request, response) => {
     const path = request.url.split('?')[0].replace(/^\/$/, '/index.html');
+    if (path === '/encrypted.bin') return sendSample(request, response, sealedSample());
     const body = pages.get(path) ?? files.get(path);
     if (!body) return response.writeHead(404).end('Not found');
     response.setHeader('content-type', TYPES[extname(path)] ?? 'application/octet-stream');

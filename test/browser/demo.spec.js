@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { plainSample } from '../../demo/encrypted-sample.js';
 import { samples } from '../../demo/samples.js';
 import { startDemo } from '../../demo/server.js';
 import { compress, gnuTar } from '../support/archives.js';
@@ -108,6 +109,21 @@ test.describe('the demo @chromium', () => {
     await expect(demo.locator('#tree')).toContainText(EVIL);
     await demo.locator('summary', { hasText: 'in/' }).click();
     expect(readFileSync(await downloaded(demo, () => press(demo, 'Save a.txt')), 'utf8')).toBe('hello');
+  });
+
+  test("the encrypted sample is saved as plain text with its link's key, and not with another", async ({ demo }) => {
+    await demo.addInitScript(() => Object.assign(globalThis, { showSaveFilePicker: undefined }));
+    await demo.getByRole('link', { name: 'Open a shared link' }).click();
+    await demo.waitForURL(/#/);
+    const link = demo.url();
+    await demo.goto(link.replace(/.$/, '0'));
+    await press(demo, 'Decrypt and save');
+    await expect(demo.getByRole('status')).toContainText('does not fit');
+    await demo.goto(link);
+    const path = await downloaded(demo, () => press(demo, 'Decrypt and save'));
+    await expect(demo.getByRole('status')).toContainText('Saved');
+    expect(readFileSync(path).equals(plainSample())).toBe(true);
+    expect(await violations(demo)).toEqual([]);
   });
 
   for (const [colorScheme, width] of [
