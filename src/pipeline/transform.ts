@@ -6,7 +6,7 @@ import type { Item } from '../inputs/item.js';
 import { isRemote } from '../inputs/item.js';
 import type { Bytes } from '../platform/bytes.js';
 import { MiB } from '../platform/bytes.js';
-import { openReader } from '../platform/chunks.js';
+import { openReader, READ_SIZE } from '../platform/chunks.js';
 import { discarded } from '../platform/collector.js';
 import { demand, ignore, TarhaulError } from '../platform/errors.js';
 import { abortable } from '../platform/waiting.js';
@@ -20,6 +20,8 @@ import { Transfer, WINDOW } from './transfer.js';
 
 /** How far the source may run ahead of the transform. */
 const AHEAD_OF_TRANSFORM = 2 * MiB;
+/** A write of a full read's size passes for a network that outruns us, and would cost the source its connections. */
+const WRITE_SIZE = READ_SIZE / 2;
 /** How often a file that changes on the server is run through a fresh transform. */
 const MOST_VERSIONS = 5;
 
@@ -129,10 +131,11 @@ async function pipe(
 
   async function drain(): Promise<void> {
     for (let bytes = await reader.read().catch(explain); bytes; bytes = await reader.read().catch(explain)) {
-      if (isOver) return;
-      writing = output.write(bytes);
-      await writing;
-      await room(output, context);
+      for (let offset = 0; offset < bytes.length && !isOver; offset += WRITE_SIZE) {
+        writing = output.write(bytes.subarray(offset, offset + WRITE_SIZE));
+        await writing;
+        await room(output, context);
+      }
     }
   }
 

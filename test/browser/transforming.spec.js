@@ -185,14 +185,15 @@ test.describe('a file that changes on the server', () => {
 test('a reader that stands still holds back the transform and its source', async ({ tab, server }) => {
   const { src } = scripted(server, 'f', () => ({ ...CTR, size: 512 * MiB }));
   const { bytes, storage } = await tab.run(async (src) => {
-    const job = download({ src, pipeThrough: ctr }, { connections: 1 });
+    const job = download({ src, pipeThrough: ctr });
     await job.stream().getReader().read();
     await sleep(1000);
     const told = { ...job.progress, ...job.report };
     job.cancel();
     return told;
   }, src);
-  expect(bytes).toBeLessThan(16 * MiB);
+  // Ranges may reach 48 MiB ahead.
+  expect(bytes).toBeLessThan(64 * MiB);
   expect(storage).toBe('none');
   await expect.poll(() => server.open.size).toBe(0);
 });
