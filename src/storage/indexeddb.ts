@@ -1,7 +1,7 @@
 import { type Bytes, MiB } from '../platform/bytes.js';
 import { discarded } from '../platform/collector.js';
 import { ignore } from '../platform/errors.js';
-import { deleteJob, deleteSegments, readSegments, transact } from './database.js';
+import { deleteJob, withDatabase } from './database.js';
 import { sweepFiles } from './files.js';
 import { lock } from './locks.js';
 import { type JobRecord, resumableBytes, type SegmentRecord } from './records.js';
@@ -38,22 +38,30 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, sequenc
   const { id, resumeKey } = job;
   const unlock = await lock(id, true);
 
-  async function add(records: SegmentRecord[], bytes = 0): Promise<Stored> {
+  function add(records: SegmentRecord[], bytes = 0): Promise<Stored> {
     const first = sequence;
     sequence += records.length;
     const keys = IDBKeyRange.bound([id, first], [id, sequence - 1]);
-    // Bytes that a later run will trust must also survive a power cut.
-    const durability = resumeKey ? 'strict' : 'relaxed';
-    await transact((jobs, segments) => {
-      const request = jobs.put({ ...job, updated: Date.now(), bytes: job.bytes + bytes });
-      for (const [index, record] of records.entries()) segments.put(record, [id, first + index]);
-      return request;
-    }, durability);
-    job.bytes += bytes;
-    // Only a Blob that is read after the commit refers to the disk, and lets the one in memory go.
-    const stored = await readSegments(keys);
-    if (stored.length < records.length) throw new Error('The record is gone.');
-    return { blob: new Blob(stored.map(({ blob }) => blob)), release: () => deleteSegments(keys).catch(ignore) };
+    const release = (): unknown => withDatabase((database) => database.delete('segments', keys)).catch(ignore);
+    return withDatabase(async (database) => {
+      // Bytes that a later run will trust must also survive a power cut.
+      const transaction = database.transaction(['jobs', 'segments'], 'readwrite', {
+        durability: resumeKey ? 'strict' : 'relaxed',
+      });
+      transaction
+        .objectStore('jobs')
+        .put({ ...job, updated: Date.now(), bytes: job.bytes + bytes })
+        .catch(ignore);
+      const puts = records.map(async (record, index) =>
+        transaction.objectStore('segments').put(record, [id, first + index]),
+      );
+      await Promise.all([...puts, transaction.done]);
+      job.bytes += bytes;
+      // Only a Blob that is read after the commit refers to the disk, and lets the one in memory go.
+      const stored = await database.getAll('segments', keys);
+      if (stored.length < records.length) throw new Error('The record is gone.');
+      return { blob: new Blob(stored.map(({ blob }) => blob)), release };
+    });
   }
 
   return {
@@ -71,7 +79,7 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, sequenc
       await swept;
       if (ending === 'keep') await unlock?.();
       else if (ending === 'retire')
-        await transact((jobs) => jobs.put({ id, updated: Date.now(), bytes: 0 }), 'default');
+        await withDatabase((database) => database.put('jobs', { id, updated: Date.now(), bytes: 0 }));
       // The lock, held until the page goes, keeps every sweep from the files.
       else if (ending === 'deliver' && job.hasFiles) await deleteJob(id);
       else {

@@ -1,6 +1,6 @@
 import { ignore, TarhaulError } from '../platform/errors.js';
 import { now } from '../platform/waiting.js';
-import { deleteSegments, readJobs, readSegments, type SegmentKey, segmentsOf, transact } from './database.js';
+import { type Database, segmentsOf, withDatabase } from './database.js';
 import { persistently, storageError } from './failures.js';
 import { loadOpfs } from './files.js';
 import { newJob, openRecords } from './indexeddb.js';
@@ -17,10 +17,11 @@ const LONGEST_RUN_MS = 24 * 60 * 60 * 1000;
 
 /** Takes a `resumeKey` for this tab, and finds its job or makes one. */
 export async function claim(resumeKey: string): Promise<{ job: JobRecord; unlock: Unlock }> {
+  const jobs = (): Promise<JobRecord[]> => persistently(() => withDatabase((database) => database.getAll('jobs')));
   for (const due = now() + LINGER_MS; now() < due; await new Promise((resolve) => setTimeout(resolve, 100))) {
     const unlock = await lock(`resume:${resumeKey}`);
     if (!unlock) continue;
-    const all = await persistently(readJobs).catch((cause) => unlock().then(() => Promise.reject(storageError(cause))));
+    const all = await jobs().catch((cause) => unlock().then(() => Promise.reject(storageError(cause))));
     return { job: all.find((job) => job.resumeKey === resumeKey) ?? { ...newJob(), resumeKey }, unlock };
   }
   throw new TarhaulError('busy', 'Another tab or job is using this resumeKey. Let it finish, or close it.');
@@ -29,7 +30,7 @@ export async function claim(resumeKey: string): Promise<{ job: JobRecord; unlock
 export async function openResumable(resumeKey: string): Promise<Records> {
   const { job, unlock } = await claim(resumeKey);
   try {
-    const { kept, bytes, sequence } = await persistently(() => recall(job));
+    const { kept, bytes, sequence } = await persistently(() => withDatabase((database) => recall(database, job)));
     const store = await openRecords({ ...job, bytes }, undefined, sequence);
     return { ...store, kept, close: (ending) => store.close(ending).finally(unlock) };
   } catch (cause) {
@@ -39,12 +40,15 @@ export async function openResumable(resumeKey: string): Promise<Records> {
 }
 
 /** Reads a job's segments, and deletes those that are of no more use. */
-async function recall({ id, updated }: JobRecord): Promise<Pick<Store, 'kept'> & { bytes: number; sequence: number }> {
-  const keys = (await transact((_, segments) => segments.getAllKeys(segmentsOf(id)))) as SegmentKey[];
+async function recall(
+  database: Database,
+  { id, updated }: JobRecord,
+): Promise<Pick<Store, 'kept'> & { bytes: number; sequence: number }> {
+  const keys = await database.getAllKeys('segments', segmentsOf(id));
   // One by one: a record that the browser cannot read must not take the others with it.
   const segments: (SegmentRecord | undefined)[] = [];
   for (const key of keys) {
-    let [segment] = await persistently(() => readSegments(key)).catch(() => []);
+    let segment = await persistently(() => database.get('segments', key)).catch(() => undefined);
     if (segment?.inFile) segment = await (await loadOpfs()).readSegment(id, segment.inFile);
     segments.push(segment && (await isReadable(segment)) ? segment : undefined);
   }
@@ -60,7 +64,7 @@ async function recall({ id, updated }: JobRecord): Promise<Pick<Store, 'kept'> &
     const segment = segments[index];
     if (segment && useful.has(segment)) bytes += resumableBytes(segment.spans);
     // One that cannot be read today may be readable tomorrow.
-    else if (segment) await deleteSegments(key).catch(ignore);
+    else if (segment) await database.delete('segments', key).catch(ignore);
   }
   return { kept, bytes, sequence: (keys.at(-1)?.[1] ?? -1) + 1 };
 }

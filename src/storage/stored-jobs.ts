@@ -1,5 +1,5 @@
 import { demand } from '../platform/errors.js';
-import { deleteJob, readJobs } from './database.js';
+import { deleteJob, withDatabase } from './database.js';
 import { sweepFiles } from './files.js';
 import { reachDatabase } from './open.js';
 import { claim } from './resumable.js';
@@ -23,7 +23,7 @@ const hasDatabase = (): Promise<boolean> =>
 /** The jobs with a `resumeKey` that have stored something and not ended, newest first. Running ones are among them. */
 export async function storedJobs(): Promise<StoredJob[]> {
   if (!(await hasDatabase())) return [];
-  const jobs = await readJobs();
+  const jobs = await withDatabase((database) => database.getAll('jobs'));
   return jobs
     .filter((job) => !isDue(job))
     .sort((a, b) => b.updated - a.updated)

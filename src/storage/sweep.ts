@@ -1,4 +1,4 @@
-import { deleteJob, readJobs } from './database.js';
+import { deleteJob, withDatabase } from './database.js';
 import { hasWebLocks, lock } from './locks.js';
 import type { JobRecord } from './records.js';
 
@@ -13,7 +13,7 @@ export const isDue = ({ updated, resumeKey }: JobRecord): boolean =>
 
 /** Deletes the records of tabs that have died, and of resumable jobs that have expired. */
 export async function sweep(): Promise<void> {
-  for (const job of await readJobs()) {
+  for (const job of await withDatabase((database) => database.getAll('jobs'))) {
     const unlock = isDue(job) && (await lock(job.id));
     if (unlock) await deleteJob(job.id).finally(unlock);
   }

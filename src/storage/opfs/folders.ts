@@ -1,7 +1,7 @@
 // Jobs' folders: making them, reading what earlier runs left there, and removing them.
 
 import { ignore } from '../../platform/errors.js';
-import { readSegments, segmentsOf, transact } from '../database.js';
+import { segmentsOf, withDatabase } from '../database.js';
 import { persistently } from '../failures.js';
 import { lock } from '../locks.js';
 import { FOLDER, type SegmentRecord } from '../records.js';
@@ -39,7 +39,7 @@ async function namesIn(folder: FileSystemDirectoryHandle): Promise<string[]> {
 
 /** Deletes a job's files that have no record: a crash came between the two, or the record was of no more use. */
 export async function removeUnrecorded(id: string, folder: FileSystemDirectoryHandle): Promise<void> {
-  const records = await readSegments(segmentsOf(id));
+  const records = await withDatabase((database) => database.getAll('segments', segmentsOf(id)));
   const recorded = new Set(records.map(({ inFile }) => inFile?.name));
   for (const name of await namesIn(folder)) if (!recorded.has(name)) await folder.removeEntry(name);
 }
@@ -48,7 +48,7 @@ export async function removeUnrecorded(id: string, folder: FileSystemDirectoryHa
 export async function removeOrphans(root: FileSystemDirectoryHandle): Promise<void> {
   const jobs = await root.getDirectoryHandle(FOLDER);
   for (const id of await namesIn(jobs)) {
-    const isRecorded = (): Promise<number> => transact((records) => records.count(id));
+    const isRecorded = (): Promise<number> => withDatabase((database) => database.count('jobs', id));
     // Asked before the lock too: a job that is being resumed must find its lock free.
     const unlock = !(await isRecorded()) && (await lock(id));
     if (!unlock) continue;
