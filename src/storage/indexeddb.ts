@@ -27,6 +27,10 @@ function cutUp(chunks: Bytes[]): SegmentRecord[] {
   return groups.map((group) => ({ blob: new Blob(group), spans: [] }));
 }
 
+/** Made out here: a closure beside the records would keep their Blobs in memory for as long as it lives. */
+const releaserOf = (keys: IDBKeyRange) => (): unknown =>
+  withDatabase((database) => database.delete('segments', keys)).catch(ignore);
+
 export const newJob = (): JobRecord => ({
   id: crypto.getRandomValues(new Uint32Array(4)).join('-'),
   updated: 0,
@@ -42,7 +46,6 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, sequenc
     const first = sequence;
     sequence += records.length;
     const keys = IDBKeyRange.bound([id, first], [id, sequence - 1]);
-    const release = (): unknown => withDatabase((database) => database.delete('segments', keys)).catch(ignore);
     return withDatabase(async (database) => {
       // Bytes that a later run will trust must also survive a power cut.
       const transaction = database.transaction(['jobs', 'segments'], 'readwrite', {
@@ -60,7 +63,9 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, sequenc
       // Only a Blob that is read after the commit refers to the disk, and lets the one in memory go.
       const stored = await database.getAll('segments', keys);
       if (stored.length < records.length) throw new Error('The record is gone.');
-      return { blob: new Blob(stored.map(({ blob }) => blob)), release };
+      const blobs = stored.map(({ blob }) => blob);
+      // Chromium may hang on a Blob that was derived from a stored one before the site's data was cleared.
+      return { blob: blobs.length > 1 ? new Blob(blobs) : (blobs[0] as Blob), release: releaserOf(keys) };
     });
   }
 
