@@ -1,63 +1,78 @@
 import assert from 'node:assert/strict';
-import { createReadStream } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { launchChromium } from '../support/chromium.js';
 import { assertContent, ctrChunks, lendRecipes } from '../support/ciphers.js';
 import { GiB, MiB } from '../support/content.js';
-import { inColdBrowser } from '../support/large.js';
+import { scratch } from '../support/judge.js';
 import { watchMemory } from '../support/memory.js';
-import { sendFile } from '../support/server.js';
+import { launchRemote } from '../support/remote.js';
+import { sendFile, startServer } from '../support/server.js';
 
 const SIZE = 5 * GiB;
 /** Two before the browser is killed and two after, none on a block's edge. */
 const CUTS = [700, 1900, 3300, 4600].map((mebibytes) => mebibytes * MiB + 12_345);
 
-const save = (src) =>
-  download({ src, name: 'film.mp4', pipeThrough: ctr }, { resumeKey: 'film' }).save(undefined, {
-    via: 'streamsaver',
-    streamSaverUrl: '/streamsaver/mitm.html',
-  });
+/** Into a real file handle, which stands in for the picked one. */
+async function save(src) {
+  globalThis.handle = await (await navigator.storage.getDirectory()).getFileHandle('film.mp4', { create: true });
+  globalThis.showSaveFilePicker = async () => handle;
+  await download({ src, name: 'film.mp4', pipeThrough: ctr }, { resumeKey: 'film' }).save();
+}
 
-test('5 GiB are decrypted to disk through cuts and a killed browser, within 300 MiB and 64 MiB sent twice', (t) =>
-  inColdBrowser(t, [], {}, async ({ driver, tab, server }) => {
-    const cuts = [...CUTS];
-    const src = server.route('/film.enc', (request, response) => {
-      const [cutInside] = cuts;
-      async function linger() {
-        if (cuts[0] === cutInside) cuts.shift();
-        await sleep(60);
-      }
-      return sendFile(request, response, { seed: 'film', size: SIZE, chunks: ctrChunks, cutInside, linger });
-    });
-    const start = Date.now();
-    await lendRecipes(tab);
-    const stopFirst = watchMemory(driver.profile);
-    let ended;
-    tab.run(save, src).catch((error) => {
-      ended = error;
-    });
-    while (server.sent() < SIZE / 2 && !ended) await sleep(5);
-    assert.ifError(ended);
-    const growths = [stopFirst()];
-    await driver.kill();
+/** Not through Playwright, whose inspector keeps up to 200 MiB of small ranges in the page's process. */
+async function openPage(server, profile) {
+  const driver = await launchRemote('chromium', profile);
+  const tab = await driver.open(server.url);
+  await lendRecipes(tab);
+  await sleep(1000);
+  return { driver, tab, stopWatching: watchMemory(profile) };
+}
 
-    const again = await launchChromium(driver.profile);
-    try {
-      const second = await again.open(server.url);
-      await lendRecipes(second);
-      await sleep(1000);
-      const stopSecond = watchMemory(driver.profile);
-      const [saved] = await Promise.all([second.page.waitForEvent('download'), second.run(save, src)]);
-      growths.push(stopSecond());
-      t.diagnostic(`${((Date.now() - start) / 1000).toFixed(1)} s, memory grew by ${growths.join(' and ')} MiB`);
-      await assertContent(createReadStream(await saved.path(), { highWaterMark: MiB }), 'film', SIZE);
-    } finally {
-      await again.close();
+test('5 GiB are decrypted to disk through cuts and a killed browser, within 300 MiB and 64 MiB sent twice', async (t) => {
+  const server = await startServer();
+  const profile = scratch();
+  t.after(server.close);
+  const cuts = [...CUTS];
+  const src = server.route('/film.enc', (request, response) => {
+    const [cutInside] = cuts;
+    async function linger() {
+      if (cuts[0] === cutInside) cuts.shift();
+      await sleep(60);
     }
-    const twice = Math.round((server.sent() - SIZE) / MiB);
-    t.diagnostic(`${twice} MiB were sent twice`);
-    assert.deepEqual(cuts, []);
-    assert(twice <= 64);
-    assert(Math.max(...growths) <= 300);
-  }));
+    return sendFile(request, response, { seed: 'film', size: SIZE, chunks: ctrChunks, cutInside, linger });
+  });
+  const start = Date.now();
+  const first = await openPage(server, profile);
+  let ended;
+  first.tab.run(save, src).catch((error) => {
+    ended = error;
+  });
+  while (server.sent() < SIZE / 2 && !ended) await sleep(5);
+  const growths = [first.stopWatching()];
+  await first.driver.kill();
+  assert.ifError(ended);
+
+  const second = await openPage(server, profile);
+  try {
+    await second.tab.run(save, src);
+    growths.push(second.stopWatching());
+    t.diagnostic(`${((Date.now() - start) / 1000).toFixed(1)} s, memory grew by ${growths.join(' and ')} MiB`);
+    await new Promise((resolve, reject) => {
+      server.route('/verify', (request, response) =>
+        assertContent(request, 'film', SIZE).then(() => response.end(), reject),
+      );
+      second.tab
+        .run(async () => void (await fetch('/verify', { method: 'POST', body: await handle.getFile() })))
+        .then(resolve, reject);
+    });
+  } finally {
+    await second.driver.close();
+    rmSync(profile, { recursive: true, force: true });
+  }
+  const twice = Math.round((server.sent() - SIZE) / MiB);
+  t.diagnostic(`${twice} MiB were sent twice`);
+  assert.deepEqual(cuts, []);
+  assert(twice <= 64);
+  assert(Math.max(...growths) <= 300);
+});

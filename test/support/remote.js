@@ -130,6 +130,13 @@ export async function launchRemote(engine, profile = scratch()) {
       await tab.ready;
       return tab;
     },
+    /** Ends it as a crash would. */
+    async kill() {
+      process.off('exit', stop);
+      process.kill(-browser.pid, 'SIGKILL');
+      await exited;
+      control.close();
+    },
     async close() {
       process.off('exit', stop);
       stop();
