@@ -42,12 +42,12 @@ const GLOBALS = {
   'fetch-to-tar': "import fetchToTar from './dist/compat/fetch-to-tar.js'; globalThis.fetchToTar = fetchToTar;",
   mktar: "import mktar from './dist/compat/mktar.js'; globalThis.mktar = mktar;",
 };
-for (const [name, contents] of Object.entries(GLOBALS)) {
-  await build({
-    ...script,
-    stdin: { contents, resolveDir: '.' },
-    sourcemap: true,
-    sourcesContent: false,
-    outfile: `dist/script/${name}.min.js`,
-  });
+const ELEMENT = "import './dist/element/index.js';";
+
+function buildScript(name, contents, format = 'iife') {
+  const output = { format, sourcemap: true, sourcesContent: false, outfile: `dist/script/${name}.min.js` };
+  return build({ ...script, ...output, stdin: { contents, resolveDir: '.' } });
 }
+for (const [name, contents] of Object.entries(GLOBALS)) await buildScript(name, contents);
+await buildScript('element', `${ELEMENT} ${GLOBALS.tarhaul}`);
+await buildScript('element.esm', `${ELEMENT} export * from './dist/index.js';`, 'esm');

@@ -4,6 +4,8 @@ import { build } from 'esbuild';
 
 /** All that it takes to turn URLs into a tar or a stored zip, and to save it by picker or link, with `resumeKey`. */
 const BUDGET = 32_000;
+/** What `tarhaul/element` may add to that. */
+const ELEMENT_BUDGET = 8_000;
 const MAIN = "export { bundle } from 'tarhaul';";
 
 /** Bundles what arrives with an import, and notes what it would load later. It leaves out the files in `loaded`. */
@@ -30,4 +32,7 @@ for (const path of main.later) {
   for (const next of later) main.later.add(next);
   console.log(`  on demand: ${size}\t${path.slice(process.cwd().length + 1)}`);
 }
-if (main.size > BUDGET) process.exit(1);
+const withElement = await measure({ stdin: { contents: `${MAIN} import 'tarhaul/element';`, resolveDir: '.' } });
+const added = withElement.size - main.size;
+console.log(`The element adds ${added} bytes of ${ELEMENT_BUDGET}`);
+if (main.size > BUDGET || added > ELEMENT_BUDGET) process.exit(1);

@@ -1,0 +1,15 @@
+import type { Entry } from '../index.js';
+
+const FETCHABLE = ['http:', 'https:', 'blob:', 'data:'];
+
+/** The files that the links inside an element lead to. A `download` attribute names its file. */
+export function linksIn(element: Element): Entry[] {
+  // A picture and its caption often link to the same file.
+  const names = new Map<string, string>();
+  for (const link of element.querySelectorAll<HTMLAnchorElement>('a[href]')) {
+    const isWithinPage = !link.getAttribute('href')?.split('#')[0];
+    if (isWithinPage || !FETCHABLE.includes(link.protocol) || link.closest('[slot=beside]')) continue;
+    names.set(link.href, names.get(link.href) || link.download);
+  }
+  return [...names].map(([src, name]) => (name ? { src, name } : { src }));
+}

@@ -1,0 +1,72 @@
+import { LABELS, type Label, type Labels } from './labels.js';
+import { reasonFor } from './reasons.js';
+
+/** Text, or a sentence of texts. Each is shown in its own direction, so a name cannot reorder the words around it. */
+export type Phrase = string | Phrase[];
+
+const SIZE_UNITS = ['byte', 'kilobyte', 'megabyte', 'gigabyte', 'terabyte'];
+/** Seconds and minutes count up to this, so that "1 min" never stands for nearly two. */
+const MOST_OF_A_UNIT = 90;
+
+/** The `lang` that holds for an element, through shadow roots. An invalid one leaves the choice to the browser. */
+export function localeOf(element: Element): string | undefined {
+  const lang = element.closest('[lang]')?.getAttribute('lang');
+  const host: unknown = (element.getRootNode() as ShadowRoot).host;
+  if (lang == null && host instanceof Element) return localeOf(host);
+  try {
+    return Intl.getCanonicalLocales(lang ?? [])[0];
+  } catch {
+    return undefined;
+  }
+}
+
+/** Labels and numbers in one language. */
+export class Words {
+  readonly #labels: Labels | undefined;
+  readonly #locale: string | undefined;
+
+  constructor(labels: Labels | undefined, locale: string | undefined) {
+    this.#labels = labels;
+    this.#locale = locale;
+  }
+
+  text(label: Label): string {
+    return this.#labels?.[label] ?? LABELS[label];
+  }
+
+  /** Fills in a label's `{names}`. */
+  say(label: Label, values: Record<string, Phrase> = {}): Phrase[] {
+    const parts = this.text(label).split(/\{(\w+)\}/);
+    return parts.map((part, index) => (index % 2 ? [values[part] ?? `{${part}}`] : part));
+  }
+
+  reason(error: unknown): Phrase[] {
+    return this.say(reasonFor(error), { status: `${Object(error).status}` });
+  }
+
+  count(count: number): string {
+    return count.toLocaleString(this.#locale);
+  }
+
+  size(bytes: number): string {
+    const step = Math.min(SIZE_UNITS.length - 1, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
+    return this.#measure(bytes / 1000 ** step, SIZE_UNITS[step], step > 1 ? 1 : 0);
+  }
+
+  time(seconds: number): string {
+    if (seconds < MOST_OF_A_UNIT) return this.#measure(Math.max(1, seconds), 'second', 0);
+    const minutes = seconds / 60;
+    return minutes < MOST_OF_A_UNIT ? this.#measure(minutes, 'minute', 0) : this.#measure(minutes / 60, 'hour', 1);
+  }
+
+  #measure(value: number, unit: string | undefined, digits: number): string {
+    return value.toLocaleString(this.#locale, {
+      style: 'unit',
+      unit,
+      // The short form has no plural: "5 byte".
+      unitDisplay: unit === 'byte' ? 'long' : 'short',
+      minimumFractionDigits: digits,
+      maximumFractionDigits: digits,
+    });
+  }
+}
