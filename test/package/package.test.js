@@ -145,6 +145,7 @@ test('every entry point imports in plain Node, with exactly the promised names, 
   const { default: names, bundle } = await import(pathToFileURL(join(app, 'node.js')));
   assert.deepEqual(names, {
     tarhaul: 'TarhaulError archiveSize bundle discardJob download storedJobs',
+    'tarhaul/element': '',
     'tarhaul/read': 'entries extract list readEntry readFiles',
     ...Object.fromEntries(['zip', 'bzip2', 'xz', 'zstd'].map((name) => [`tarhaul/${name}`, name])),
     'tarhaul/fetch-to-tar': 'default',
@@ -188,7 +189,7 @@ test('publint and are-the-types-wrong find nothing', () => {
 test("the manual's examples type-check against the installed package", () => {
   const pages = [
     'README.md',
-    ...['api', 'downloads', 'zip', 'reading', 'recipes', 'migrating'].map((name) => `docs/${name}.md`),
+    ...['api', 'element', 'downloads', 'zip', 'reading', 'recipes', 'migrating'].map((name) => `docs/${name}.md`),
   ];
   const examples = pages.flatMap((page) => [...readFileSync(page, 'utf8').matchAll(/^```(tsx?)\n(.*?)^```/gms)]);
   assert(examples.length > 10);
