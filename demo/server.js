@@ -21,7 +21,7 @@ const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 
 export async function startDemo(port) {
   const { outputFiles } = await build({
-    entryPoints: [here('app.js'), here('encrypted.js')],
+    entryPoints: [here('app.ts'), here('encrypted.ts')],
     bundle: true,
     splitting: true,
     format: 'esm',

@@ -3,9 +3,12 @@ import { plainSample } from '../../demo/encrypted-sample.js';
 import { samples } from '../../demo/samples.js';
 import { startDemo } from '../../demo/server.js';
 import { compress, gnuTar } from '../support/archives.js';
+import { violations } from '../support/axe.js';
+import { content } from '../support/content.js';
+import { button, press } from '../support/element.js';
 import { test as base, expect } from '../support/fixtures.js';
 import { drop, makeFolder } from '../support/folder.js';
-import { assertWhole, toFile, ZIP_TOOLS } from '../support/judge.js';
+import { assertSoundZip, assertWhole, toFile, ZIP_TOOLS } from '../support/judge.js';
 
 const SAMPLES = Object.fromEntries(samples);
 const EVIL = '<img src=x onerror=alert(1)>';
@@ -24,9 +27,14 @@ const test = base.extend({
   },
 });
 
-const button = (page, name) => page.getByRole('button', { name, exact: true });
-const press = (page, name) => button(page, name).click();
-const fraction = (page) => page.locator('#bar').evaluate(({ value }) => value);
+const formatOf = (page, id) => page.locator(`#${id}`).getByLabel('Format');
+const passes = (page, fraction) =>
+  expect
+    .poll(() => page.locator('#gallery progress').evaluate(({ value }) => value), { intervals: [50] })
+    .toBeGreaterThan(fraction);
+
+/** Leaves one sample unanswered, so that the download cannot end before the test has paused it. */
+const holdLastScan = (page) => page.route(/Scan%203/, () => {});
 
 async function downloaded(page, action) {
   const download = page.waitForEvent('download');
@@ -40,63 +48,85 @@ async function dropOn(page, selector, path) {
   await drop(page, [path], { x: x + 9, y: y + 9 });
 }
 
-async function violations(page) {
-  await page.evaluate(readFileSync('node_modules/axe-core/axe.min.js', 'utf8'));
-  return page.evaluate(async () => (await axe.run()).violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`));
-}
-
 test.describe('the demo @chromium', () => {
-  test('"Download all" downloads exactly the served bytes', async ({ demo }) => {
+  test('"Download all" downloads exactly the served bytes, in the format beside it', async ({ demo }) => {
+    await formatOf(demo, 'gallery').selectOption('tar');
     assertWhole(await downloaded(demo, () => press(demo, 'Download all')), SAMPLES);
   });
 
-  test('it starts, pauses and cancels by keyboard alone', async ({ demo }) => {
-    const keys = async (...names) => {
-      for (const name of names) await demo.keyboard.press(name);
-    };
-    await keys('Tab', 'Enter', 'Enter');
-    await expect(demo.locator('#status')).toContainText('paused');
-    await keys('Tab', 'Enter');
-    await expect(demo.locator('#status')).toHaveText('Cancelled.');
-    await expect(demo.locator('#job')).toBeFocused();
-  });
-
-  test('it offers to continue after a reload, on a flaky network', async ({ demo }) => {
+  test('a zip that is paused is a zip after a reload and Continue, on a flaky network', async ({ demo }) => {
     await demo.getByLabel('Flaky network').check();
-    await demo.getByLabel('Format').selectOption('zip');
+    await holdLastScan(demo);
     await press(demo, 'Download all');
-    await demo.waitForFunction(() => document.getElementById('bar').value > 0.1);
+    await passes(demo, 0.25);
     await press(demo, 'Pause');
-    await demo.waitForTimeout(1500);
-    expect(await fraction(demo)).toBeLessThan(1);
+    const storedBytes = () =>
+      demo.evaluate(async () => {
+        const done = (request) =>
+          new Promise((resolve) => request.addEventListener('success', () => resolve(request.result)));
+        const jobs = await done(
+          (await done(indexedDB.open('tarhaul'))).transaction('jobs').objectStore('jobs').getAll(),
+        );
+        return jobs[0]?.bytes ?? 0;
+      });
+    await expect.poll(storedBytes).toBeGreaterThan(0);
+    demo.on('dialog', (dialog) => dialog.accept());
     await demo.reload();
-    await demo.getByLabel('Format').selectOption('zip');
-    assertWhole(await downloaded(demo, () => press(demo, 'Continue')), SAMPLES, ZIP_TOOLS);
+    await demo.unrouteAll();
+    await expect(demo.locator('#gallery').getByRole('status')).toContainText('samples.zip stopped after');
+    // The page's own choice no longer counts.
+    await formatOf(demo, 'gallery').selectOption('tar', { force: true });
+    const path = await downloaded(demo, () => press(demo, 'Continue'));
+    assertSoundZip(path);
+    assertWhole(path, SAMPLES, ZIP_TOOLS);
   });
 
-  test('a pasted list is saved through StreamSaver, and what fails is told in plain words, as text', async ({
+  test('where every link fails nothing is saved, and Retry saves them once they work', async ({ demo, other }) => {
+    const headers = { 'access-control-allow-origin': '*' };
+    const links = ['a', 'b'].map((name) => other.file(name, 9, { status: 404, headers }, { headers }));
+    const downloads = [];
+    demo.on('download', (download) => downloads.push(download));
+    await demo.locator('#urls').fill(links.join('\n'));
+    await press(demo, 'Download the list');
+    await expect(demo.locator('#list').getByRole('alert')).toHaveText(
+      'links.zip was not saved. The server has no such file.',
+    );
+    const path = await downloaded(demo, () => press(demo, 'Retry'));
+    assertWhole(path, { a: content('a', 9), b: content('b', 9) }, ['7-Zip']);
+    expect(downloads).toHaveLength(1);
+  });
+
+  test('for a link without CORS it says that it is retrying, and why', async ({ demo, other }) => {
+    await demo.locator('#urls').fill(other.file('a.jpg', 9));
+    await press(demo, 'Download the list');
+    await expect(demo.locator('#list').getByRole('status')).toHaveText(
+      'Retrying a.jpg. The server could not be reached, or it does not let this site download from it.',
+    );
+  });
+
+  test('a pasted list is shown as text before it starts, outlives a reload, and is saved through StreamSaver', async ({
     demo,
   }) => {
-    await demo.evaluate(() => Object.assign(globalThis, { showSaveFilePicker: undefined }).length);
+    const [notes, missing] = [`${demo.url()}samples/Notes.txt`, `${demo.url()}${encodeURIComponent(EVIL)}`];
+    await demo.locator('#urls').fill(`${notes}\n  out=Read me.txt\n${EVIL}\n${missing}\n${notes}`);
+    await expect(demo.locator('#list-error')).toHaveText(`Line 3 holds no link: ${EVIL}`);
+    await demo.locator('#urls').blur();
+    await demo.addInitScript(() => Object.assign(globalThis, { showSaveFilePicker: undefined }));
+    await demo.reload();
+    await expect(demo.locator('#links li')).toHaveText([`Read me.txt ${notes}`, missing]);
     await demo.getByLabel('Write straight to disk').check();
-    await demo.locator('#urls').fill(EVIL);
-    await press(demo, 'Download the list');
-    await expect(demo.getByRole('alert')).toHaveText(`Line 1 is not a link: ${EVIL}`);
-    await demo
-      .locator('#urls')
-      .fill(`\ufeff "${demo.url()}samples/Notes.txt" \r\n\r\n/${encodeURIComponent(EVIL)}\r\n`);
     const download = demo.waitForEvent('download');
     await press(demo, 'Download the list');
     expect((await download).url()).toContain('tarhaul-download');
-    assertWhole(await (await download).path(), { 'Notes.txt': SAMPLES['Notes.txt'] });
-    await expect(demo.locator('#skipped')).toHaveText(`${EVIL} was left out. The server has no such file.`);
+    assertWhole(await (await download).path(), { 'Read me.txt': SAMPLES['Notes.txt'] }, ['7-Zip']);
+    await expect(demo.locator('#list li')).toHaveText(`${EVIL} was left out. The server has no such file.`);
   });
 
   test('a folder is archived, picked or dropped', async ({ demo }) => {
     const folder = makeFolder({ 'in/a.txt': 'hello' });
-    await demo.getByLabel('Format').selectOption('tar.gz');
+    await formatOf(demo, 'local').selectOption('tar.gz');
     assertWhole(await downloaded(demo, () => demo.setInputFiles('#folder', folder)), { 'picked/in/a.txt': 'hello' });
-    await expect(button(demo, 'Download all')).toBeEnabled();
+    await expect(demo.locator('#local').getByRole('status')).toContainText('Saved picked.tar.gz');
     assertWhole(await downloaded(demo, () => dropOn(demo, '#drop', folder)), { 'picked/in/a.txt': 'hello' });
   });
 
@@ -135,8 +165,9 @@ test.describe('the demo @chromium', () => {
       await demo.setViewportSize({ width, height: 800 });
       await demo.setInputFiles('#archive', await toFile(gnuTar({ [`top/${'long'.repeat(20)}`]: '' })));
       await press(demo, 'Download the list');
+      await demo.locator('#urls').fill(`/${'long'.repeat(20)}.jpg\nno link`);
+      await holdLastScan(demo);
       await press(demo, 'Download all');
-      await demo.waitForFunction(() => document.getElementById('bar').value > 0.05);
       await press(demo, 'Pause');
       expect(await violations(demo)).toEqual([]);
       expect(await demo.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(width);

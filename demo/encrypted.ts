@@ -1,5 +1,5 @@
 // A shared link's page: saves one encrypted file, with the key from the fragment, which the server never sees.
-import { download } from 'tarhaul';
+import { download, type Progress, TarhaulError } from 'tarhaul';
 import { $ } from './dom.js';
 import { explain, size } from './words.js';
 
@@ -7,12 +7,12 @@ const NAME = 'Secret.txt';
 const WRONG_KEY = 'The key in this link does not fit the file. Check that you have the whole link.';
 
 /** The recipe from docs/recipes.md. This key seals one file only, so the nonces need no prefix. */
-function aesGcm(keyBytes) {
+function aesGcm(keyBytes: BufferSource): TransformStream<Uint8Array, Uint8Array> {
   const record = new Uint8Array(2 ** 20 + 16);
   const iv = new DataView(new ArrayBuffer(12));
-  let key;
+  let key: CryptoKey;
   let filled = 0;
-  async function decrypt(output, isLast) {
+  async function decrypt(output: TransformStreamDefaultController<Uint8Array>, isLast: boolean): Promise<void> {
     iv.setUint8(11, Number(isLast));
     const plain = await crypto.subtle.decrypt({ name: 'AES-GCM', iv }, key, record.subarray(0, filled));
     output.enqueue(new Uint8Array(plain));
@@ -36,23 +36,23 @@ function aesGcm(keyBytes) {
   });
 }
 
-function onProgress({ fraction, bytes, bytesPerSecond }) {
-  $('bar').value = fraction;
-  $('figures').textContent = `${size(bytes)} · ${size(bytesPerSecond)}/s`;
+function onProgress({ fraction, bytes, bytesPerSecond }: Progress): void {
+  $('progress', 'bar').value = fraction;
+  $('p', 'figures').textContent = `${size(bytes)} · ${size(bytesPerSecond)}/s`;
 }
 
-$('save').onclick = async () => {
+$('button', 'save').onclick = async () => {
   const key = Uint8Array.from(location.hash.slice(1).match(/../g) ?? [], (digits) => Number.parseInt(digits, 16));
   const file = { src: 'encrypted.bin', name: NAME, pipeThrough: () => aesGcm(key) };
   const job = download(file, { resumeKey: 'encrypted', onProgress });
-  $('save').disabled = true;
-  $('status').textContent = `Decrypting ${NAME}…`;
+  $('button', 'save').disabled = true;
+  $('p', 'status').textContent = `Decrypting ${NAME}…`;
   try {
     await job.save();
-    $('status').textContent = `Saved ${NAME}.`;
+    $('p', 'status').textContent = `Saved ${NAME}.`;
   } catch (error) {
-    const problem = error.code === 'integrity' ? WRONG_KEY : explain(error);
-    $('status').textContent = error.name === 'AbortError' ? 'Cancelled.' : problem;
+    const problem = error instanceof TarhaulError && error.code === 'integrity' ? WRONG_KEY : explain(error);
+    $('p', 'status').textContent = error instanceof Error && error.name === 'AbortError' ? 'Cancelled.' : problem;
   }
-  $('save').disabled = false;
+  $('button', 'save').disabled = false;
 };
