@@ -14,6 +14,7 @@ button {
 :focus-visible { outline: 3px solid var(--_accent); outline-offset: 2px }
 p, ul { margin: 0; padding: 0 }
 p:not(:empty), ul, li, progress { margin-block-start: .5em }
+span { display: block }
 progress { display: block; inline-size: 100%; accent-color: var(--_accent) }
 [part=error]:not(:empty), ul {
   padding-inline-start: .75em; border-inline-start: 3px solid var(--tarhaul-error, light-dark(#b3261e, #ffb4ab))

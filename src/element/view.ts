@@ -17,7 +17,7 @@ const isolated = (phrase: Phrase): HTMLElement =>
   make('bdi', {}, ...[phrase].flat().map((part) => (typeof part === 'string' ? part : isolated(part))));
 
 const sentences = (phrases: Phrase[] = []): (Node | string)[] =>
-  phrases.flatMap((phrase, index) => (index ? [' ', isolated(phrase)] : [isolated(phrase)]));
+  phrases.flatMap((phrase, index) => [index ? ' ' : '', make('span', {}, isolated(phrase))]);
 
 /** Leaves equal text alone, which a screen reader would otherwise read out again. */
 function fill(node: Element, ...children: (Node | string)[]): void {
