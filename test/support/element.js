@@ -54,7 +54,9 @@ export async function visitStates(page, server, look) {
   await look('idle');
 
   const size = 40_000 * KiB;
-  await set(page, { inputs: [{ src: server.file('film.mp4', size, { step: 128 * KiB, delay: 40 }), size }] });
+  // It never ends, however long a look takes.
+  const src = server.file('film.mp4', size, { step: 128 * KiB, delay: 40, stallAt: size - 1 });
+  await set(page, { inputs: [{ src, size }], options: { connections: 1 } });
   await pressPart('primary');
   await page.waitForFunction(() => seen.at(-1)?.detail.fraction > 0.03);
   await reach('running', 'figures', 'left');
@@ -85,7 +87,7 @@ export async function visitStates(page, server, look) {
     response.setHeader('connection', 'close');
     return sendFile(request, response, { seed: 'log', size: KiB, length: false, ranges: false, etag: '' });
   });
-  await set(page, { inputs: [missing[0], doubtful] });
+  await set(page, { inputs: [missing[0], doubtful], options: {} });
   await pressPart('primary');
   await reach('saved with notes', 'status', 'Files left out');
 
