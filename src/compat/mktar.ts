@@ -1,4 +1,5 @@
 import { bundle } from '../job/bundle.js';
+import type { Bytes } from '../platform/bytes.js';
 
 /** With either option, the result is a ReadableStream. */
 export interface MktarOptions {
@@ -10,19 +11,19 @@ export interface MktarOptions {
 export default function mktar(
   files: Iterable<File>,
   options?: { stream?: false; gzip?: false },
-): AsyncGenerator<Uint8Array<ArrayBuffer>, void>;
+): AsyncGenerator<Bytes, void>;
 export default function mktar(
   files: Iterable<File>,
   options: MktarOptions & ({ stream: true } | { gzip: true }),
-): ReadableStream<Uint8Array<ArrayBuffer>>;
+): ReadableStream<Bytes>;
 export default function mktar(
   files: Iterable<File>,
   options?: MktarOptions,
-): AsyncGenerator<Uint8Array<ArrayBuffer>, void> | ReadableStream<Uint8Array<ArrayBuffer>>;
+): AsyncGenerator<Bytes, void> | ReadableStream<Bytes>;
 export default function mktar(
   files: Iterable<File>,
   { stream, gzip }: MktarOptions = {},
-): AsyncGenerator<Uint8Array<ArrayBuffer>, void> | ReadableStream<Uint8Array<ArrayBuffer>> {
+): AsyncGenerator<Bytes, void> | ReadableStream<Bytes> {
   const job = bundle(files, { gzip: !!gzip });
   return stream || gzip ? job.stream() : job[Symbol.asyncIterator]();
 }

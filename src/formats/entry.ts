@@ -1,5 +1,7 @@
 // How an entry is described, whatever the format.
 
+import type { Bytes } from '../platform/bytes.js';
+
 /** What an entry of an archive is. A `link` is a hard link. */
 export type EntryType = 'file' | 'link' | 'symlink' | 'character-device' | 'block-device' | 'directory' | 'fifo';
 
@@ -51,10 +53,10 @@ export interface EntryInfo {
  * next entry is asked for. From an uncompressed Blob or buffer, or from a zip, it can be read at any time.
  */
 export interface ArchiveEntry extends EntryInfo {
-  stream(): ReadableStream<Uint8Array<ArrayBuffer>>;
+  stream(): ReadableStream<Bytes>;
   /** A slice, not a copy, where the archive is an uncompressed Blob. */
   blob(): Promise<Blob>;
-  bytes(): Promise<Uint8Array<ArrayBuffer>>;
+  bytes(): Promise<Bytes>;
   /** Decoded as UTF-8. */
   text(): Promise<string>;
   json(): Promise<unknown>;

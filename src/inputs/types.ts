@@ -1,4 +1,5 @@
 import type { ArchiveEntry, EntryType } from '../formats/entry.js';
+import type { Bytes } from '../platform/bytes.js';
 import type { Awaitable } from '../platform/values.js';
 
 /** Something to fetch. */
@@ -36,7 +37,7 @@ export interface Entry {
    * Gives a transform for the content, such as one that decrypts. It sees the source's bytes once and in order, whatever
    * was retried, and may keep the chunks. `size` and `integrity` then speak of its output.
    */
-  pipeThrough?: () => { readable: ReadableStream<Uint8Array>; writable: WritableStream<Uint8Array<ArrayBuffer>> };
+  pipeThrough?: () => { readable: ReadableStream<Uint8Array>; writable: WritableStream<Bytes> };
   /** Which download this is when a job is resumed. By default its name, else its URL. */
   key?: string;
 }

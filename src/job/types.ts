@@ -2,6 +2,7 @@ import type { NetworkOptions } from '../download/network.js';
 import type { FormatOptions } from '../formats/writers.js';
 import type { SaveMethod, SaveOptions } from '../outputs/disk/types.js';
 import type { Counts, EntryReport, PipelineOptions } from '../pipeline/types.js';
+import type { Bytes } from '../platform/bytes.js';
 import type { StorageChoice, StoreKind } from '../storage/store.js';
 
 /** How `bundle` fetches, names and stores. */
@@ -34,13 +35,13 @@ export interface Report extends EntryReport {
 }
 
 /** An archive in the making. It starts when one output is asked for, and gives only that one. */
-export interface Job extends AsyncIterable<Uint8Array<ArrayBuffer>> {
+export interface Job extends AsyncIterable<Bytes> {
   /** The whole archive, proven readable. */
   blob(): Promise<Blob>;
   /** The archive as it is made. Downloads follow the reader's pace, and cancelling the stream cancels the job. */
-  stream(): ReadableStream<Uint8Array<ArrayBuffer>>;
+  stream(): ReadableStream<Bytes>;
   /** The same as `stream`, for `for await`. Leaving the loop cancels the job. */
-  [Symbol.asyncIterator](): AsyncGenerator<Uint8Array<ArrayBuffer>, void>;
+  [Symbol.asyncIterator](): AsyncGenerator<Bytes, void>;
   /** Puts the archive on the user's disk. Call it straight from a click, so that the save picker can open. */
   save(fileName: string, options?: SaveOptions): Promise<void>;
   /** Closes every request. The output rejects with `reason`: by default an AbortError, as fetch does. */

@@ -3,7 +3,8 @@ import { is } from './kinds.js';
 export const KiB = 1024;
 export const MiB = 1024 * KiB;
 
-export type Bytes = Uint8Array<ArrayBuffer>;
+/** `Uint8Array<ArrayBuffer>`, in words that TypeScript before 5.7 also knows. */
+export type Bytes = ReturnType<Uint8Array['slice']>;
 
 /** A part of an archive, as `new Blob` takes them. A Blob stands for its bytes, so that they can be joined without being read. */
 export type Part = Bytes | Blob;
