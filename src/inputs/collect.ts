@@ -6,6 +6,7 @@ import { breathe } from '../platform/waiting.js';
 import { accepts, type CollectOptions } from './filter.js';
 import type { Handle } from './folders.js';
 import { type Item, toItem } from './item.js';
+import { notice } from './slips/notice.js';
 
 type List = Iterable<unknown> | AsyncIterable<unknown>;
 
@@ -26,15 +27,21 @@ const isFromArchive = (input: unknown): input is ArchiveEntry => 'pax' in Object
 
 const loadRepacked = (): Promise<typeof import('./repacked.js')> => load('repacking', () => import('./repacked.js'));
 
-async function checkIntegrity({ integrity = '', label }: Item): Promise<void> {
-  const { isIntegrity } = await load('integrity', () => import('./integrity.js'));
-  demand(isIntegrity(integrity), 'integrity must look like "sha256-<base64 or hex>".', label);
-}
+const loadIntegrity = (): Promise<typeof import('./integrity.js')> => load('integrity', () => import('./integrity.js'));
 
 /** Turns whatever a caller passed into items. */
 export function collect(inputs: unknown, options: CollectOptions): Collection {
   const list = toList(inputs);
   return { items: toItems(list, options), lazy: !('length' in list || 'size' in list) };
+}
+
+/** Throws at once for a bad entry of an array. Another kind of list might be used up by a look. */
+export function checkList(inputs: unknown): void {
+  const list = toList(inputs);
+  if (!Array.isArray(list)) return;
+  list.forEach((input, index) => {
+    if (!isHandle(input) && !isFromArchive(input)) toItem(input, index);
+  });
 }
 
 function toList(inputs: unknown): List {
@@ -43,6 +50,7 @@ function toList(inputs: unknown): List {
   if (isHandle(inputs)) return [inputs];
   if (Symbol.iterator in inputs || Symbol.asyncIterator in inputs) return inputs as List;
   demand(kindOf(inputs) === 'Object', advice);
+  if ('src' in inputs || 'name' in inputs) notice('paths', inputs);
   return Object.entries(inputs).map(([name, data]) => ({ name, data }));
 }
 
@@ -53,7 +61,7 @@ async function* toItems(list: List, options: CollectOptions): AsyncGenerator<Ite
     if (isHandle(input)) yield* (await loadFolders()).walk(input, options);
     else {
       const item = isFromArchive(input) ? (await loadRepacked()).fromArchive(input, index) : toItem(input, index);
-      if (item.integrity !== undefined) await checkIntegrity(item);
+      if (item.integrity !== undefined) (await loadIntegrity()).checkIntegrity(item);
       if (typeof item.name !== 'string' || accepts(options, item.name, item)) yield item;
       else release(item);
     }

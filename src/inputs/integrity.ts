@@ -1,3 +1,6 @@
+import { demand } from '../platform/errors.js';
+import type { Item } from './item.js';
+
 /** The bytes in a digest of each algorithm, strongest first. */
 export const DIGEST_LENGTHS = { sha512: 64, sha384: 48, sha256: 32, sha1: 20, md5: 16 };
 
@@ -19,4 +22,7 @@ export function parseDigest(token: string): Digest | undefined {
   return isHex || digits.length === Math.ceil((4 * length) / 3) ? { algorithm, digits, isHex } : undefined;
 }
 
-export const isIntegrity = (integrity: string): boolean => `${integrity}`.trim().split(/\s+/).every(parseDigest);
+export function checkIntegrity({ integrity, label }: Item): void {
+  const tokens = `${integrity}`.trim().split(/\s+/);
+  demand(tokens.every(parseDigest), 'integrity must look like "sha256-<base64 or hex>".', label);
+}

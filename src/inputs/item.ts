@@ -6,6 +6,7 @@ import { is, isBlob } from '../platform/kinds.js';
 import { checkNameLimit } from '../platform/name-limit.js';
 import { isCount, isText, toSeconds } from '../platform/values.js';
 import { cleanPath } from './names.js';
+import { notice } from './slips/notice.js';
 import type { Data, Entry } from './types.js';
 import { parseSource, urlName } from './url.js';
 
@@ -68,20 +69,30 @@ function fromEntry(entry: Entry, place: string): Item {
     gid = 0,
     uname = '',
     gname = '',
+    name: givenName,
+    type: givenType,
+    mode: givenMode,
+    mtime,
+    ...rest
   } = entry;
+  // Never a reason to refuse: apps pass their own records.
+  const unread = Object.keys(rest);
+  if (unread.length) notice('entry', entry);
   const file: Partial<File> = isBlob(data) ? data : {};
-  const name = entry.name ?? (file.webkitRelativePath || file.name);
+  const name = givenName ?? (file.webkitRelativePath || file.name);
   const given = typeof name === 'string' && name;
   const url = src === undefined || typeof src === 'function' ? undefined : parseSource(src, given || place);
   const label = given || (url ? urlName(url) : place);
   const check = (condition: unknown, message: string): void => demand(condition, message, label);
 
   const empty = src === undefined && data === undefined;
-  const type = entry.type ?? (empty && label.endsWith('/') ? 'directory' : 'file');
+  const type = givenType ?? (empty && label.endsWith('/') ? 'directory' : 'file');
   const isLink = type === 'symlink' || type === 'link';
-  const mode = entry.mode ?? (type === 'directory' ? 0o755 : type === 'symlink' ? 0o777 : 0o644);
-  if (type === 'file') check(!empty && (src === undefined || data === undefined), 'give either src or data.');
-  else {
+  const mode = givenMode ?? (type === 'directory' ? 0o755 : type === 'symlink' ? 0o777 : 0o644);
+  if (type === 'file') {
+    const instead = empty && unread.length ? `, not ${unread}` : '';
+    check((src === undefined) !== (data === undefined), `give either src or data${instead}.`);
+  } else {
     check(isLink || type === 'directory', 'type must be file, directory, symlink or link.');
     check(empty && !size, `a ${type} has no content.`);
   }
@@ -99,7 +110,7 @@ function fromEntry(entry: Entry, place: string): Item {
     label,
     name,
     key,
-    mtime: toSeconds(entry.mtime ?? file.lastModified, label),
+    mtime: toSeconds(mtime ?? file.lastModified, label),
     attributes: { type, mode: mode & 0o7777, uid, gid, uname, gname, linkname },
   };
   const own = { ...common, ...content, url, size: content.bytes?.length ?? content.blob?.size };

@@ -1,4 +1,5 @@
 import { FORMAT_NAMES } from '../formats/writers.js';
+import { notice } from '../inputs/slips/notice.js';
 import { demand } from '../platform/errors.js';
 import { isCount, isText, toSeconds } from '../platform/values.js';
 import { STORE_KINDS } from '../storage/store.js';
@@ -53,9 +54,11 @@ export function checkOptions(options: BundleOptions): void {
     resumeKey: text,
     prefix: [isText, 'text without NUL'],
   };
+  const { fetchOptions, portableNames, mtime, ...ruled } = options;
+  if (Object.keys(ruled).some((name) => !(name in rules))) notice('options', options);
   for (const [name, [test, expected]] of Object.entries(rules)) {
     const value = options[name as keyof BundleOptions];
     demand(value === undefined || test(value), `The option ${name} must be ${expected}.`);
   }
-  toSeconds(options.mtime);
+  toSeconds(mtime);
 }

@@ -1,6 +1,7 @@
 import { Network } from '../download/network.js';
 import { Journal } from '../download/resume/journal.js';
 import type { ArchiveWriter } from '../formats/format.js';
+import { checkList } from '../inputs/collect.js';
 import type { Archive, Output } from '../outputs/output.js';
 import type { JobContext } from '../pipeline/archive.js';
 import { makeArchive } from '../pipeline/archive.js';
@@ -80,6 +81,8 @@ export class Run {
       this.#follow(options.signal);
       this.#follow(options.fetchOptions?.signal);
       signal.throwIfAborted();
+      // The picker makes a file, and StreamSaver a download, before the pipeline starts.
+      if (fileName) checkList(this.#inputs);
       const { value, blob } = await abortable(output(this.#archive(fileName)), signal);
       const restsOnOldRecords = this.report.resumedBytes > 0 && losesBlobsWithTheirRecords();
       const underBlob = restsOnOldRecords ? 'retire' : 'deliver';

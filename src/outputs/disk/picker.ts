@@ -1,6 +1,8 @@
-import { isAbort } from '../../platform/errors.js';
+import { ignore, isAbort } from '../../platform/errors.js';
 import type { Archive } from '../output.js';
-import { notWritten, pour } from './sink.js';
+import { notWritten, pour, type Sink } from './sink.js';
+
+type PickedFile = FileSystemFileHandle & { remove?(): Promise<void> };
 
 /** Where it is missing, calling it throws, which counts as a picker that cannot be used. */
 declare function showSaveFilePicker(options: { suggestedName: string }): Promise<FileSystemFileHandle>;
@@ -18,5 +20,19 @@ export async function pickFile(suggestedName: string): Promise<FileSystemFileHan
 
 /** From here on even an AbortError is a fault, such as a virus scan that blocks the file. */
 export async function writeToFile(archive: Archive, handle: FileSystemFileHandle): Promise<void> {
-  await pour(archive, (await handle.createWritable().catch(notWritten)).getWriter(), notWritten);
+  let sink: Sink | undefined;
+  try {
+    sink = (await handle.createWritable().catch(notWritten)).getWriter();
+    await pour(archive, sink, notWritten);
+  } catch (error) {
+    removeIfEmpty(handle, sink).catch(ignore);
+    throw error;
+  }
+}
+
+/** The picker has made the file, and an empty one would pass for a download. */
+async function removeIfEmpty(handle: PickedFile, sink?: Sink): Promise<void> {
+  // An open file is locked.
+  await sink?.abort();
+  if (!(await handle.getFile()).size) await handle.remove?.();
 }

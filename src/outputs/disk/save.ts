@@ -1,10 +1,10 @@
-import { demand, isAbort, TarhaulError } from '../../platform/errors.js';
+import { notice } from '../../inputs/slips/notice.js';
+import { demand, TarhaulError } from '../../platform/errors.js';
 import { load } from '../../platform/load.js';
 import { isText } from '../../platform/values.js';
 import type { Archive, Delivery } from '../output.js';
 import { downloadByLink } from './link.js';
 import { pickFile, writeToFile } from './picker.js';
-import { notWritten, pour } from './sink.js';
 import type { SaveMethod, SaveOptions } from './types.js';
 
 const METHODS = ['auto', 'picker', 'streamsaver', 'download'];
@@ -13,15 +13,14 @@ const METHODS = ['auto', 'picker', 'streamsaver', 'download'];
 export async function toDisk(
   archive: Archive,
   fileName: string,
-  { via = 'auto', streamSaverUrl }: SaveOptions = {},
+  { via = 'auto', streamSaverUrl, ...rest }: SaveOptions = {},
 ): Promise<Delivery<SaveMethod>> {
-  const { signal } = archive.waiting;
+  if (Object.keys(rest).length) notice('save', rest);
   demand(isText(fileName) && fileName, 'save() needs a file name.');
-  demand(METHODS.includes(via), 'via must be auto, picker, streamsaver or download.');
+  demand(METHODS.includes(via), `The option via must be ${METHODS.join(' or ')}.`);
   if (!globalThis.document) throw new TarhaulError('unsupported', 'save() needs a page. Use stream() or blob() here.');
 
   const handle = via === 'auto' || via === 'picker' ? await pickFile(fileName) : undefined;
-  signal.throwIfAborted();
   if (handle) {
     await writeToFile(archive, handle);
     return { value: 'picker' };
@@ -31,20 +30,14 @@ export async function toDisk(
     throw new TarhaulError('unsupported', message);
   }
   if (via === 'streamsaver' || (via === 'auto' && streamSaverUrl)) {
-    const sink = await load('StreamSaver', () => import('./streamsaver.js'))
-      .then(({ openStreamSaver }) => openStreamSaver(fileName, streamSaverUrl, signal))
+    const write = await load('StreamSaver', () => import('./streamsaver.js'))
+      .then(({ openStreamSaver }) => openStreamSaver(archive, fileName, streamSaverUrl))
       .catch((error: unknown) => (via === 'auto' ? undefined : Promise.reject(error)));
-    if (sink) {
-      await pour(archive, sink, notDownloaded);
+    if (write) {
+      await write();
       return { value: 'streamsaver' };
     }
   }
-  signal.throwIfAborted();
+  archive.waiting.signal.throwIfAborted();
   return { value: 'download', blob: await downloadByLink(archive, fileName) };
-}
-
-/** In the browser's download list the user can cancel. */
-function notDownloaded(cause: unknown): never {
-  if (cause instanceof TarhaulError || isAbort(cause)) throw cause;
-  notWritten(cause);
 }

@@ -1,8 +1,9 @@
-import { demand, ignore, TarhaulError } from '../../platform/errors.js';
+import { demand, ignore, isAbort, TarhaulError } from '../../platform/errors.js';
 import { load } from '../../platform/load.js';
 import { abortable } from '../../platform/waiting.js';
+import type { Archive } from '../output.js';
 import type { News, Question } from './helper/messages.js';
-import type { Sink } from './sink.js';
+import { notWritten, pour, type Sink } from './sink.js';
 
 /** How long the helper page and its service worker get to answer. StreamSaver itself would wait for ever. */
 const ANSWER_MS = 5000;
@@ -14,12 +15,16 @@ let working: string | undefined;
 
 const unusable = (why: string): TarhaulError => new TarhaulError('unsupported', `StreamSaver cannot be used: ${why}.`);
 
-/** Resolves once the browser has really asked for the download. Until then, another way can still be taken. */
+/**
+ * Resolves, with what writes the archive, once the browser has really asked for the download. Until then, another way
+ * can still be taken.
+ */
 export async function openStreamSaver(
+  archive: Archive,
   fileName: string,
   helperUrl: string | undefined,
-  signal: AbortSignal,
-): Promise<Sink> {
+): Promise<() => Promise<void>> {
+  const { signal } = archive.waiting;
   demand(helperUrl, 'via "streamsaver" needs streamSaverUrl.');
   const url = new URL(helperUrl, document.baseURI);
   if (url.origin !== location.origin) throw unusable("streamSaverUrl must be on the page's own origin");
@@ -44,12 +49,19 @@ export async function openStreamSaver(
 
   const finished = helper.hear('finished');
   finished.catch(ignore);
-  return {
+  const sink: Sink = {
     write: (bytes) => writer.write(bytes),
     abort: (reason) => writer.abort(`${reason}`),
     close: () => writer.close().then(() => finished),
     closed: finished,
   };
+  return () => pour(archive, sink, notDownloaded);
+}
+
+/** In the browser's download list the user can cancel. */
+function notDownloaded(cause: unknown): never {
+  if (cause instanceof TarhaulError || isAbort(cause)) throw cause;
+  notWritten(cause);
 }
 
 /** Our own line to the service worker, for what StreamSaver does not tell. It lasts until the signal aborts. */

@@ -1,0 +1,12 @@
+import { ignore } from '../../platform/errors.js';
+
+/** What a caller passed: `bundle`'s options, `save`'s, one entry, or an object of `path: data`. */
+export type Place = 'options' | 'save' | 'entry' | 'paths';
+
+let hints: Promise<typeof import('./hints.js')> | undefined;
+
+/** Has a likely slip explained on the console. No job waits for that, or fails if the texts cannot load. */
+export function notice(place: Place, given: object): void {
+  hints ??= import('./hints.js');
+  hints.then(({ warn }) => warn(place, given)).catch(ignore);
+}
