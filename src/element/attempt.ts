@@ -1,4 +1,7 @@
-import { type BundleOptions, discardJob, type Inputs, type Job, type SaveOptions } from '../index.js';
+import type { Inputs } from '../inputs/types.js';
+import type { BundleOptions, Job } from '../job/types.js';
+import type { SaveOptions } from '../outputs/disk/types.js';
+import { discardJob } from '../storage/stored-jobs.js';
 import { bundleSomething } from './never-empty.js';
 import { stayAwake, warnBeforeLeaving } from './vigil.js';
 

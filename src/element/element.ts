@@ -1,12 +1,7 @@
-import {
-  type BundleOptions,
-  discardJob,
-  type Inputs,
-  type Job,
-  type Progress,
-  type SaveOptions,
-  storedJobs,
-} from '../index.js';
+import type { Inputs } from '../inputs/types.js';
+import type { BundleOptions, Job, Progress } from '../job/types.js';
+import type { SaveOptions } from '../outputs/disk/types.js';
+import { discardJob, storedJobs } from '../storage/stored-jobs.js';
 import { Attempt } from './attempt.js';
 import { type Choice, choose, recall, remember } from './choice.js';
 import type { Labels } from './labels.js';

@@ -1,5 +1,8 @@
 // With `onError: 'skip'`, a job whose entries all fail gives an archive of nothing. This one fails instead.
-import { type BundleOptions, bundle, type Input, type Inputs, type Job } from '../index.js';
+
+import type { Input, Inputs } from '../inputs/types.js';
+import { bundle } from '../job/bundle.js';
+import type { BundleOptions, Job } from '../job/types.js';
 import { NoInputs } from './reasons.js';
 
 type List = Iterable<Input> | AsyncIterable<Input>;
@@ -27,45 +30,23 @@ export function bundleSomething(inputs: Inputs, options: BundleOptions): Job {
   if (!lazy && isEmpty(source)) throw new NoInputs();
   if (usedIterators.has(source)) throw new NoInputs('An iterator can be read once. Set inputs to a function.');
   if (lazy && 'next' in source) usedIterators.add(source);
-  let hasEnded = false;
-
-  /** @param leaving Entries that are still counted, but will not be in the archive. */
-  function check(leaving = 0): void {
-    const { skipped } = job.report;
-    if (!skipped[0]) return;
-    const { files, active, totalFiles = hasEnded ? files + active.length : Infinity } = job.progress;
-    if (skipped.length >= totalFiles - leaving) job.stop(skipped[0].error);
-  }
-
-  async function* watched(list: List): AsyncGenerator<Input> {
-    let count = 0;
-    for await (const input of list) {
-      count++;
-      yield input;
-    }
-    if (!count) throw new NoInputs();
-    // With ignore rules the library reads ahead of what it counts.
-    hasEnded = !options.ignoreFiles;
-    check();
-  }
-
-  const { filter } = options;
-  const watchedFilter: BundleOptions['filter'] = (entry) => {
-    const isWanted = !!filter?.(entry);
-    if (!isWanted) check(1);
-    return isWanted;
-  };
-  const job = bundle(lazy ? watched(source) : inputs, { ...options, filter: filter && watchedFilter });
-
-  // `onProgress` runs on a timer, and a few 404s are saved before its first call. Holding back the end of a plain list
-  // would cost its totals and the time left. So the report is watched, which learns of each failure in time.
-  const { skipped } = job.report;
-  Object.defineProperty(skipped, 'push', {
-    value(...entries: typeof skipped): number {
-      Array.prototype.push.apply(skipped, entries);
-      check();
-      return skipped.length;
+  const { onProgress } = options;
+  const job = bundle(lazy ? notEmpty(source) : inputs, {
+    ...options,
+    onProgress(progress) {
+      const { skipped } = job.report;
+      if (skipped[0] && skipped.length === progress.totalFiles) throw skipped[0].error;
+      onProgress?.(progress);
     },
   });
   return job;
+}
+
+async function* notEmpty(list: List): AsyncGenerator<Input> {
+  let count = 0;
+  for await (const input of list) {
+    count++;
+    yield input;
+  }
+  if (!count) throw new NoInputs();
 }

@@ -116,6 +116,7 @@ export class Run {
       meter: this.#meter,
       report: this.report,
       openJournal: () => this.#openJournal(),
+      tell: () => this.#tell(),
       follow: (signal) => this.#follow(signal),
       fail: this.stop,
     };

@@ -27,6 +27,8 @@ export interface JobContext {
   /** What earlier runs of the same `resumeKey` have stored. */
   openJournal(): Promise<Journal | undefined>;
   follow(signal: AbortSignal): void;
+  /** Tells the app of the progress now. */
+  tell(): void;
   fail(error: unknown): void;
 }
 
@@ -73,4 +75,6 @@ export async function* makeArchive(
       yield part;
     }
   }
+  // While the app can still refuse an archive that lacks too much.
+  if (report.skipped.length) job.tell();
 }

@@ -34,7 +34,7 @@ export async function openStore(choice: StorageChoice = 'auto', resumeKey?: stri
   } catch (cause) {
     if (cause instanceof TarhaulError) throw cause;
     if (choice === 'auto') return openMemory();
-    const message = 'IndexedDB cannot store Blobs here. Use storage "auto" to fall back to memory.';
+    const message = 'IndexedDB cannot store Blobs here. Use storage "auto".';
     throw new TarhaulError('storage', message, { cause });
   }
 }
