@@ -87,6 +87,7 @@ export class Download {
       for (const { connection } of this.#exchanges) connection.close();
       return !this.#exchanges.size;
     }
+    if (this.#receiver.isRestarting) return false;
     this.#spares?.review();
     if (!this.#exchanges.size || this.#spares?.coversFront === false) this.#continue();
     return false;

@@ -17,6 +17,8 @@ export interface Exchange {
   claim?: number;
   /** For a replay and its shortcut: the other. The first to bring new bytes stays. */
   rival?: Exchange;
+  /** Of the bytes that it was judged against. */
+  generation?: number;
   /** The file has started, or started again, with this answer. */
   startedFile?: boolean;
   /** It is not being read. */

@@ -42,6 +42,11 @@ export class Merge {
     this.#checksum = replay && target.passedOn && target.checksum !== undefined ? 0 : undefined;
   }
 
+  /** Where the bytes that it has been given end, those that still wait included. */
+  get received(): number {
+    return this.position + (this.#pending?.length ?? 0);
+  }
+
   /** Throws a `Mismatch`, and then writes none of `chunk`. Calls for one file must not overlap in time. */
   async add(chunk: Bytes): Promise<void> {
     const bytes = this.#pending ? concat([this.#pending, chunk]) : chunk;

@@ -5,6 +5,7 @@ import { now } from '../platform/waiting.js';
 import { endingOf } from './answers/ending.js';
 import type { Accepted } from './answers/judge.js';
 import { isAlike, measured, overlapFor, type Version } from './answers/version.js';
+import { CLOSED } from './connection.js';
 import type { Exchange } from './exchange.js';
 import { FileChanged, onlyAPart } from './failures.js';
 import { loadSpares } from './load-spares.js';
@@ -31,6 +32,8 @@ export interface ExchangeEvents {
 export class Receiver {
   /** Answers were joined on the strength of `integrity` alone. */
   isMixed = false;
+  /** The target is being given a new body, so what it holds says nothing. */
+  isRestarting = false;
   /** No retry can help. */
   isHopeless = false;
   readonly #resource: Resource;
@@ -40,6 +43,8 @@ export class Receiver {
   /** The last step that changes the target. They run one after another. */
   #turn: Promise<unknown> = Promise.resolve();
   #versions = 0;
+  /** Rises whenever bytes that were held are dropped. */
+  #generation = 0;
   /** The most bytes that any version has had. */
   #furthest = 0;
 
@@ -53,20 +58,20 @@ export class Receiver {
   async receive(exchange: Exchange): Promise<Outcome> {
     const { connection, range } = exchange;
     const target = this.#target;
-    const versions = this.#versions;
+    exchange.generation = this.#generation;
     const { response, verdict } = await this.#resource.ask(connection, { range, known: target.version });
     if (verdict.kind === 'refused') throw verdict.error;
     if (verdict.kind === 'unusable') return 'unusable';
     if (verdict.start > 0 && !(await this.#rangesAreDecoded())) return 'unusable';
     exchange.end = verdict.end;
-    const continues = this.#continues(verdict);
-    if (!continues && !(await this.#begin(response, verdict.version, 0))) return 'unwanted';
-    if (continues && !verdict.start) target.replaying();
-    // Another answer has brought a new version while this one was judged against the old.
-    if (continues && versions !== this.#versions) return 'unusable';
-    const overlap = overlapFor(target.version as Version);
-    exchange.startedFile = !continues;
-    exchange.merge = new Merge(target, verdict.start, overlap, continues && !verdict.start);
+    const isWanted = await this.#inTurn(exchange, () => {
+      exchange.startedFile = !this.#continues(exchange, verdict);
+      return !exchange.startedFile || this.#begin(exchange, response, verdict.version, 0);
+    });
+    if (!isWanted) return 'unwanted';
+    const isReplay = !exchange.startedFile && !verdict.start;
+    if (isReplay) target.replaying();
+    exchange.merge = new Merge(target, verdict.start, overlapFor(target.version as Version), isReplay);
     this.#events.accepted(exchange);
     const outcome = await this.#read(exchange, response, verdict);
     return (
@@ -81,7 +86,7 @@ export class Receiver {
   }
 
   /** Whether to hold this answer against the bytes that are there, rather than start again. */
-  #continues({ version, proof }: Accepted): boolean {
+  #continues(exchange: Exchange, { version, proof }: Accepted): boolean {
     const { version: known, body, passedOn, checksum } = this.#target;
     if (!known || !(body.size || passedOn)) return false;
     if (proof) return true;
@@ -91,36 +96,42 @@ export class Receiver {
       const error = new FileChanged(this.#target.label);
       throw version.etag ? this.#giveUp(error) : error;
     }
-    body.dropAhead();
+    this.#dropAhead(exchange);
     return true;
   }
 
-  async #begin(response: Response, version: Version, keep: number): Promise<boolean> {
+  async #begin(exchange: Exchange, response: Response, version: Version, keep: number): Promise<boolean> {
     const { label, body } = this.#target;
     if (body.size && ++this.#versions > MOST_VERSIONS) {
       this.#giveUp(new TarhaulError('network', 'it keeps changing on the server.', { entry: label }));
     }
     this.isMixed = false;
-    return this.#target.begin(response, version, this.#resource.url, keep);
+    exchange.generation = ++this.#generation;
+    this.isRestarting = true;
+    const isWanted = await this.#target.begin(response, version, this.#resource.url, keep);
+    this.isRestarting = false;
+    return isWanted;
+  }
+
+  /** What lies behind the first gap may be of another version than this answer. */
+  #dropAhead(exchange: Exchange): void {
+    exchange.generation = ++this.#generation;
+    this.#target.body.dropAhead();
   }
 
   /** Resolves with nothing where the body has been read to its end. */
   async #read(exchange: Exchange, response: Response, verdict: Accepted): Promise<Outcome | undefined> {
     const merge = exchange.merge as Merge;
     const target = this.#target;
-    const versions = this.#versions;
     // Where the code for spare requests is at hand, it has its say before the first read.
     await Promise.resolve();
     for (;;) {
       await this.#waitForRoom(exchange);
       const bytes = await exchange.connection.read();
       if (!bytes) return undefined;
-      if (merge.position + bytes.length > (exchange.end ?? Infinity)) return this.#overran(response, verdict);
+      if (merge.position + bytes.length > (exchange.end ?? Infinity)) return this.#overran(exchange, response, verdict);
       const before = merge.written;
-      const fits = await this.#inTurn(() => {
-        const isOutdated = !!exchange.range && versions !== this.#versions;
-        return !isOutdated && this.#add(bytes, exchange, response, verdict);
-      });
+      const fits = await this.#inTurn(exchange, () => this.#add(bytes, exchange, response, verdict));
       if (!fits) return 'unusable';
       // A file that changes and is cut at every request must not be retried for ever.
       const isNew = merge.written > before && (!exchange.startedFile || target.body.size > this.#furthest);
@@ -141,7 +152,7 @@ export class Receiver {
     } catch (error) {
       if (!(error instanceof Mismatch)) throw error;
       if (exchange.range) return false;
-      await this.#change(response, verdict.version, error.agreed);
+      await this.#change(exchange, response, verdict.version, error.agreed);
       exchange.startedFile = true;
       await merge.add(bytes);
     }
@@ -162,8 +173,9 @@ export class Receiver {
     exchange.blocked = false;
   }
 
-  #inTurn<T>(step: () => T | Promise<T>): Promise<T> {
-    const result = this.#turn.then(step);
+  /** An answer is dropped once another has replaced the bytes that it was judged against. */
+  #inTurn<T>(exchange: Exchange, step: () => T | Promise<T>): Promise<T> {
+    const result = this.#turn.then(() => (exchange.generation === this.#generation ? step() : Promise.reject(CLOSED)));
     this.#turn = result.catch(() => undefined);
     return result;
   }
@@ -184,20 +196,16 @@ export class Receiver {
   }
 
   /** A plain answer differs from the bytes that are held, after the first `agreed`. */
-  async #change(response: Response, version: Version, agreed: number): Promise<void> {
+  async #change(exchange: Exchange, response: Response, version: Version, agreed: number): Promise<void> {
     const { passedOn, body, label } = this.#target;
-    if (!passedOn) return void (await this.#begin(response, version, agreed));
-    if (agreed < body.end) this.#giveUp(new FileChanged(label));
-    this.#versions++;
-    body.dropAhead();
+    if (!passedOn) await this.#begin(exchange, response, version, agreed);
+    else if (agreed >= body.end) this.#dropAhead(exchange);
+    else this.#giveUp(new FileChanged(label));
   }
 
   /** An answer that is longer than it said was not what it said, and some of it has been written. */
-  async #overran(response: Response, { version }: Accepted): Promise<Outcome> {
-    const { passedOn, label } = this.#target;
-    const message = 'the server sent more than its Content-Range names.';
-    if (passedOn) this.#giveUp(new TarhaulError('size-mismatch', message, { entry: label }));
-    await this.#inTurn(() => this.#begin(response, version, 0));
+  async #overran(exchange: Exchange, response: Response, { version }: Accepted): Promise<Outcome> {
+    await this.#inTurn(exchange, () => this.#change(exchange, response, version, 0));
     return 'cut';
   }
 
@@ -209,18 +217,24 @@ export class Receiver {
     throw onlyAPart(this.#target.label, 206);
   }
 
-  async #endWhole({ merge, connection, range }: Exchange, response: Response, { version }: Accepted): Promise<Outcome> {
+  async #endWhole(exchange: Exchange, response: Response, { version }: Accepted): Promise<Outcome> {
+    const { connection, range } = exchange;
+    const merge = exchange.merge as Merge;
     const target = this.#target;
     const network = this.#network;
-    const size = merge?.position ?? 0;
+    const size = merge.received;
     let ending = endingOf(response, size);
     if (ending === 'doubtful') {
       ending = (await (await loadSpares(network))?.endingByTiming(connection, this.#resource, network)) ?? ending;
     }
-    const isShorter = size < target.body.size;
+    const isShorter = size > merge.position || size < (target.body.ranges.at(-1)?.end ?? 0);
     if (ending === 'cut' || (isShorter && ending === 'doubtful')) return 'cut';
     if (isShorter && range) return 'unusable';
-    if (isShorter) await this.#inTurn(() => this.#change(response, version, size));
+    await this.#inTurn(exchange, async () => {
+      if (!isShorter) return;
+      await this.#change(exchange, response, version, merge.position);
+      await merge.add(new Uint8Array());
+    });
     const isWhole = ending === 'whole' || ((await target.isVouchedFor()) ?? ending === 'likely');
     if (isWhole) return 'complete';
     return (await loadSpares(network))?.settleDoubt(this.#resource, target) ?? 'unverified';
