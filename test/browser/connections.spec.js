@@ -136,7 +136,7 @@ test('a pause closes all of the connections', async ({ tab, server }) => {
 });
 
 test('a stopped reader stops several connections within a bound @core', async ({ tab, server }) => {
-  const src = serveFar(server, { size: 4096 * MiB, link: { ...THROTTLED, connectionRate: 24 * MiB } });
+  const src = serveFar(server, { size: 4096 * MiB, link: { ...THROTTLED, connectionRate: 16 * MiB } });
   const held = await tab.run(async (src) => {
     const job = bundle([src]);
     const reader = job.stream().getReader();

@@ -1,13 +1,13 @@
 // Fetches one file over several connections.
 
 import { KiB, MiB } from '../../platform/bytes.js';
-import { now } from '../../platform/waiting.js';
 import type { Version } from '../answers/version.js';
 import type { Exchange } from '../exchange.js';
 import { MOST_CONNECTIONS } from '../scheduler/concurrency.js';
 import { type Allowance, allowanceOf, Trial } from './allowance.js';
 import type { Stretch } from './coverage.js';
 import { firstHole, positionOf, reachOf } from './coverage.js';
+import { Gauge } from './gauge.js';
 import type { SpareHost } from './host.js';
 import type { SafeClose } from './safe-close.js';
 
@@ -37,11 +37,13 @@ export class Splitter {
   readonly #allowance: Allowance;
   /** Whether the server has shown that it serves this file in ranges. */
   #proven = false;
+  readonly #gauge: Gauge;
   #hasSplit = false;
   #trial: Trial | undefined;
 
   constructor(download: SpareHost, safeClose: SafeClose) {
     this.#safeClose = safeClose;
+    this.#gauge = new Gauge(download.target.body.size);
     this.#download = download;
     this.#allowance = allowanceOf(download.resource.origin);
   }
@@ -67,6 +69,7 @@ export class Splitter {
     const overtaken = [...exchanges].filter((exchange) => this.#isOvertaken(exchange));
     for (const exchange of overtaken) this.#retire(exchange);
     this.#judgeTrial();
+    this.#gauge.note(target.body.size);
     if (!ranges.voluntary || ![...exchanges].some(({ merge }) => merge?.written)) return;
     // The probe does not wait for a free connection, so that none stands idle while it is under way.
     if (this.#wantsMore() && this.#isProven())
@@ -137,10 +140,10 @@ export class Splitter {
     const { target, network, resource, exchanges } = this.#download;
     const [first] = exchanges;
     if (this.#proven || !first?.merge) return this.#proven;
-    const rate = first.merge.written / Math.max(1, now() - first.connection.answered);
+    const rate = this.#gauge.rateOf(first.merge.written, first.connection.answered);
     const isAsked = !!network.options.connections;
     const left = this.#length - target.body.size;
-    if (!isAsked && (left < WORTH_SPLITTING || left / rate < WORTH_SPLITTING_MS)) return false;
+    if (!isAsked && (left < WORTH_SPLITTING || left / rate < WORTH_SPLITTING_MS || this.#gauge.isFast)) return false;
     this.#proven = !!(first.range && first.end) || this.#safeClose.recovery(first, false) === 'range';
     if (this.#proven && !isAsked && resource.origin.active === 1) this.#trial = new Trial(rate, target.body.size);
     return this.#proven;

@@ -1,0 +1,40 @@
+import { KiB, MiB } from '../../platform/bytes.js';
+import { now } from '../../platform/waiting.js';
+
+/** A connection this fast, in bytes a millisecond, leaves so much in buffers when it is closed that more would not pay. */
+const FAST = (32 * MiB) / 1000;
+/** Fewer bytes say nothing about a rate. */
+const TELLING = 2 * MiB;
+/** This much at once had been waiting to be read. */
+const BURST = 512 * KiB;
+/** How long a sign of speed counts. */
+const REMEMBERED_MS = 3000;
+
+/** Tells a slow connection from a fast one that stands still now and then. */
+export class Gauge {
+  #size: number;
+  #lastBytes = now();
+  #lastFast = -Infinity;
+
+  constructor(size: number) {
+    this.#size = size;
+  }
+
+  get isFast(): boolean {
+    return now() - this.#lastFast < REMEMBERED_MS;
+  }
+
+  /** @param size How many bytes the file has now. */
+  note(size: number): void {
+    if (size > this.#size) this.#lastBytes = now();
+    if (size - this.#size >= BURST) this.#lastFast = now();
+    this.#size = size;
+  }
+
+  /** In bytes a millisecond, up to the last that came. */
+  rateOf(bytes: number, since: number): number {
+    const rate = bytes / Math.max(1, this.#lastBytes - since);
+    if (bytes >= TELLING && rate > FAST) this.#lastFast = this.#lastBytes;
+    return rate;
+  }
+}
