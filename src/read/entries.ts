@@ -25,20 +25,23 @@ export function entries(source: ArchiveSource, options: ReadOptions = {}): Async
   return readEntries(source, options);
 }
 
-/**
- * @param satisfied Given where most content will not be read. Asked after each entry: whether to stop, with only the
- * checksum left to verify.
- */
+interface Purpose {
+  /** Asked after each entry: whether to stop, with only the checksum left to verify. */
+  satisfied?(): boolean;
+  /** Most content will not be read, so a URL is worth reading in ranges. */
+  mayJump?: boolean;
+  limits?: Limits;
+}
+
 export async function* readEntries(
   archive: ArchiveSource,
   options: ReadOptions,
-  satisfied?: () => boolean,
-  limits = new Limits(options),
+  { satisfied, mayJump = false, limits = new Limits(options) }: Purpose = {},
 ): AsyncGenerator<ArchiveEntry, void> {
   checkReadOptions(options);
   const { signal, onProgress } = options;
   const select = await selector(options);
-  const source = await openSource(archive, options, !!satisfied);
+  const source = await openSource(archive, options, mayJump);
   let bytes = 0;
   let due = 0;
   const reached = (offset: number): void => {

@@ -35,7 +35,7 @@ export async function extract(
   const limits = new Limits(options);
   const target = new Target(directory, options, limits);
   const skipped: ExtractResult['skipped'] = [];
-  for await (const entry of readEntries(source, options, undefined, limits)) {
+  for await (const entry of readEntries(source, options, { limits })) {
     const { name } = entry;
     const refusal = await target.put(entry).catch((cause: unknown): Refusal => {
       const kind = (cause as Error | undefined)?.name ?? '';

@@ -4,6 +4,7 @@ import { is } from '../platform/kinds.js';
 import { isText } from '../platform/values.js';
 import { readEntries } from './entries.js';
 import { Limits } from './limits.js';
+import { withFallback } from './remote.js';
 import { globMatcher, withoutDot } from './select.js';
 import type { ArchiveSource, ReadOptions } from './types.js';
 
@@ -17,18 +18,20 @@ const unresolved = ({ name, linkname }: EntryInfo): TarhaulError =>
   );
 
 /** What an archive holds, without its content. In an uncompressed Blob, only the headers are read. */
-export async function list(source: ArchiveSource, options: ReadOptions = {}): Promise<EntryInfo[]> {
-  const all: EntryInfo[] = [];
-  for await (const { stream, blob, bytes, text, json, ...info } of readEntries(source, options, () => false))
-    all.push(info);
-  return all;
+export function list(source: ArchiveSource, options: ReadOptions = {}): Promise<EntryInfo[]> {
+  return withFallback(async (mayJump) => {
+    const all: EntryInfo[] = [];
+    for await (const { stream, blob, bytes, text, json, ...info } of readEntries(source, options, { mayJump }))
+      all.push(info);
+    return all;
+  });
 }
 
 /** Every file of an archive, by name. Of two with one name the later wins, as on extraction. */
 export async function readFiles(source: ArchiveSource, options: ReadOptions = {}): Promise<Map<string, File>> {
   const files = new Map<string, File>();
   const limits = new Limits(options);
-  for await (const entry of readEntries(source, options, undefined, limits)) {
+  for await (const entry of readEntries(source, options, { limits })) {
     if (entry.type !== 'file' && entry.type !== 'link') continue;
     const content = entry.type === 'file' ? await entry.blob() : files.get(entry.linkname);
     if (!content) throw unresolved(entry);
@@ -46,13 +49,16 @@ export async function readEntry(source: ArchiveSource, pattern: string, options:
   demand(isText(pattern) && pattern, 'The pattern must be text, not empty.');
   const literal = !options?.ignoreCase && !/[*?[{(!]/.test(pattern);
   const matches = literal ? undefined : await globMatcher(pattern, options.ignoreCase);
-  let found: { entry: ArchiveEntry; content: Blob } | undefined;
-  let exact = false;
-  for await (const entry of readEntries(source, options, () => exact)) {
-    if (entry.type !== 'file' && entry.type !== 'link') continue;
-    exact = withoutDot(entry.name) === withoutDot(pattern);
-    if (exact || (!found && matches?.(entry.name))) found = { entry, content: await entry.blob() };
-  }
+  const found = await withFallback(async (mayJump) => {
+    let best: { entry: ArchiveEntry; content: Blob } | undefined;
+    let exact = false;
+    for await (const entry of readEntries(source, options, { satisfied: () => exact, mayJump })) {
+      if (entry.type !== 'file' && entry.type !== 'link') continue;
+      exact = withoutDot(entry.name) === withoutDot(pattern);
+      if (exact || (!best && matches?.(entry.name))) best = { entry, content: await entry.blob() };
+    }
+    return best;
+  });
   if (!found) throw new TarhaulError('not-found', 'no file in the archive matches.', { entry: pattern });
   const { entry, content } = found;
   if (entry.type === 'file') return toFile(content, entry);

@@ -1,6 +1,7 @@
 // An archive behind a URL, through the download engine.
+
 import { Network } from '../download/network.js';
-import { RangeReader } from '../download/readers/ranges.js';
+import { RangeReader, RangesFailed } from '../download/readers/ranges.js';
 import { DownloadStream } from '../download/readers/stream.js';
 import type { Remote } from '../download/resource.js';
 import { formatNameOf } from '../formats/signatures.js';
@@ -14,6 +15,9 @@ import type { ReadOptions } from './types.js';
 const WORTH_RANGES = MiB;
 /** Enough to tell the format, and to hold a tar's first headers. */
 const FIRST_RANGE = 16 * KiB;
+/** Among entries smaller than this, a request for each header would take longer than their bytes. */
+const SHORT_JUMP = 256 * KiB;
+const READ_AHEAD = 2 * MiB;
 /** These can only be read from start to end. */
 const COMPRESSED_NAME = /\.(t?gz|t?bz2?|t?xz|t?zst|t?lz|lzma)$/i;
 
@@ -46,11 +50,9 @@ export async function openRemote(
   try {
     const mayJump = isSelective && !COMPRESSED_NAME.test(remote.label);
     const ranged = mayJump ? await RangeReader.open(remote, network, WORTH_RANGES) : undefined;
-    const head = await ranged?.tryRead(0, FIRST_RANGE);
+    const head = await ranged?.read(0, FIRST_RANGE);
     if (ranged && head && [undefined, 'zip'].includes(formatNameOf(head))) {
-      const read = async (start: number, end: number): Promise<Bytes> =>
-        end <= head.length ? head.subarray(start, end) : ranged.read(start, end);
-      return { name: ranged.name, size: ranged.size, read, close };
+      return { name: ranged.name, size: ranged.size, read: readingAhead(ranged, head), close };
     }
     const stream = await DownloadStream.open(remote, network);
     return { name: stream.name, size: stream.size, next: () => stream.next(), close };
@@ -59,3 +61,24 @@ export async function openRemote(
     throw error;
   }
 }
+
+/** Serves reads from the last range where it can, and asks for long ones once several jumps have been short. */
+function readingAhead(ranged: RangeReader, head: Bytes): (start: number, end: number) => Promise<Bytes> {
+  let last = { start: 0, bytes: head };
+  let shortJumps = 0;
+  return async (start, end) => {
+    const jump = start - last.start - last.bytes.length;
+    if (start >= last.start && end <= last.start + last.bytes.length) {
+      return last.bytes.subarray(start - last.start, end - last.start);
+    }
+    shortJumps = Math.abs(jump) < SHORT_JUMP ? shortJumps + 1 : 0;
+    const wanted = shortJumps > 4 ? Math.min(ranged.size, Math.max(end, start + READ_AHEAD)) : end;
+    const bytes = await ranged.read(start, wanted);
+    last = { start, bytes };
+    return bytes.subarray(0, end - start);
+  };
+}
+
+/** Reads in ranges, and once more from start to end if the server's ranges fail. */
+export const withFallback = <T>(read: (mayJump: boolean) => Promise<T>): Promise<T> =>
+  read(true).catch((error: unknown) => (error instanceof RangesFailed ? read(false) : Promise.reject(error)));

@@ -1,4 +1,5 @@
 // Reading an archive behind a URL.
+import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { gnuTar, madeBy } from '../support/archives.js';
 import { content, KiB, MiB } from '../support/content.js';
@@ -60,10 +61,11 @@ for (const [format, bytes] of Object.entries(ARCHIVES)) {
     }
   });
 
-  test(`a ${format} that changes between two ranges is an error`, async ({ tab, server }) => {
-    const url = serve(server, `a.${format}`, bytes, (_, count) => count > 0 && { etag: '"new"' });
-    const error = await tab.run((url) => failure(list(url, { formats: [zip] })), url);
-    expect(error).toMatchObject({ code: 'network', message: expect.stringContaining('changed') });
+  test(`a ${format} whose ranges stop fitting is read once more, whole`, async ({ tab, server }) => {
+    for (const later of [{ etag: '"new"' }, { ranges: false }]) {
+      const url = serve(server, `a.${format}`, bytes, (_, count) => count > 0 && later);
+      expect(await readIn(tab, url)).toEqual({ names: NAMES, text: 'hello' });
+    }
   });
 }
 
@@ -91,4 +93,24 @@ test('leaving the loop, or a signal, closes the request', async ({ tab, server }
   }, url);
   expect(name).toBe('TimeoutError');
   await expect.poll(() => server.open.size).toBe(0);
+});
+
+test('an entry is of one version, though the file is replaced under the same date while it comes', async ({
+  tab,
+  server,
+}) => {
+  const next = gnuTar({ ...FILES, first: content('next', 6 * MiB) });
+  const url = serve(server, 'a.tar', ARCHIVES.tar, (_, count) => ({
+    etag: '',
+    modified: OLD,
+    ...(count > 1 && { bytes: next }),
+  }));
+  const path = await tab.run(async (url) => upload(await readEntry(url, 'first')), url);
+  expect(readFileSync(path).equals(content('next', 6 * MiB))).toBe(true);
+});
+
+test('a tar of many small files is listed with few requests', async ({ tab, server }) => {
+  const files = Object.fromEntries(Array.from({ length: 100 }, (_, index) => [`f${index}`, content(index, 70_000)]));
+  expect(await tab.run(async (url) => (await list(url)).length, serve(server, 'a.tar', gnuTar(files)))).toBe(100);
+  expect(server.log.length).toBeLessThan(20);
 });
