@@ -1,6 +1,7 @@
 import { buffersUnreadBodies } from '../platform/browser-faults.js';
 import { KiB } from '../platform/bytes.js';
 import type { TarhaulError } from '../platform/errors.js';
+import { abortable } from '../platform/waiting.js';
 import type { ByteRange } from './answers/place.js';
 import { CLOSED } from './connection.js';
 import type { Exchange } from './exchange.js';
@@ -11,6 +12,7 @@ import { Ranges } from './ranges.js';
 import { type Outcome, Receiver } from './receiver.js';
 import { type Remote, Resource } from './resource.js';
 import { failureOf, isRetryable, Retry } from './retry.js';
+import { MOST_CONNECTIONS } from './scheduler/concurrency.js';
 import type { Spares } from './spare/spares.js';
 import type { Target } from './target.js';
 
@@ -69,9 +71,14 @@ export class Download {
   }
 
   async run(): Promise<Result> {
-    if (this.#boundsBuffer) loadSpares(this.#network);
+    const network = this.#network;
+    const { isResumable, windowEnd } = this.#target;
+    if (this.#boundsBuffer) loadSpares(network);
+    // Only that code bounds what a killed browser loses, or frees a connection when waiting entries hold them all.
+    if (isResumable || (windowEnd < Infinity && this.#resource.origin.active >= MOST_CONNECTIONS - 1))
+      await abortable(loadSpares(network), network.waiting.signal);
     try {
-      await this.#network.waiting.until(() => this.#review(), true);
+      await network.waiting.until(() => this.#review(), true);
     } finally {
       this.#spares?.closed();
     }
@@ -159,8 +166,12 @@ export class Download {
     const module = await loadSpares(network);
     if (!module || !this.#exchanges.has(exchange)) return;
     this.#spares ??= new module.Spares({
-      ...{ target: this.#target, resource: this.#resource, network, ranges: this.#ranges },
-      ...{ exchanges: this.#exchanges, boundsBuffer: this.#boundsBuffer },
+      target: this.#target,
+      resource: this.#resource,
+      network,
+      ranges: this.#ranges,
+      exchanges: this.#exchanges,
+      boundsBuffer: this.#boundsBuffer,
       open: (range) => this.#open(range, true),
       finish: () => this.#ended(exchange, 'complete'),
     });

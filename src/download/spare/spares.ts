@@ -102,13 +102,15 @@ export class Spares {
     if (isWorthMeasuring && mayAsk) this.#safeClose.recovery(exchange, false);
   }
 
-  /** Whether the browser is buffering much more of this answer than is being taken. */
-  #overflows({ end }: Exchange): boolean {
+  /** Whether the browser may be buffering much more of this answer than is being taken. */
+  #overflows({ range, end }: Exchange): boolean {
     const { target, network } = this.#download;
     const { body, version } = target;
     if (end !== undefined && end !== version?.length) return false;
     // Where ranges may come undecoded, only an overlap would show it.
     if (body.end <= OVERLAP && leavesRangesEncoded()) return false;
-    return isLong(version?.length, body.end) && network.concurrency.hasBackpressure;
+    // By the time that it shows, the buffer holds tens of megabytes, which a killed browser would have to fetch again.
+    const isLikely = network.concurrency.hasBackpressure || (target.isResumable && !range);
+    return isLikely && isLong(version?.length, body.end);
   }
 }
