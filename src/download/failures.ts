@@ -5,7 +5,7 @@ import type { Answer } from './answers/response.js';
 /** Why an answer holds no file at all, if it does not. */
 export function refusalOf({ status, type }: Answer, entry: string): TarhaulError | undefined {
   if (type === 'opaque' || type === 'opaqueredirect') {
-    const message = 'the response is opaque. Allow CORS on the server, without mode "no-cors" or redirect "manual".';
+    const message = 'the response is opaque. Allow CORS, without mode "no-cors" or redirect "manual".';
     return new TarhaulError('network', message, { entry });
   }
   if (status >= 200 && status < 300) return undefined;
@@ -13,13 +13,13 @@ export function refusalOf({ status, type }: Answer, entry: string): TarhaulError
 }
 
 export const connectionLost = (entry: string, cause?: unknown): TarhaulError =>
-  new TarhaulError('network', 'the connection was lost during the download.', { entry, cause });
+  new TarhaulError('network', 'the connection was lost.', { entry, cause });
 
 /** @param answeredBefore Its origin has answered other requests, so it does allow CORS. */
 export function noAnswer(entry: string, cause: unknown, answeredBefore: boolean): TarhaulError {
   const message = answeredBefore
-    ? 'the server has stopped answering, or refuses this file in a way that a page may not read.'
-    : 'the request failed. The server is unreachable, or it is on another origin and does not allow CORS.';
+    ? 'the server has stopped answering, or refuses this file without CORS headers.'
+    : 'the server is unreachable, or it is on another origin and does not allow CORS.';
   return new TarhaulError('network', message, { entry, cause });
 }
 
@@ -35,6 +35,6 @@ export const onlyAPart = (entry: string, status: number): TarhaulError =>
 /** The start of another version has been passed on. */
 export class FileChanged extends TarhaulError {
   constructor(entry: string) {
-    super('network', 'it changed on the server after a part of it had been used. Try again.', { entry });
+    super('network', 'it changed on the server after a part had been used. Try again.', { entry });
   }
 }

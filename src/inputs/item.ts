@@ -38,7 +38,7 @@ export interface Item {
 }
 
 export function unreadable(entry: string, cause: unknown): TarhaulError {
-  const message = 'it cannot be read: it may have been changed, moved or deleted since it was picked. Pick it again.';
+  const message = 'it cannot be read. It may have been changed, moved or deleted. Pick it again.';
   return new TarhaulError('not-found', message, { entry, cause });
 }
 
@@ -52,7 +52,7 @@ export function toItem(input: unknown, index: number): Item {
     demand(!input.bodyUsed && !input.body?.locked, 'the Response has been read already.', item.label);
     return { ...item, response: input };
   }
-  demand(input && typeof input === 'object', 'an input must be a URL, Request, Response, File or entry.', place);
+  demand(input && typeof input === 'object', 'it must be a URL, Request, Response, File or entry.', place);
   return fromEntry(input, place);
 }
 
@@ -103,7 +103,7 @@ function fromEntry(entry: Entry, place: string): Item {
   }
   check([linkname, uname, gname, key ?? ''].every(isText), 'linkname, uname, gname and key must be text without NUL.');
   checkNameLimit(linkname);
-  check(!pipeThrough || (typeof pipeThrough === 'function' && !empty), 'pipeThrough must be a function, for content.');
+  check(!pipeThrough || (typeof pipeThrough === 'function' && !empty), 'pipeThrough must be a function, for a file.');
 
   const content = src ? { src } : toContent(data === undefined ? '' : data, label);
   const common = {

@@ -71,7 +71,7 @@ export class Run {
     const options = this.#options;
     const signal = this.#signal;
     const spool = this.#spool;
-    demand(!this.#started, 'A job gives one output, once. Call bundle() again for another.');
+    demand(!this.#started, 'A job gives one output, once. Call bundle() again.');
     this.#started = true;
     const ticker = setInterval(() => this.#tell(), PROGRESS_MS);
     // In Node, a stream that nobody reads any more must not keep the process alive.

@@ -96,11 +96,11 @@ function whyNotTheSameKind(answer: Answer, known: Version): string | undefined {
   // A file that has really been emptied is still described as it was before.
   const isBare = type !== known.type || (!!known.validator && !validator);
   const isEmpty = status === 204 || status === 205 || (contentLength(answer) === 0 && isBare);
-  if (isEmpty && known.length !== 0) return 'an answer without content came instead of the file.';
+  if (isEmpty && known.length !== 0) return 'an empty answer came instead of the file.';
   if (!type || !known.type || type === known.type || (etag && etag === known.etag)) return undefined;
   const mayBeMessage = isMessageType(type) && status !== 206;
   if (VAGUE_TYPES.includes(type) || (VAGUE_TYPES.includes(known.type) && !mayBeMessage)) return undefined;
-  return `an answer of another kind came instead of the file: ${type}, not ${known.type}.`;
+  return `${type} came instead of the file, which is ${known.type}.`;
 }
 
 /** The types in which servers explain themselves. */

@@ -27,9 +27,7 @@ const OTHERS: Record<string, string> = {
 
 /** For images, sound, video and PDF only: other files, such as LICENSE, often have no extension on purpose. */
 export function extensionFor(contentType: string): string | undefined {
-  const [essence = ''] = contentType.toLowerCase().split(/[;,]/);
-  const type = essence.trim().replace('/x-', '/');
-  const [kind = '', subtype = ''] = type.split('/');
+  const [, kind = '', subtype = ''] = /^\s*(\w+)\/(?:x-)?([^;,\s]+)/.exec(contentType.toLowerCase()) ?? [];
   return Object.hasOwn(SELF_NAMED, kind) && SELF_NAMED[kind]?.includes(subtype)
     ? subtype
     : OTHERS[`${kind}/${subtype}`];

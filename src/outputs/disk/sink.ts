@@ -13,7 +13,7 @@ const WRITE_MS = 500;
 export type Sink = Pick<WritableStreamDefaultWriter<Bytes>, 'write' | 'close' | 'abort' | 'closed'>;
 
 export function notWritten(cause: unknown): never {
-  const message = 'The file could not be written. Check that the disk has room, and that no virus scan blocks it.';
+  const message = 'The file could not be written. The disk may be full, or a virus scan may block it.';
   throw new TarhaulError('storage', message, { cause });
 }
 
