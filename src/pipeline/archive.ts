@@ -46,7 +46,16 @@ export async function* makeArchive(
   const makeHeader = headerMaker(options, writer, report);
   const journal = await job.openJournal();
   const loader: LoaderContext = {
-    ...{ options, needs, network, waiting, concurrency, spool, scratch, journal, meter, follow },
+    options,
+    needs,
+    network,
+    waiting,
+    concurrency,
+    spool,
+    scratch,
+    journal,
+    meter,
+    follow,
     checksums: !!writer.needs.checksum,
     noSizes: !!writer.needs.noSizes,
     countResumed(bytes) {
@@ -55,7 +64,10 @@ export async function* makeArchive(
     },
   };
   const queue = new Queue({
-    ...{ needs, waiting, concurrency, fail },
+    needs,
+    waiting,
+    concurrency,
+    fail,
     limit: () => (network.paused ? 0 : (network.options.concurrency ?? concurrency.limit)),
     listed(item) {
       meter.announce(item.size);
@@ -71,7 +83,7 @@ export async function* makeArchive(
   for await (const part of writer.write(entries, waiting.signal)) {
     if (!isBytes(part)) yield part;
     else if (part.length) {
-      if (needs.content === 'bytes') discarded(part.length);
+      if (needs.content === 'bytes') await discarded(part.length);
       yield part;
     }
   }

@@ -124,7 +124,7 @@ async function pipe(
     for await (const bytes of partsOf(source, context, isKept ? SEGMENT : 1)) {
       if (isOver) return;
       await writer.write(bytes as Bytes).catch(explain);
-      discarded((bytes as Bytes).length);
+      await discarded((bytes as Bytes).length);
     }
     if (source.state === 'complete') await writer.close().catch(explain);
   }
