@@ -151,7 +151,7 @@ export class Resource {
         throw error;
       }));
     const isIntact = !response.bodyUsed && !response.body?.locked;
-    demand(isIntact || !valid, 'validate has read the body. Read a clone() of the response.', this.label);
+    demand(isIntact || !valid, 'validate has read the body. Read a clone().', this.label);
     return valid;
   }
 }

@@ -10,7 +10,7 @@ export async function load<Module>(part: string, importer: () => Promise<Module>
     return await importer();
   } catch (cause) {
     if ('ServiceWorkerGlobalScope' in globalThis) {
-      const message = `The code for ${part} cannot be loaded in a service worker. Bundle the worker into one file.`;
+      const message = `The code for ${part} did not load in a service worker. Bundle it into one file.`;
       throw new TarhaulError('unsupported', message, { cause });
     }
     throw new TarhaulError('network', `The code for ${part} did not load. Reload the page.`, { cause });

@@ -24,7 +24,7 @@ export async function claim(resumeKey: string): Promise<{ job: JobRecord; unlock
     const all = await jobs().catch((cause) => unlock().then(() => Promise.reject(storageError(cause))));
     return { job: all.find((job) => job.resumeKey === resumeKey) ?? { ...newJob(), resumeKey }, unlock };
   }
-  throw new TarhaulError('busy', 'Another tab or job is using this resumeKey. Let it finish.');
+  throw new TarhaulError('busy', 'Another tab or job is using this resumeKey.');
 }
 
 export async function openResumable(resumeKey: string): Promise<Records> {

@@ -83,9 +83,9 @@ export function needsHead(answer: Answer, { names, known }: Question): boolean {
 function whyNotTheFile(answer: Answer, question: Question): string | undefined {
   const { known, head } = question;
   const { status } = answer;
-  if (status === 202) return 'the server has not made the file yet (status 202).';
+  if (status === 202) return 'the file is not ready (status 202).';
   if (head && needsHead(answer, question) && looksLikePage(head, question.names)) {
-    return 'a web page came instead of the file, perhaps a login page. If pages are wanted, give validate.';
+    return 'a web page came instead of the file, perhaps a login page. If it is wanted, give validate.';
   }
   return known && whyNotTheSameKind(answer, known);
 }

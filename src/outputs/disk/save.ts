@@ -26,7 +26,7 @@ export async function toDisk(
     return { value: 'picker' };
   }
   if (via === 'picker') {
-    const message = 'The save picker needs a browser that has one, a click, and no cross-origin frame.';
+    const message = 'The save picker needs browser support, a click, and no cross-origin frame.';
     throw new TarhaulError('unsupported', message);
   }
   if (via === 'streamsaver' || (via === 'auto' && streamSaverUrl)) {
