@@ -1,5 +1,5 @@
 // What the element shows in each state, as plain data.
-import type { Progress, Report } from '../job/types.js';
+import type { Progress, Report } from '../index.js';
 import type { Phrase, Words } from './words.js';
 
 export type State =
