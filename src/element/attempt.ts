@@ -1,7 +1,5 @@
-import type { Inputs } from '../inputs/types.js';
-import type { BundleOptions, Job } from '../job/types.js';
-import type { SaveOptions } from '../outputs/disk/types.js';
-import { discardJob } from '../storage/stored-jobs.js';
+import type { BundleOptions, Inputs, Job, SaveOptions } from '../index.js';
+import { discardJob } from '../index.js';
 import { bundleSomething } from './never-empty.js';
 import { stayAwake, warnBeforeLeaving } from './vigil.js';
 

@@ -1,5 +1,5 @@
 // The name and format that a download began with. The library stores bytes only, so these wait in localStorage.
-import type { BundleOptions } from '../job/types.js';
+import type { BundleOptions } from '../index.js';
 
 export interface Choice {
   filename: string;

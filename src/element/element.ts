@@ -1,7 +1,5 @@
-import type { Inputs } from '../inputs/types.js';
-import type { BundleOptions, Job, Progress } from '../job/types.js';
-import type { SaveOptions } from '../outputs/disk/types.js';
-import { discardJob, storedJobs } from '../storage/stored-jobs.js';
+import type { BundleOptions, Inputs, Job, Progress, SaveOptions } from '../index.js';
+import { discardJob, storedJobs } from '../index.js';
 import { Attempt } from './attempt.js';
 import { type Choice, choose, recall, remember } from './choice.js';
 import type { Labels } from './labels.js';

@@ -1,5 +1,5 @@
 // Importing this file defines <tarhaul-download>, where there is a page.
-import type { Progress, Report } from '../job/types.js';
+import type { Progress, Report } from '../index.js';
 import { TarhaulDownloadElement } from './element.js';
 
 export type { Labels } from './labels.js';

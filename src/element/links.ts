@@ -1,4 +1,4 @@
-import type { Entry } from '../inputs/types.js';
+import type { Entry } from '../index.js';
 
 const FETCHABLE = ['http:', 'https:', 'blob:', 'data:'];
 

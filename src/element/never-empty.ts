@@ -1,8 +1,6 @@
 // With `onError: 'skip'`, a job whose entries all fail gives an archive of nothing. This one fails instead.
-
-import type { Input, Inputs } from '../inputs/types.js';
-import { bundle } from '../job/bundle.js';
-import type { BundleOptions, Job } from '../job/types.js';
+import type { BundleOptions, Input, Inputs, Job } from '../index.js';
+import { bundle } from '../index.js';
 import { NoInputs } from './reasons.js';
 
 type List = Iterable<Input> | AsyncIterable<Input>;

@@ -1,5 +1,5 @@
 // Which words explain an error to someone who is no programmer.
-import { type ErrorCode, TarhaulError } from '../platform/errors.js';
+import { type ErrorCode, TarhaulError } from '../index.js';
 import type { Label } from './labels.js';
 
 /** The inputs hold no entry, or none any more. */
