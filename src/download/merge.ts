@@ -47,7 +47,7 @@ export class Merge {
     return this.position + (this.#pending?.length ?? 0);
   }
 
-  /** Throws a `Mismatch`, and then writes none of `chunk`. Calls for one file must not overlap in time. */
+  /** After a `Mismatch`, `chunk` is not taken and may be added again. Calls for one file must not overlap in time. */
   async add(chunk: Bytes): Promise<void> {
     const bytes = this.#pending ? concat([this.#pending, chunk]) : chunk;
     const start = this.position;
@@ -56,8 +56,10 @@ export class Merge {
     const lacksOverlap = ranges.some(
       (range) => range.start > start && end < Math.min(range.end, range.start + this.#overlap),
     );
-    this.#pending = lacksOverlap ? bytes.slice() : undefined;
-    if (lacksOverlap) return;
+    if (lacksOverlap) {
+      this.#pending = bytes.slice();
+      return;
+    }
 
     this.#checkSum(bytes);
     const gaps: [number, number][] = [];
@@ -70,6 +72,7 @@ export class Merge {
       if (extendsRange && this.matched < Math.min(this.#overlap, range.end - range.start)) throw new Mismatch(start);
     }
     if (from < end) gaps.push([from, end]);
+    this.#pending = undefined;
     this.isWriting = true;
     for (const [gapStart, gapEnd] of gaps) {
       await this.#target.write(bytes.subarray(gapStart - start, gapEnd - start), gapStart);

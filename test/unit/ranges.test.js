@@ -67,3 +67,25 @@ test('a gap is never closed by the bytes of another file', async () => {
     await target.spool.close('drop');
   }
 });
+
+test('an answer that goes on after a mismatch has lost none of the bytes that waited at the seam', async () => {
+  for (let seed = 0; seed < 200; seed++) {
+    const random = seeded(seed);
+    const file = content('one', SIZE);
+    const target = emptyTarget(random.pick([0, 1000, Infinity]));
+    const start = 100 + random.below(SIZE - 200);
+    await send(target, content('other', SIZE), start, start + 100, random);
+    const merge = new Merge(target, 0, OVERLAP, false);
+    for (let at = 0; at < SIZE; ) {
+      const chunk = new Uint8Array(file.subarray(at, at + 1 + random.below(3 * OVERLAP)));
+      at += chunk.length;
+      await merge.add(chunk).catch((error) => {
+        assert(error instanceof Mismatch);
+        target.body.dropAhead();
+        return merge.add(chunk);
+      });
+    }
+    assert(file.equals(Buffer.from(await new Blob(await target.body.takeAll()).arrayBuffer())), `seed ${seed}`);
+    await target.spool.close('drop');
+  }
+});

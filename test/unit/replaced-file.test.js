@@ -33,7 +33,7 @@ test('a file that is replaced under the same date and length, over several conne
         delay: 4,
       });
     });
-    const options = { connections: 4, retry: { delay: 1 }, fetch: random.pick([hiding, hiding, undefined]) };
+    const options = { connections: 4, retry: { limit: 20, delay: 1 }, fetch: random.pick([hiding, hiding, undefined]) };
     const bytes = Buffer.from(await (await download(src, options).blob()).arrayBuffer());
     assert(
       ['old', 'new'].some((version) => bytes.equals(content(version, MiB))),
