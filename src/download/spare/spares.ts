@@ -33,11 +33,13 @@ export class Spares {
     return this.#splitter.coversFront;
   }
 
-  /** An answer has been accepted, and not yet read. */
+  /** An answer has been accepted. Unless this code had to be fetched first, it has not been read yet. */
   accepted(exchange: Exchange): void {
     const { target, resource, network, ranges, open } = this.#download;
     const { body, version } = target;
-    const isReplay = exchange.end === undefined && body.end - positionOf(exchange) >= WORTH_A_SHORTCUT;
+    // This code may have arrived in the middle of a write, when any answer lags behind its own bytes.
+    const lag = exchange.merge?.isWriting ? 0 : body.end - positionOf(exchange);
+    const isReplay = exchange.end === undefined && lag >= WORTH_A_SHORTCUT;
     const mayAsk = resource.takesRanges && network.options.connections !== 1;
     // Ranges are only given up where a plain request works and a ranged one still does not.
     const shortcut = isReplay && mayAsk && version && ranges.shortcut(body.end, version, !!exchange.range);
