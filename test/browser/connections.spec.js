@@ -88,10 +88,22 @@ test('connections that gain nothing are given back', async ({ tab, server }) => 
 });
 
 test('a file that changes under several connections comes out as one version', async ({ tab, server }) => {
-  const src = serveFar(server, {}, (_, count) =>
-    count > 3 ? { seed: 'new' } : { cutInside: count ? undefined : MiB },
-  );
+  // The old version never comes to its end.
+  const src = serveFar(server, {}, (_, count) => (count > 3 ? { seed: 'new' } : { cutAt: SIZE - MiB }));
   expectFile(await attemptIn(tab, [src], { retry: { delay: 5 } }), 'new');
+});
+
+test('a cut range is asked for again, and not left to a connection far behind it', async ({ tab, server }) => {
+  const size = 32 * MiB;
+  let isCut = false;
+  const src = serveFar(server, { size }, ({ headers }) => {
+    const start = Number(/\d+/.exec(headers.range)?.[0]);
+    if (isCut || !(start > size / 2)) return {};
+    isCut = true;
+    return { cutAt: start + MiB };
+  });
+  expectFile(await attemptIn(tab, [src], { retry: { delay: 5 } }), 'f', size);
+  expect([isCut, server.sent() < 1.1 * size]).toEqual([true, true]);
 });
 
 test('ranges that are not where they claim to be never get into the file', ({ tab, other }) =>

@@ -7,7 +7,7 @@ import { MOST_CONNECTIONS } from '../scheduler/concurrency.js';
 import { type Allowance, allowanceOf, Trial } from './allowance.js';
 import type { Stretch } from './coverage.js';
 import { firstHole, positionOf, reachOf } from './coverage.js';
-import { Gauge } from './gauge.js';
+import { Gauge, isSettled } from './gauge.js';
 import type { SpareHost } from './host.js';
 import type { SafeClose } from './safe-close.js';
 
@@ -73,10 +73,8 @@ export class Splitter {
     if (!ranges.voluntary || ![...exchanges].some(({ merge }) => merge?.written)) return;
     // The probe does not wait for a free connection, so that none stands idle while it is under way.
     if (this.#wantsMore() && this.#isProven())
-      while (this.#wantsMore() && this.#hasFreeConnection() && this.#openNext(false));
-    // An overtaken request brings nothing new, so it is replaced whatever the limits say.
-    const isReplaced = [...exchanges].some((each) => this.#isOpenEnded(each) && !overtaken.includes(each));
-    if (overtaken.some(({ connection }) => !connection.signal.aborted) && !isReplaced) this.#openNext(true);
+      while (this.#wantsMore() && this.#hasFreeConnection() && this.#openNext());
+    for (const exchange of overtaken) if (!exchange.connection.signal.aborted) this.#replace(exchange, overtaken);
   }
 
   /** One of its requests has brought nothing. The server may allow fewer connections, or none for this link. */
@@ -117,6 +115,17 @@ export class Splitter {
     if (target.body.end === this.#length && target.version?.exact) finish();
   }
 
+  /** An overtaken request brings nothing new, so what only it covers is asked for whatever the limits say. */
+  #replace(exchange: Exchange, overtaken: Exchange[]): void {
+    const { target, exchanges } = this.#download;
+    const others = [...exchanges].filter((each) => !overtaken.includes(each) && !each.connection.signal.aborted);
+    const covered = [...target.body.ranges, ...this.#reaches(others)];
+    const hole = firstHole(covered, positionOf(exchange), this.#length);
+    if (!hole) return;
+    const isLast = !firstHole(covered, hole.end, this.#length);
+    this.#open(hole.start, isLast ? hole.end : undefined, Math.min(hole.end, hole.start + this.#rangeSize()));
+  }
+
   #reaches(exchanges: Exchange[]): Stretch[] {
     return exchanges.map((exchange) => reachOf(exchange, this.#length));
   }
@@ -144,7 +153,8 @@ export class Splitter {
     const isAsked = !!network.options.connections;
     const left = this.#length - target.body.size;
     if (!isAsked && (left < WORTH_SPLITTING || left / rate < WORTH_SPLITTING_MS || this.#gauge.isFast)) return false;
-    this.#proven = !!(first.range && first.end) || this.#safeClose.recovery(first, false) === 'range';
+    const hasRanges = !!(first.range && first.end) || this.#safeClose.recovery(first, false) === 'range';
+    this.#proven = hasRanges && (isAsked || isSettled(rate, first.merge.written));
     if (this.#proven && !isAsked && resource.origin.active === 1) this.#trial = new Trial(rate, target.body.size);
     return this.#proven;
   }
@@ -160,23 +170,28 @@ export class Splitter {
   }
 
   /** Asks for the first bytes that nobody has claimed. Gives whether there were any within the reader's window. */
-  #openNext(replaces: boolean): boolean {
-    const { target, resource, exchanges, ranges, open } = this.#download;
-    const { body, windowEnd, version } = target;
+  #openNext(): boolean {
+    const { target, resource, exchanges } = this.#download;
+    const { body, windowEnd } = target;
     const size = this.#rangeSize();
     const lined = [...exchanges].sort((a, b) => positionOf(a) - positionOf(b));
     const hole = firstHole([...body.ranges, ...this.#claims(lined, size)], body.end, this.#length);
     if (!hole) return false;
     // A sliver is not worth a request of its own.
     const end = hole.end - hole.start < 1.5 * size ? hole.end : hole.start + size;
-    if (end > windowEnd && !replaces) return false;
+    if (end > windowEnd) return false;
     const isLast = exchanges.size + 1 >= this.#limit || resource.origin.active + 1 >= MOST_CONNECTIONS;
     const isInsured = resource.renewable || lined.slice(NEXT_TO_END).some((each) => this.#isOpenEnded(each));
-    const isOpenEnded = replaces || (!isInsured && (isLast || end + size > windowEnd));
-    const range = ranges.around({ start: hole.start, end: isOpenEnded ? undefined : end }, version as Version);
+    const isOpenEnded = !isInsured && (isLast || end + size > windowEnd);
+    return this.#open(hole.start, isOpenEnded ? undefined : end, end);
+  }
+
+  #open(start: number, end: number | undefined, claim: number): boolean {
+    const { target, ranges, open } = this.#download;
+    const range = ranges.around({ start, end }, target.version as Version);
     if (!range) return false;
     this.#hasSplit = true;
-    open(range).claim = Math.min(end, windowEnd);
+    open(range).claim = Math.min(claim, target.windowEnd);
     return true;
   }
 
