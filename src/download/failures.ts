@@ -18,8 +18,8 @@ export const connectionLost = (entry: string, cause?: unknown): TarhaulError =>
 /** @param answeredBefore Its origin has answered other requests, so it does allow CORS. */
 export function noAnswer(entry: string, cause: unknown, answeredBefore: boolean): TarhaulError {
   const message = answeredBefore
-    ? 'the server has stopped answering, or its error is hidden from the page.'
-    : 'the server is unreachable, or it is on another origin and does not allow CORS.';
+    ? 'the server has stopped answering, or hides its error.'
+    : 'the server is unreachable, or does not allow CORS.';
   return new TarhaulError('network', message, { entry, cause });
 }
 

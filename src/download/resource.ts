@@ -16,6 +16,9 @@ import type { Origin } from './scheduler/origin.js';
 /** As S3, Google Cloud Storage, CloudFront and Azure define them. */
 const EXPIRY_PARAMETERS = ['x-amz-expires', 'x-goog-expires', 'expires', 'se'];
 
+/** Long enough to read what a browser has already received. */
+const DRAIN_MS = 200;
+
 /** The part of an item that says what to fetch. */
 export type Remote = Pick<Item, 'label' | 'name' | 'url' | 'src' | 'response' | 'integrity'> & {
   /** A web page is as welcome as any file. */
@@ -146,8 +149,9 @@ export class Resource {
     const valid = !!(await connection
       .wait(check, (cause) => cause)
       .catch(async (error: unknown) => {
-        // It may have failed in reading a clone of a body that was cut. Then so does this.
-        if (!response.body?.locked) await connection.peek(1);
+        // It may have failed in reading a clone of a body that was cut. Then so does this, in Firefox at the cut.
+        const timeUp = new Promise((resolve) => setTimeout(resolve, DRAIN_MS));
+        if (!response.body?.locked) await Promise.race([connection.peek(Infinity), timeUp]);
         throw error;
       }));
     const isIntact = !response.bodyUsed && !response.body?.locked;

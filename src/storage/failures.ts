@@ -6,7 +6,7 @@ import { TarhaulError } from '../platform/errors.js';
 
 export function storageError(cause: unknown, entry?: string): TarhaulError {
   const message =
-    'the browser ran out of storage or lost stored bytes. Free some space, leave private mode, or use save() with known sizes.';
+    'the browser ran out of storage or lost stored bytes. Free space, leave private mode, or use save() with known sizes.';
   return new TarhaulError('storage', message, { cause, entry });
 }
 
