@@ -7,7 +7,7 @@ import { shapedLink } from '../support/link.js';
 
 const SIZE = 12 * MiB;
 /** One connection would take three seconds. */
-const THROTTLED = { latency: 10, connectionRate: 4 * MiB, linkRate: Infinity };
+const THROTTLED = { latency: 50, connectionRate: 4 * MiB, linkRate: Infinity };
 const FROM_AFAR = { headers: HIDDEN, modified: OLD };
 
 /** Serves /f behind a shaped link. `script(request, count, open)` may give further options, or a status. */
@@ -32,9 +32,11 @@ test('a throttled file comes over several connections, from another origin that 
   other,
 }) =>
   forEachOutput(async (output) => {
-    expectFile(await attemptIn(tab, [serveFar(other, FROM_AFAR)], {}, output));
+    // Slow enough that a busy page, which takes bytes in bursts, does not mistake it for fast.
+    const slow = { link: { ...THROTTLED, connectionRate: 2 * MiB }, size: 18 * MiB };
+    expectFile(await attemptIn(tab, [serveFar(other, { ...FROM_AFAR, ...slow })], {}, output), 'f', slow.size);
     expect(other.mostOpen).toBeGreaterThan(3);
-    expect(other.sent()).toBeLessThan(1.25 * SIZE);
+    expect(other.sent()).toBeLessThan(1.25 * slow.size);
   }));
 
 test('connections and concurrency each bound the requests at once', async ({ tab, server }) => {
@@ -75,16 +77,15 @@ test('a server that allows two connections is soon asked for no more', async ({ 
 });
 
 test('connections that gain nothing are given back', async ({ tab, server }) => {
-  const link = { latency: 10, connectionRate: Infinity, linkRate: 16 * MiB };
-  let openLate = 0;
-  const src = serveFar(server, { link, size: 112 * MiB });
-  const timer = setInterval(() => {
-    if (server.sent() > 80 * MiB) openLate = Math.max(openLate, server.open.size);
-  }, 20);
-  const outcome = await attemptIn(tab, [src], {}, 'stream').finally(() => clearInterval(timer));
-  expectFile(outcome, 'f', 112 * MiB);
-  expect(server.mostOpen).toBeGreaterThan(3);
-  expect(openLate).toBeLessThanOrEqual(2);
+  const link = { ...THROTTLED, connectionRate: Infinity, linkRate: 8 * MiB };
+  await beginIn(tab, [serveFar(server, { link, size: 1024 * MiB })], {}, 'stream');
+  await expect.poll(() => server.open.size, { intervals: [20] }).toBeGreaterThan(3);
+  await expect.poll(() => server.open.size, { intervals: [20] }).toBe(1);
+  server.mostOpen = 0;
+  const sent = server.sent();
+  await expect.poll(server.sent, { intervals: [20] }).toBeGreaterThan(sent + 12 * MiB);
+  await tab.run(() => latest.job.cancel());
+  expect(server.mostOpen).toBeLessThanOrEqual(2);
 });
 
 test('a file that changes under several connections comes out as one version', async ({ tab, server }) => {
@@ -150,7 +151,7 @@ test('a pause closes all of the connections', async ({ tab, server }) => {
 test('a stopped reader stops several connections within a bound @core', async ({ tab, server }) => {
   const src = serveFar(server, { size: 4096 * MiB, link: { ...THROTTLED, connectionRate: 16 * MiB } });
   const held = await tab.run(async (src) => {
-    const job = bundle([src]);
+    const job = bundle([src], { connections: 6 });
     const reader = job.stream().getReader();
     let read = 0;
     while (read < 2 ** 25) read += (await reader.read()).value.length;

@@ -29,7 +29,8 @@ test.describe('@chromium', () => {
     await command(tab, 'Storage.overrideQuotaForOrigin', { origin: server.url, quotaSize: 20 * MiB });
     const { error } = await tab.run((url) => attempt([url], { onError: 'skip' }), server.file('f', 60 * MiB));
     expect(error).toMatchObject({ code: 'storage', message: expect.stringContaining('save()') });
-    expect(server.log).toHaveLength(1);
+    expect(server.log.filter(({ headers }) => !headers.range)).toHaveLength(1);
+    expect(server.sent()).toBeLessThan(61 * MiB);
     expect((await tab.run(() => stored())).segments).toBe(0);
   });
 

@@ -10,21 +10,6 @@ const BURST = 512 * KiB;
 /** How long a sign of speed counts. */
 const REMEMBERED_MS = 3000;
 
-/** A connection that has brought less may only be starting, unless it has had this long. */
-const STARTING = MiB;
-const STARTING_MS = 1000;
-/** How long a connection is watched for every MiB a second that it brings. */
-const WATCH_MS = 60;
-
-/**
- * Whether a connection has shown its real rate. On a busy device a fast one starts slowly, and the faster it is, the
- * less there is to gain and the more to lose in buffers.
- * @param rate In bytes a millisecond.
- */
-export function isSettled(rate: number, bytes: number): boolean {
-  return bytes / rate >= (bytes < STARTING ? STARTING_MS : (WATCH_MS * rate * 1000) / MiB);
-}
-
 /** Tells a slow connection from a fast one that stands still now and then. */
 export class Gauge {
   #size: number;

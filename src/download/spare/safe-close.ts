@@ -7,6 +7,7 @@ import type { Network } from '../network.js';
 import type { Resource } from '../resource.js';
 import type { Target } from '../target.js';
 import { findRecovery, type Recovery, runProbe } from './probe.js';
+import { noteDistance } from './watch.js';
 
 /** With no more than this left, a body ends in the browser's buffer before a probe is answered. */
 const NEARLY_DONE = 256 * KiB;
@@ -81,6 +82,7 @@ export class SafeClose {
     const probe = this.#resource.connect();
     this.#probe = probe;
     runProbe(probe, findRecovery(this.#resource, probe, this.#target), 'none').then((found) => {
+      noteDistance(this.#resource.url, probe);
       if (this.#probe !== probe) return;
       this.#probe = undefined;
       // A server without ranges is not asked again and again.

@@ -8,6 +8,7 @@ import { positionOf } from './coverage.js';
 import type { SpareHost } from './host.js';
 import { SafeClose } from './safe-close.js';
 import { Splitter } from './splitter.js';
+import { noteDistance } from './watch.js';
 
 /** A replay of fewer bytes than this is over before a range could overtake it. */
 const WORTH_A_SHORTCUT = 256 * KiB;
@@ -37,6 +38,7 @@ export class Spares {
   accepted(exchange: Exchange): void {
     const { target, resource, network, ranges, open } = this.#download;
     const { body, version } = target;
+    noteDistance(resource.url, exchange.connection);
     // This code may have arrived in the middle of a write, when any answer lags behind its own bytes.
     const lag = exchange.merge?.isWriting ? 0 : body.end - positionOf(exchange);
     const isReplay = exchange.end === undefined && lag >= WORTH_A_SHORTCUT;

@@ -7,9 +7,10 @@ import { MOST_CONNECTIONS } from '../scheduler/concurrency.js';
 import { type Allowance, allowanceOf, Trial } from './allowance.js';
 import type { Stretch } from './coverage.js';
 import { firstHole, positionOf, reachOf } from './coverage.js';
-import { Gauge, isSettled } from './gauge.js';
+import { Gauge } from './gauge.js';
 import type { SpareHost } from './host.js';
 import type { SafeClose } from './safe-close.js';
+import { isNear, isSettled } from './watch.js';
 
 /** Each range costs a round trip, so they are long, but short enough that the connections end together. */
 const LONGEST_RANGE = 16 * MiB;
@@ -153,8 +154,10 @@ export class Splitter {
     const isAsked = !!network.options.connections;
     const left = this.#length - target.body.size;
     if (!isAsked && (left < WORTH_SPLITTING || left / rate < WORTH_SPLITTING_MS || this.#gauge.isFast)) return false;
-    const hasRanges = !!(first.range && first.end) || this.#safeClose.recovery(first, false) === 'range';
-    this.#proven = hasRanges && (isAsked || isSettled(rate, first.merge.written));
+    const isDue = isAsked || isSettled(resource.url, rate, first.merge.written);
+    // From afar, the probe goes out while the connection is still being watched.
+    if (!isDue && isNear(resource.url)) return false;
+    this.#proven = (!!(first.range && first.end) || this.#safeClose.recovery(first, false) === 'range') && isDue;
     if (this.#proven && !isAsked && resource.origin.active === 1) this.#trial = new Trial(rate, target.body.size);
     return this.#proven;
   }
