@@ -1,6 +1,7 @@
 import { defineConfig } from '@playwright/test';
 import { findFirefox, findWebKit } from './test/support/programs.js';
 
+const { ALL_ENGINES } = process.env;
 const ENGINES = ['chromium', 'firefox', 'webkit'];
 const present = { chromium: true, firefox: findFirefox(), webkit: findWebKit() };
 
@@ -12,12 +13,15 @@ export default defineConfig({
   workers: 2,
   forbidOnly: !!process.env.CI,
   reporter: 'dot',
-  // A title may tie its test to one engine, as "@chromium" does. To keep CI short, Firefox and WebKit run only the
-  // tests marked "@core" of the rest, unless ALL_ENGINES is set.
+  // A title may tie its test to one engine, as "@chromium" does. Unless ALL_ENGINES is set, the run is kept short:
+  // Chromium leaves out what is "@slow" and not "@core", and the others run what is "@core" and not "@slow".
   projects: ENGINES.filter((engine) => present[engine]).map((engine) => ({
     name: engine,
     use: { engine },
-    grep: engine === 'chromium' || process.env.ALL_ENGINES ? /./ : new RegExp(`@core|@${engine}`),
-    grepInvert: ENGINES.filter((other) => other !== engine).map((other) => new RegExp(`@${other}`)),
+    grep: engine === 'chromium' || ALL_ENGINES ? /./ : new RegExp(`@core|@${engine}`),
+    grepInvert: [
+      ...ENGINES.filter((other) => other !== engine).map((other) => new RegExp(`@${other}`)),
+      ...(ALL_ENGINES ? [] : [engine === 'chromium' ? /^(?!.*@core).*@slow/ : /@slow/]),
+    ],
   })),
 });

@@ -249,7 +249,7 @@ test.describe('the element @chromium', () => {
     ['light', 'lang="en"', 1000],
     ['dark', 'lang="ar-EG" dir="rtl"', 320],
   ]) {
-    test(`in every state axe finds nothing and nothing overflows: ${colorScheme}, ${html}, ${width} px`, async ({
+    test(`in every state axe finds nothing and nothing overflows: ${colorScheme}, ${html}, ${width} px @slow`, async ({
       open,
       server,
     }) => {

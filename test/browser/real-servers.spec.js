@@ -20,7 +20,7 @@ test.beforeAll(() => {
 for (const kind of SERVERS) {
   for (const setup of SETUPS) {
     test.describe(`${kind.name} ${setup.name}${isCore(kind, setup) ? ' @core' : ''}`, () => {
-      test(`a file that is cut three times comes out whole${kind.ranges ? ', and is sent once' : ''}`, async ({
+      test(`a file that is cut three times comes out whole${kind.ranges ? ', and is sent once' : ''} @slow`, async ({
         visit,
       }) => {
         test.slow();
@@ -41,7 +41,7 @@ for (const kind of SERVERS) {
 
       if (!kind.ranges) return;
 
-      test('a reload continues in mid-file', async ({ visit }) => {
+      test(`a reload continues in mid-file${setup === ORIGIN_ONLY ? '' : ' @slow'}`, async ({ visit }) => {
         const site = await visit(kind, setup, { files });
         const { tab, proxy, url } = site;
         const job = [[{ name: NAME, src: url(NAME) }], { resumeKey: 'job' }];

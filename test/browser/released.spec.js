@@ -75,7 +75,7 @@ const sweep = (tab) => tab.run(async () => void (await bundle([{ name: 'a', data
 for (const proof of [OWN_ETAG, EXPOSED_ETAG]) {
   for (const open of [false, true]) {
     const core = proof === OWN_ETAG ? ' @core' : '';
-    test(`the release's half-done download with ${proof.name} is carried on ${open ? 'while its tab is open' : 'after a reload'}${core}`, async ({
+    test(`the release's half-done download with ${proof.name} is carried on ${open ? 'while its tab is open' : 'after a reload'}${core} @slow`, async ({
       tab,
       old,
       server,
@@ -105,7 +105,7 @@ for (const proof of [OWN_ETAG, DATE, HIDDEN]) {
       if (proof === OWN_ETAG && version === 1 && first === 'the release') continue; // Shown above.
       const core = proof === HIDDEN && version === 1 ? ' @core' : '';
       const second = first === 'the release' ? "today's code" : 'the release';
-      test(`${second} makes a right archive of what ${first} stored of ${version > 1 ? 'since changed ' : ''}files with ${proof.name}${core}`, async ({
+      test(`${second} makes a right archive of what ${first} stored of ${version > 1 ? 'since changed ' : ''}files with ${proof.name}${core} @slow`, async ({
         tab,
         old,
         server,
@@ -123,7 +123,7 @@ for (const proof of [OWN_ETAG, DATE, HIDDEN]) {
   }
 }
 
-test("the release lists a job that today's code stored, and its sweep leaves it alone @core", async ({
+test("the release lists a job that today's code stored, and its sweep leaves it alone @core @slow", async ({
   tab,
   old,
   server,
@@ -138,7 +138,7 @@ test("the release lists a job that today's code stored, and its sweep leaves it 
 });
 
 for (const running of ['the release', "today's code"]) {
-  test(`a job that ${running} is running outlasts the other's sweep`, async ({ tab, old, server }) => {
+  test(`a job that ${running} is running outlasts the other's sweep @slow`, async ({ tab, old, server }) => {
     const [busy, idle] = running === 'the release' ? [old, tab] : [tab, old];
     const stall = await startAndStall(busy, { server }, OWN_ETAG, { concurrency: 1 });
     await sweep(idle);
@@ -147,7 +147,7 @@ for (const running of ['the release', "today's code"]) {
     assertWhole((await finish(busy)).path, files());
   });
 
-  test(`a key that ${running} is using is busy for the other`, async ({ tab, old, server }) => {
+  test(`a key that ${running} is using is busy for the other @slow`, async ({ tab, old, server }) => {
     const [busy, idle] = running === 'the release' ? [old, tab] : [tab, old];
     const stall = await startAndStall(busy, { server }, OWN_ETAG);
     await start(idle, []);

@@ -46,7 +46,7 @@ for (const output of OUTPUTS) {
   }
 }
 
-test('many files come whole from an HTTP/2 server whose refusals of a third request cannot be read', async ({
+test('many files come whole from an HTTP/2 server whose refusals of a third request cannot be read @slow', async ({
   engine,
   visit,
 }) => {
@@ -76,7 +76,7 @@ const COMPRESSORS = [
 for (const { kind, how, config, etag } of COMPRESSORS) {
   for (const setup of SETUPS) {
     const core = kind === NGINX && setup === ORIGIN_ONLY ? ' @core' : '';
-    test(`a resume keeps a finished file from ${kind.name}'s ${how} ${setup.name}${core}`, async ({ visit }) => {
+    test(`a resume keeps a finished file from ${kind.name}'s ${how} ${setup.name}${core} @slow`, async ({ visit }) => {
       const wanted = { 'log.txt': text() };
       const files = { ...wanted, 'log.txt.gz': gzipSync(wanted['log.txt'], { level: 1 }) };
       const { tab, proxy, url } = await visit(kind, setup, { files, config });
