@@ -1,3 +1,4 @@
+import { batchesBodies } from '../../platform/browser-faults.js';
 import { KiB, MiB } from '../../platform/bytes.js';
 import { now } from '../../platform/waiting.js';
 
@@ -6,7 +7,7 @@ const FAST = (32 * MiB) / 1000;
 /** Fewer bytes say nothing about a rate. */
 const TELLING = 2 * MiB;
 /** This much at once had been waiting to be read. */
-const BURST = 512 * KiB;
+const burst = (): number => (batchesBodies() ? MiB : 512 * KiB);
 /** How long a sign of speed counts. */
 const REMEMBERED_MS = 3000;
 
@@ -27,7 +28,7 @@ export class Gauge {
   /** @param size How many bytes the file has now. */
   note(size: number): void {
     if (size > this.#size) this.#lastBytes = now();
-    if (size - this.#size >= BURST) this.#lastFast = now();
+    if (size - this.#size >= burst()) this.#lastFast = now();
     this.#size = size;
   }
 
