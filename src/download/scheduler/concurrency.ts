@@ -13,7 +13,7 @@ const FIRST_ALONE_MS = 200;
 const SETTLE_MS = 80;
 /** How long a sign of backpressure counts. */
 const CALM_MS = 500;
-/** A hiccup leaves a few late bytes. This many, with no calm in between, are a fast network. */
+/** A hiccup leaves a few late bytes. This many with no calm in between, or a quarter of all, are a fast network. */
 const SATURATED_BYTES = 8 * MiB;
 /** The same for one wait for storage or the reader. */
 const SATURATED_MS = 150;
@@ -30,6 +30,7 @@ export class Concurrency {
   #started: number | undefined;
   #firstBytes = Infinity;
   #lastBackpressure = -Infinity;
+  #bytes = 0;
   #lateBytes = 0;
   /** How many requests the origins so far can put to use. */
   #useful = 0;
@@ -49,7 +50,7 @@ export class Concurrency {
 
   /** Whether storage or the reader is clearly the slower side. */
   get isSaturated(): boolean {
-    return this.#lateBytes >= SATURATED_BYTES && this.hasBackpressure;
+    return this.#lateBytes >= Math.min(SATURATED_BYTES, this.#bytes / 4) && this.hasBackpressure;
   }
 
   /** Whether more connections could help. */
@@ -59,7 +60,8 @@ export class Concurrency {
 
   /** @param late They had been waiting to be read. */
   noteBytes(length: number, late: boolean): void {
-    if (this.#firstBytes === Infinity) this.#firstBytes = now();
+    this.#firstBytes = Math.min(this.#firstBytes, now());
+    this.#bytes += length;
     if (!late) return;
     this.#lateBytes = (this.hasBackpressure ? this.#lateBytes : 0) + length;
     this.#lastBackpressure = now();
