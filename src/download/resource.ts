@@ -1,6 +1,7 @@
 import type { Item } from '../inputs/item.js';
 import { demand } from '../platform/errors.js';
 import { pairsOf } from '../platform/kinds.js';
+import { sleep } from '../platform/waiting.js';
 import { judge, needsHead, type Question, type Verdict } from './answers/judge.js';
 import { type ByteRange, rangeHeader } from './answers/place.js';
 import { isHttp1 } from './answers/response.js';
@@ -150,8 +151,7 @@ export class Resource {
       .wait(check, (cause) => cause)
       .catch(async (error: unknown) => {
         // It may have failed in reading a clone of a body that was cut. Then so does this, in Firefox at the cut.
-        const timeUp = new Promise((resolve) => setTimeout(resolve, DRAIN_MS));
-        if (!response.body?.locked) await Promise.race([connection.peek(Infinity), timeUp]);
+        if (!response.body?.locked) await Promise.race([connection.peek(Infinity), sleep(DRAIN_MS)]);
         throw error;
       }));
     const isIntact = !response.bodyUsed && !response.body?.locked;

@@ -9,7 +9,7 @@ import type { Needs } from '../pipeline/types.js';
 import type { Part } from '../platform/bytes.js';
 import { demand, ignore } from '../platform/errors.js';
 import { isBlob, kindOf } from '../platform/kinds.js';
-import { abortable } from '../platform/waiting.js';
+import { abortable, sleep } from '../platform/waiting.js';
 import { handleOf, saveAs } from './handle.js';
 import { Run } from './run.js';
 import type { BundleOptions, Job, Progress } from './types.js';
@@ -64,8 +64,8 @@ export function download(input: Input | Blob, options: DownloadOptions = {}): Do
   const nameForPicker = (): Promise<string> =>
     Promise.race([
       fitted.name,
-      offered.name.then(() => delay(FIT_WAIT_MS)).then(() => offered.name),
-      delay(NAME_WAIT_MS).then(() => Promise.race([offered.name, nameSoFar(run.progress())])),
+      offered.name.then(() => sleep(FIT_WAIT_MS)).then(() => offered.name),
+      sleep(NAME_WAIT_MS).then(() => Promise.race([offered.name, nameSoFar(run.progress())])),
     ]);
 
   const saveUnnamed = (saveOptions: SaveOptions = {}): Promise<void> =>
@@ -86,8 +86,6 @@ export function download(input: Input | Blob, options: DownloadOptions = {}): Do
       fileName === undefined ? saveUnnamed(saveOptions) : saveNamed(fileName, saveOptions),
   });
 }
-
-const delay = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
 
 function awaitedName(): { name: Promise<string>; tell(name: string): void } {
   let tell: (name: string) => void = ignore;

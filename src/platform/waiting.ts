@@ -6,6 +6,9 @@ const SLICE_MS = 12;
 
 export const now = (): number => performance.now();
 
+export const sleep = (milliseconds: number): Promise<void> =>
+  new Promise((resolve) => setTimeout(resolve, milliseconds));
+
 interface Waiter {
   condition(): unknown;
   resolve(): void;

@@ -3,6 +3,7 @@
 import { MiB } from '../platform/bytes.js';
 import { readSlice } from '../platform/chunks.js';
 import { TarhaulError } from '../platform/errors.js';
+import { sleep } from '../platform/waiting.js';
 
 export function storageError(cause: unknown, entry?: string): TarhaulError {
   const message =
@@ -20,7 +21,7 @@ export async function persistently<T>(work: () => Promise<T>): Promise<T> {
     try {
       return await work();
     } catch {
-      await new Promise((resolve) => setTimeout(resolve, attempt * PAUSE_MS));
+      await sleep(attempt * PAUSE_MS);
     }
   }
   return work();

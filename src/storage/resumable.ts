@@ -1,5 +1,5 @@
 import { ignore, TarhaulError } from '../platform/errors.js';
-import { now } from '../platform/waiting.js';
+import { now, sleep } from '../platform/waiting.js';
 import { type Database, segmentsOf, withDatabase } from './database.js';
 import { persistently, storageError } from './failures.js';
 import { loadOpfs } from './files.js';
@@ -18,7 +18,7 @@ const LONGEST_RUN_MS = 24 * 60 * 60 * 1000;
 /** Takes a `resumeKey` for this tab, and finds its job or makes one. */
 export async function claim(resumeKey: string): Promise<{ job: JobRecord; unlock: Unlock }> {
   const jobs = (): Promise<JobRecord[]> => persistently(() => withDatabase((database) => database.getAll('jobs')));
-  for (const due = now() + LINGER_MS; now() < due; await new Promise((resolve) => setTimeout(resolve, 100))) {
+  for (const due = now() + LINGER_MS; now() < due; await sleep(100)) {
     const unlock = await lock(`resume:${resumeKey}`);
     if (!unlock) continue;
     const all = await jobs().catch((cause) => unlock().then(() => Promise.reject(storageError(cause))));
