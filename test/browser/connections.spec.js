@@ -148,7 +148,7 @@ test('a pause closes all of the connections @slow', async ({ tab, server }) => {
   expectFile(await outcomeIn(tab), 'f', 48 * MiB);
 });
 
-test('a stopped reader stops several connections within a bound @core @slow', async ({ tab, server }) => {
+test('a stopped reader stops several connections within a bound @slow', async ({ tab, server }) => {
   const src = serveFar(server, { size: 4096 * MiB, link: { ...THROTTLED, connectionRate: 16 * MiB } });
   const held = await tab.run(async (src) => {
     const job = bundle([src], { connections: 6 });
@@ -164,7 +164,7 @@ test('a stopped reader stops several connections within a bound @core @slow', as
   expect(held[1]).toBe('none');
 });
 
-test('a large file from another origin passes straight to disk without size or storage @core @slow', async ({
+test('a large file from another origin passes straight to disk without size or storage @slow', async ({
   tab,
   other,
 }) => {

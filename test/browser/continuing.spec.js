@@ -232,7 +232,7 @@ test.describe('ranges that nobody asked for', () => {
     });
   }
 
-  test('do not cost objects that are stored compressed, after a large file @core @slow', async ({ tab, other }) => {
+  test('do not cost objects that are stored compressed, after a large file @slow', async ({ tab, other }) => {
     const texts = { 'small.txt': Buffer.from('text '.repeat(9000)), 'long.bin': content('long', 17 * MiB) };
     const headers = { ...HIDDEN, 'access-control-expose-headers': 'etag, content-range, accept-ranges' };
     const list = [other.file('large', LARGE, { headers })];

@@ -60,7 +60,7 @@ async function reload(tab) {
 }
 
 for (const output of OUTPUTS) {
-  test(`${output} gives a whole archive through files @core @slow`, async ({ tab, server }) => {
+  test(`${output} gives a whole archive through files @slow`, async ({ tab, server }) => {
     const sizes = { a: 30 * MiB, b: 100, c: 3 * MiB + 1, d: 0 };
     const urls = Object.entries(sizes).map(([name, size]) => server.file(name, size, { length: false }));
     const { path, report } = await attemptIn(tab, urls, OPFS, output);
@@ -155,7 +155,7 @@ test('a failed job leaves no files', async ({ tab, server }) => {
   await expectNothingLeft(tab);
 });
 
-test("a Blob's files outlast every sweep until its page has gone @core @slow", async ({ tab, server, driver }) => {
+test("a Blob's files outlast every sweep until its page has gone @slow", async ({ tab, server, driver }) => {
   server.file('f', 20 * MiB);
   await tab.run(async (options) => {
     globalThis.archive = await bundle(['/f'], options).blob();

@@ -28,7 +28,7 @@ function outage() {
 }
 
 test.describe('an origin that has answered', () => {
-  test('is waited for through an outage in the middle of a file @core @slow', ({ tab, server }) =>
+  test('is waited for through an outage in the middle of a file @slow', ({ tab, server }) =>
     forEachOutput(async (output) => {
       const { src, sent } = cutFile(tab, server, 'f', {}, outage());
       expectWhole(await attemptIn(tab, [src], EAGER, output), { f: 'f' });

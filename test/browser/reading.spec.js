@@ -8,7 +8,7 @@ import { assertSoundZip, assertWhole, python, SEVEN_ZIP, scratch, ZIP_TOOLS } fr
 const FILES = { 'a.txt': 'hello', 'in/日本': content('n', 1200 * KiB) };
 const serve = (server, name, bytes) => server.route(`/${name}`, (_, response) => response.end(bytes));
 
-test('every format is read from a URL and from a Blob, and repacked @core @slow', async ({ tab, server }) => {
+test('every format is read from a URL and from a Blob, and repacked @slow', async ({ tab, server }) => {
   const tar = gnuTar(FILES);
   const archives = [
     tar,

@@ -181,7 +181,7 @@ test('a host that allows two requests at once gets fewer, and the job ends whole
   expect(server.log.slice(-40).filter(({ sent }) => sent).length).toBeGreaterThan(20);
 });
 
-test('silence after the headers earns a retry, and then is "stalled" @core @slow', async ({ tab, server }) => {
+test('silence after the headers earns a retry, and then is "stalled" @slow', async ({ tab, server }) => {
   const options = { stallTimeout: 400, retry: { limit: 1, delay: 10 } };
   assertWhole((await attemptIn(tab, [server.file('f', 400, { stallAt: 0 }, {})], options)).path, {
     f: content('f', 400),
@@ -345,7 +345,7 @@ test('integrity is checked across a cut, and for local data', async ({ tab, serv
 });
 
 for (const output of ['blob', 'stream']) {
-  test(`pause closes the connections, for longer than a stall may last, in ${output} @core @slow`, async ({
+  test(`pause closes the connections, for longer than a stall may last, in ${output} @slow`, async ({
     tab,
     server,
   }) => {

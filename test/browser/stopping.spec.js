@@ -229,7 +229,7 @@ test.describe('an active entry', () => {
   });
 });
 
-test('a pause keeps the connection of a link that expires while it lasts @core @slow', ({ tab, server }) =>
+test('a pause keeps the connection of a link that expires while it lasts @slow', ({ tab, server }) =>
   forEachOutput(async (output) => {
     let expired = false;
     const held = gate();

@@ -55,7 +55,7 @@ const BROKEN = {
 };
 
 for (const [how, breakIt] of Object.entries(BROKEN)) {
-  test(`with IndexedDB ${how}, memory is used and reported @core @slow`, async ({ tab, server }) => {
+  test(`with IndexedDB ${how}, memory is used and reported @slow`, async ({ tab, server }) => {
     server.file('f', 20 * MiB);
     await tab.run(breakIt);
     const [auto, strict] = await tab.run(() =>

@@ -67,7 +67,7 @@ test('a stopped reader stops the downloads within a bound, and cancelling closes
   await expect.poll(() => server.open.size).toBe(0);
 });
 
-test('a stopped reader stops one huge download too @core @slow', async ({ tab, server }) => {
+test('a stopped reader stops one huge download too @slow', async ({ tab, server }) => {
   server.file('f', 4096 * MiB);
   await tab.run(async () => {
     globalThis.reader = bundle(['/f']).stream().getReader();

@@ -95,7 +95,8 @@ function assertWorked({ storage, message, path }) {
 }
 
 for (const [name, build] of Object.entries(BUNDLERS)) {
-  test(`an app that ${name} builds runs the main job, and saves through StreamSaver`, async (t) => {
+  const options = name === 'webpack' ? SLOW : {};
+  test(`an app that ${name} builds runs the main job, and saves through StreamSaver`, options, async (t) => {
     await build(app);
     const tab = await visit(t, join(app, name));
     assertWorked(await tab.run(() => work()));
