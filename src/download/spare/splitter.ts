@@ -206,7 +206,9 @@ export class Splitter {
       const next = lined[index + 1];
       const free = firstHole(body.ranges, start, Math.min(end, next ? positionOf(next) : end));
       const { claim = 0 } = exchange;
-      if (claim - start < size / 2 && free?.start === start) {
+      // In the middle of a write, its position lags behind its own bytes.
+      const isFreeAhead = free && (free.start === start || exchange.merge?.isWriting);
+      if (claim - start < size / 2 && isFreeAhead) {
         exchange.claim = Math.max(claim, Math.min(free.end, start + size, windowEnd));
       }
       return { start, end: Math.min(end, exchange.claim ?? 0) };
