@@ -77,15 +77,16 @@ test('a server that allows two connections is soon asked for no more @slow', asy
 });
 
 test('connections that gain nothing are given back @slow', async ({ tab, server }) => {
+  test.slow();
   const link = { ...THROTTLED, connectionRate: Infinity, linkRate: 8 * MiB };
-  await beginIn(tab, [serveFar(server, { link, size: 1024 * MiB })], {}, 'stream');
+  await beginIn(tab, [serveFar(server, { link, size: 128 * MiB })], {}, 'stream');
   await expect.poll(() => server.open.size, { intervals: [20] }).toBeGreaterThan(3);
   await expect.poll(() => server.open.size, { intervals: [20] }).toBe(1);
   server.mostOpen = 0;
   const sent = server.sent();
   await expect.poll(server.sent, { intervals: [20] }).toBeGreaterThan(sent + 12 * MiB);
-  await tab.run(() => latest.job.cancel());
   expect(server.mostOpen).toBeLessThanOrEqual(2);
+  expectFile(await outcomeIn(tab), 'f', 128 * MiB);
 });
 
 test('a file that changes under several connections comes out as one version @slow', async ({ tab, server }) => {
