@@ -26,21 +26,3 @@ export function printRow({ title }, results, tenth) {
     console.log(`| ${cells.join(' | ')} |`);
   }
 }
-
-/** Runs `work` under Chromium's profiler, and prints where the main thread's time went. */
-export async function profiled(page, work) {
-  const session = await page.context().newCDPSession(page);
-  await session.send('Profiler.enable');
-  await session.send('Profiler.start');
-  const result = await work();
-  const { nodes, samples, timeDeltas } = (await session.send('Profiler.stop')).profile;
-  const names = new Map(
-    nodes.map(({ id, callFrame }) => [id, callFrame.functionName || `line ${callFrame.lineNumber}`]),
-  );
-  const totals = new Map();
-  for (const [index, id] of samples.entries())
-    totals.set(names.get(id), (totals.get(names.get(id)) ?? 0) + timeDeltas[index] / 1000);
-  const top = [...totals].sort(([, a], [, b]) => b - a).slice(0, 16);
-  console.log(top.map(([name, ms]) => `${name} ${Math.round(ms)}`).join(', '));
-  return result;
-}

@@ -13,7 +13,8 @@ import { scratch } from '../support/judge.js';
 import { watchMemory } from '../support/memory.js';
 import { launchRemote } from '../support/remote.js';
 import { startServer } from '../support/server.js';
-import { printRow, profiled } from './report.js';
+import { profiled } from './profile.js';
+import { printRow } from './report.js';
 import { ROWS } from './rows.js';
 
 const flag = { type: 'boolean' };
@@ -21,6 +22,9 @@ const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: { runs: { type: 'string', default: '5' }, only: { type: 'string' }, firefox: flag, profile: flag },
 });
+
+// A signal's default would leave the browser running.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
 const profile = scratch();
 const { outputFiles } = await build({
@@ -77,7 +81,7 @@ async function measure(driver, { kind }, server, { work, folder, setUp, verify, 
   await sleep(700);
   const stop = watchMemory(profile);
   const timed = () => tab.run((names) => contenders.time(...names), [kind, library]);
-  const result = await (flags.profile ? profiled(tab.page, timed) : timed());
+  const result = await (flags.profile ? profiled(library, tab.page, profile, timed) : timed());
   const memory = stop();
   if (library.startsWith('tarhaul') && !flags.only) await verify(tab, result);
   await tab.close();
