@@ -22,8 +22,8 @@ export class Merge {
   matched = 0;
   /** How many were new. */
   written = 0;
-  /** It is being written, and `position` lags behind. */
-  isWriting = false;
+  /** Where the bytes end that are being written. Until that is over, `position` stays at their start. */
+  writingTo = 0;
   readonly #target: Target;
   readonly #overlap: number;
   /** Bytes that would close a gap. They wait until the overlap behind the gap has come too. */
@@ -73,13 +73,12 @@ export class Merge {
     }
     if (from < end) gaps.push([from, end]);
     this.#pending = undefined;
-    this.isWriting = true;
+    this.writingTo = end;
     for (const [gapStart, gapEnd] of gaps) {
       await this.#target.write(bytes.subarray(gapStart - start, gapEnd - start), gapStart);
       this.written += gapEnd - gapStart;
     }
     this.position = end;
-    this.isWriting = false;
   }
 
   /** @param end Where `bytes` end in the file. Those that a stream has passed on can no longer be read. */

@@ -1,5 +1,6 @@
 // Which bytes of a file are held or on their way.
 import type { Exchange } from '../exchange.js';
+import type { Target } from '../target.js';
 
 export interface Stretch {
   start: number;
@@ -16,11 +17,17 @@ export function firstHole(stretches: readonly Stretch[], from: number, length: n
   return start < length ? { start, end: length } : undefined;
 }
 
-/** Where its next byte belongs. */
-export const positionOf = ({ merge, range }: Exchange): number => merge?.position ?? range?.start ?? 0;
+/** Where the next of its bytes belongs that the body does not have from it yet, also in the middle of a write. */
+export function positionOf({ merge, range }: Exchange, { body }: Target): number {
+  if (!merge) return range?.start ?? 0;
+  const { position, writingTo } = merge;
+  if (writingTo <= position) return position;
+  return firstHole(body.ranges, position, writingTo)?.start ?? writingTo;
+}
 
 /** What it would bring if it were read to its end. */
-export function reachOf(exchange: Exchange, length: number): Stretch {
+export function reachOf(exchange: Exchange, target: Target): Stretch {
+  const length = target.version?.length ?? 0;
   const end = exchange.merge ? exchange.end : exchange.range?.end;
-  return { start: positionOf(exchange), end: Math.min(length, end ?? length) };
+  return { start: positionOf(exchange, target), end: Math.min(length, end ?? length) };
 }

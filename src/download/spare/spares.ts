@@ -39,8 +39,7 @@ export class Spares {
     const { target, resource, network, ranges, open } = this.#download;
     const { body, version } = target;
     noteDistance(resource.url, exchange.connection);
-    // This code may have arrived in the middle of a write, when any answer lags behind its own bytes.
-    const lag = exchange.merge?.isWriting ? 0 : body.end - positionOf(exchange);
+    const lag = body.end - positionOf(exchange, target);
     const isReplay = exchange.end === undefined && lag >= WORTH_A_SHORTCUT;
     const mayAsk = resource.takesRanges && network.options.connections !== 1;
     // Ranges are only given up where a plain request works and a ranged one still does not.
@@ -74,7 +73,7 @@ export class Spares {
     const { target, network, boundsBuffer } = this.#download;
     const { body, version, windowEnd } = target;
     const { isStuck, isAsking } = this.#safeClose;
-    const position = positionOf(exchange);
+    const position = positionOf(exchange, target);
     const end = exchange.end ?? version?.length;
     // What would otherwise fill the browser's memory is better off in storage.
     if (buffersUnreadBodies() && isStuck && isLong(end, position)) return true;

@@ -63,7 +63,7 @@ export class Splitter {
     if (!target.version?.length || !exchanges.size) return;
     if (network.paused || target.blocksFront) {
       // What is left is closed once a probe has shown that to be safe.
-      const [, ...others] = [...exchanges].sort((a, b) => positionOf(a) - positionOf(b));
+      const [, ...others] = this.#lined();
       if (this.#proven && !resource.mayExpire) for (const { connection } of others) connection.close();
       return;
     }
@@ -96,21 +96,26 @@ export class Splitter {
   }
 
   #isOpenEnded(exchange: Exchange): boolean {
-    return reachOf(exchange, this.#length).end === this.#length;
+    return reachOf(exchange, this.#download.target).end === this.#length;
   }
 
   /** Whether an open-ended request has run into bytes that another has brought. Its seam has been compared by then. */
   #isOvertaken(exchange: Exchange): boolean {
-    const position = positionOf(exchange);
-    const isHeld = this.#download.target.body.ranges.some(({ start, end }) => start < position && position < end);
-    return isHeld && !!exchange.merge?.written && !exchange.merge.isWriting && this.#isOpenEnded(exchange);
+    const { target } = this.#download;
+    const position = positionOf(exchange, target);
+    const isHeld = target.body.ranges.some(({ start, end }) => start < position && position < end);
+    return isHeld && !!exchange.merge?.written && this.#isOpenEnded(exchange);
   }
 
   /** Closes it, if answers that are open cover all that it would still bring. */
   #retire(exchange: Exchange): void {
     const { target, resource, exchanges, finish } = this.#download;
     const others = [...exchanges].filter((each) => each !== exchange && each.merge && !each.connection.signal.aborted);
-    const hole = firstHole([...target.body.ranges, ...this.#reaches(others)], positionOf(exchange), this.#length);
+    const hole = firstHole(
+      [...target.body.ranges, ...this.#reaches(others)],
+      positionOf(exchange, target),
+      this.#length,
+    );
     if (hole && !resource.renewable) return;
     exchange.connection.close();
     if (target.body.end === this.#length && target.version?.exact) finish();
@@ -121,14 +126,20 @@ export class Splitter {
     const { target, exchanges } = this.#download;
     const others = [...exchanges].filter((each) => !overtaken.includes(each) && !each.connection.signal.aborted);
     const covered = [...target.body.ranges, ...this.#reaches(others)];
-    const hole = firstHole(covered, positionOf(exchange), this.#length);
+    const hole = firstHole(covered, positionOf(exchange, target), this.#length);
     if (!hole) return;
     const isLast = !firstHole(covered, hole.end, this.#length);
     this.#open(hole.start, isLast ? hole.end : undefined, Math.min(hole.end, hole.start + this.#rangeSize()));
   }
 
+  /** In the order of their positions. */
+  #lined(): Exchange[] {
+    const { target, exchanges } = this.#download;
+    return [...exchanges].sort((a, b) => positionOf(a, target) - positionOf(b, target));
+  }
+
   #reaches(exchanges: Exchange[]): Stretch[] {
-    return exchanges.map((exchange) => reachOf(exchange, this.#length));
+    return exchanges.map((exchange) => reachOf(exchange, this.#download.target));
   }
 
   #wantsMore(): boolean {
@@ -177,7 +188,7 @@ export class Splitter {
     const { target, resource, exchanges } = this.#download;
     const { body, windowEnd } = target;
     const size = this.#rangeSize();
-    const lined = [...exchanges].sort((a, b) => positionOf(a) - positionOf(b));
+    const lined = this.#lined();
     const hole = firstHole([...body.ranges, ...this.#claims(lined, size)], body.end, this.#length);
     if (!hole) return false;
     // A sliver is not worth a request of its own.
@@ -200,15 +211,14 @@ export class Splitter {
 
   /** What each request is to bring. One that nears the end of its claim, with free bytes ahead, gets more. */
   #claims(lined: Exchange[], size: number): Stretch[] {
-    const { body, windowEnd } = this.#download.target;
+    const { target } = this.#download;
+    const { body, windowEnd } = target;
     return lined.map((exchange, index) => {
-      const { start, end } = reachOf(exchange, this.#length);
+      const { start, end } = reachOf(exchange, target);
       const next = lined[index + 1];
-      const free = firstHole(body.ranges, start, Math.min(end, next ? positionOf(next) : end));
+      const free = firstHole(body.ranges, start, Math.min(end, next ? positionOf(next, target) : end));
       const { claim = 0 } = exchange;
-      // In the middle of a write, its position lags behind its own bytes.
-      const isFreeAhead = free && (free.start === start || exchange.merge?.isWriting);
-      if (claim - start < size / 2 && isFreeAhead) {
+      if (claim - start < size / 2 && free?.start === start) {
         exchange.claim = Math.max(claim, Math.min(free.end, start + size, windowEnd));
       }
       return { start, end: Math.min(end, exchange.claim ?? 0) };
