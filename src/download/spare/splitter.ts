@@ -15,6 +15,8 @@ import { isNear, isSettled } from './watch.js';
 /** Each range costs a round trip, so they are long, but short enough that the connections end together. */
 const LONGEST_RANGE = 16 * MiB;
 const SHORTEST_RANGE = 2 * MiB;
+/** Less than this is not worth a request of its own, and goes with the range before it. */
+const SLIVER = 512 * KiB;
 /** Where the app has asked for several connections. */
 const SHORTEST_ASKED_RANGE = 64 * KiB;
 /** Beside other files a file gets fewer connections, so its ranges are this much longer. */
@@ -187,12 +189,11 @@ export class Splitter {
   #openNext(): boolean {
     const { target, resource, exchanges } = this.#download;
     const { body, windowEnd } = target;
-    const size = this.#rangeSize();
     const lined = this.#lined();
+    const size = this.#staggered(this.#rangeSize(), lined);
     const hole = firstHole([...body.ranges, ...this.#claims(lined, size)], body.end, this.#length);
     if (!hole) return false;
-    // A sliver is not worth a request of its own.
-    const end = hole.end - hole.start < 1.5 * size ? hole.end : hole.start + size;
+    const end = hole.end - hole.start < size + Math.min(size / 2, SLIVER) ? hole.end : hole.start + size;
     if (end > windowEnd) return false;
     const isLast = exchanges.size + 1 >= this.#limit || resource.origin.active + 1 >= MOST_CONNECTIONS;
     const isInsured = resource.renewable || lined.slice(NEXT_TO_END).some((each) => this.#isOpenEnded(each));
@@ -223,6 +224,17 @@ export class Splitter {
       }
       return { start, end: Math.min(end, exchange.claim ?? 0) };
     });
+  }
+
+  /**
+   * A reader takes ranges in order. If they all ended together it would get its whole window at once, and the
+   * connections would stand idle until it had taken that. So each range is to end a little after the one before.
+   */
+  #staggered(size: number, lined: Exchange[]): number {
+    const { target } = this.#download;
+    if (target.windowEnd >= this.#length) return size;
+    const mostLeft = Math.max(0, ...lined.map((each) => (each.claim ?? 0) - positionOf(each, target)));
+    return Math.floor(Math.min(size, Math.max(SHORTEST_RANGE, mostLeft + size / this.#limit)));
   }
 
   /** Shrinks towards the end of the file, so that the connections finish together. */
