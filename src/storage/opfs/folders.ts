@@ -14,7 +14,7 @@ export const folderOf = (id: string, create = false): Promise<FileSystemDirector
     return jobs.getDirectoryHandle(id, { create });
   });
 
-export const fileIn = async (folder: FileSystemDirectoryHandle, name: string): Promise<File> =>
+const fileIn = async (folder: FileSystemDirectoryHandle, name: string): Promise<File> =>
   (await folder.getFileHandle(name)).getFile();
 
 /** The segment that a file holds, or `undefined` where that is lost. */

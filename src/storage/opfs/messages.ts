@@ -14,5 +14,6 @@ export interface Task {
 export interface Answer {
   /** The chunks' buffer, transferred back. */
   buffer?: ArrayBuffer;
+  file?: File;
   error?: { name: string; message: string };
 }

@@ -2,7 +2,7 @@ import type { Bytes } from '../../platform/bytes.js';
 import { ignore, TarhaulError } from '../../platform/errors.js';
 import { FOLDER, resumableBytes, type SpanRecord } from '../records.js';
 import type { Records, Store, Stored } from '../store.js';
-import { fileIn, folderOf, removeUnrecorded } from './folders.js';
+import { folderOf, removeUnrecorded } from './folders.js';
 import { Writer } from './writer.js';
 
 /** Keeps a job's bytes in files, beside its `records`. Closes those if it cannot. */
@@ -36,8 +36,7 @@ function fileStore(records: Records, folder: FileSystemDirectoryHandle, writer: 
   /** One new file for each segment: a File becomes unreadable once its file changes. */
   async function put(chunks: Bytes[], spans: SpanRecord[]): Promise<Stored> {
     const name = crypto.randomUUID();
-    const buffer = await writer.write({ path: [FOLDER, id], name, chunks, durable: !!resumeKey });
-    const blob = await fileIn(folder, name);
+    const { blob, buffer } = await writer.write({ path: [FOLDER, id], name, chunks, durable: !!resumeKey });
     // After the file, so that no record names bytes that are not there.
     const pointer = { blob: new Blob(), spans: [], inFile: { name, spans } };
     const record = resumeKey ? await records.add([pointer], resumableBytes(spans)) : undefined;

@@ -11,14 +11,22 @@ interface WorkerFileHandle extends FileSystemFileHandle {
   }>;
 }
 
-async function write({ path, name, chunks, durable }: Task): Promise<void> {
-  let folder = await navigator.storage.getDirectory();
-  for (const step of path) folder = await folder.getDirectoryHandle(step);
+/** A worker serves one job. Every call on a handle is a round trip to the browser, so this one is kept. */
+let folder: FileSystemDirectoryHandle | undefined;
+
+async function folderAt(path: string[]): Promise<FileSystemDirectoryHandle> {
+  let reached = await navigator.storage.getDirectory();
+  for (const step of path) reached = await reached.getDirectoryHandle(step);
+  return reached;
+}
+
+async function write({ path, name, chunks, durable }: Task): Promise<File> {
+  folder ??= await folderAt(path);
   const handle = (await folder.getFileHandle(name, { create: true })) as WorkerFileHandle;
   const file = await handle.createSyncAccessHandle();
   try {
     // Asks for all the quota at once.
-    file.truncate(chunks.reduce((sum, { length }) => sum + length, 0));
+    if (chunks.length > 1) file.truncate(chunks.reduce((sum, { length }) => sum + length, 0));
     let at = 0;
     for (const chunk of chunks) {
       if (file.write(chunk, { at }) !== chunk.length)
@@ -29,13 +37,17 @@ async function write({ path, name, chunks, durable }: Task): Promise<void> {
   } finally {
     file.close();
   }
+  return handle.getFile();
 }
 
 self.onmessage = async ({ data }: MessageEvent<Task>) => {
   const buffer = data.chunks[0]?.buffer;
   const answer: Answer = { buffer };
-  await write(data).catch(({ name, message }: Error) => {
+  try {
+    answer.file = await write(data);
+  } catch (error) {
+    const { name, message } = error as Error;
     answer.error = { name, message };
-  });
+  }
   postMessage(answer, { transfer: buffer ? [buffer] : [] });
 };

@@ -1,4 +1,4 @@
-import type { Bytes } from '../../platform/bytes.js';
+import type { Stored } from '../store.js';
 import type { Answer, Task } from './messages.js';
 import { workerSource } from './worker-source.js';
 
@@ -10,11 +10,11 @@ export class Writer {
   #worker: Worker | undefined;
   #failure: Error | undefined;
 
-  /** Resolves with the chunks' buffer, once the file is closed. */
-  async write(task: Task): Promise<Bytes | undefined> {
+  /** Resolves with the file, once it is closed, and the chunks' buffer. */
+  async write(task: Task): Promise<Stored> {
     if (this.#failure) throw this.#failure;
     const worker = this.#start();
-    const { buffer, error } = await new Promise<Answer>((resolve, reject) => {
+    const { buffer, file, error } = await new Promise<Answer>((resolve, reject) => {
       worker.onmessage = ({ data }: MessageEvent<Answer>) => resolve(data);
       // A CSP's refusal comes as an event, not as an exception.
       worker.onerror = (event) => {
@@ -25,7 +25,7 @@ export class Writer {
       worker.postMessage(task, task.chunks[0] ? [task.chunks[0].buffer] : []);
     });
     if (error) throw new DOMException(error.message, error.name);
-    return buffer && new Uint8Array(buffer);
+    return { blob: file as File, buffer: buffer && new Uint8Array(buffer) };
   }
 
   close(): void {
