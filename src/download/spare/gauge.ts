@@ -16,6 +16,8 @@ export class Gauge {
   #size: number;
   #lastBytes = now();
   #lastFast = -Infinity;
+  /** The first bytes that it has seen come. */
+  #first: { size: number; time: number } | undefined;
 
   constructor(size: number) {
     this.#size = size;
@@ -25,9 +27,18 @@ export class Gauge {
     return now() - this.#lastFast < REMEMBERED_MS;
   }
 
+  /** In bytes a millisecond, without the wait for the first bytes, which makes a short watch underrate a connection. */
+  get runningRate(): number {
+    const { size, time } = this.#first ?? { size: this.#size, time: 0 };
+    return (this.#size - size) / Math.max(1, this.#lastBytes - time);
+  }
+
   /** @param size How many bytes the file has now. */
   note(size: number): void {
-    if (size > this.#size) this.#lastBytes = now();
+    if (size > this.#size) {
+      this.#lastBytes = now();
+      this.#first ??= { size, time: this.#lastBytes };
+    }
     if (size - this.#size >= burst()) this.#lastFast = now();
     this.#size = size;
   }

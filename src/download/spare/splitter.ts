@@ -40,7 +40,7 @@ export class Splitter {
   readonly #allowance: Allowance;
   /** Whether the server has shown that it serves this file in ranges. */
   #proven = false;
-  readonly #gauge: Gauge;
+  #gauge: Gauge;
   #hasSplit = false;
   #trial: Trial | undefined;
 
@@ -171,7 +171,8 @@ export class Splitter {
     // From afar, the probe goes out while the connection is still being watched.
     if (!isDue && isNear(resource.url)) return false;
     this.#proven = (!!(first.range && first.end) || this.#safeClose.recovery(first, false) === 'range') && isDue;
-    if (this.#proven && !isAsked && resource.origin.active === 1) this.#trial = new Trial(rate, target.body.size);
+    if (this.#proven && !isAsked && resource.origin.active === 1)
+      this.#trial = new Trial(Math.max(rate, this.#gauge.runningRate), target.body.size);
     return this.#proven;
   }
 
@@ -183,6 +184,7 @@ export class Splitter {
     this.#allowance.lower(1);
     // The next time round, the gain is measured afresh.
     this.#proven = false;
+    this.#gauge = new Gauge(this.#download.target.body.size);
   }
 
   /** Asks for the first bytes that nobody has claimed. Gives whether there were any within the reader's window. */
