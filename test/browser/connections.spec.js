@@ -89,6 +89,18 @@ test('connections that gain nothing are given back @slow', async ({ tab, server 
   expectFile(await outcomeIn(tab), 'f', 128 * MiB);
 });
 
+test("a stream's first ranges grow in length, so that they do not end together @slow", async ({ tab, server }) => {
+  const lengths = [];
+  const src = serveFar(server, { size: 256 * MiB }, ({ headers }) => {
+    const [start, end] = headers.range?.match(/\d+/g) ?? [];
+    if (end - start > MiB) lengths.push(Math.round((end - start) / MiB));
+  });
+  await beginIn(tab, [src], { connections: 6 }, 'stream');
+  await expect.poll(() => lengths.length, { intervals: [20] }).toBeGreaterThan(3);
+  await tab.run(() => latest.job.cancel());
+  expect(new Set(lengths.slice(0, 4)).size).toBeGreaterThan(2);
+});
+
 test('a file that changes under several connections comes out as one version @slow', async ({ tab, server }) => {
   // The old version never comes to its end.
   const src = serveFar(server, {}, (_, count) => (count > 3 ? { seed: 'new' } : { cutAt: SIZE - MiB }));
