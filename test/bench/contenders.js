@@ -6,6 +6,7 @@ import { createTarDecoder, createTarPacker, unpackTar } from 'modern-tar';
 import { createTar, parseTar } from 'nanotar';
 import { bundle, download } from 'tarhaul';
 import { entries } from 'tarhaul/read';
+import { bareBlob, bareIndexedDb, bareOpfs } from './bare.js';
 import { readZip } from './zip-readers.js';
 
 /** The peers are spared the HTTP cache, as tarhaul is. */
@@ -88,6 +89,9 @@ const toBlob = {
   tarhaul: ({ inputs }) => bundle(inputs).blob(),
   'tarhaul-opfs': ({ inputs }) => bundle(inputs, { storage: 'opfs' }).blob(),
   floor,
+  'bare Blob': bareBlob,
+  'bare IndexedDB': bareIndexedDb,
+  'bare OPFS': bareOpfs,
   'client-zip': (work) => clientZip(work).blob(),
   'modern-tar': (work) => new Response(modernTar(work)).blob(),
   'zip.js': (work) => zipJs(work, new BlobWriter()),

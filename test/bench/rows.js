@@ -109,7 +109,7 @@ export const ROWS = {
   blob: {
     title: '8 × 128 MiB of URLs to a Blob',
     kind: 'blob',
-    rivals: ['tarhaul-opfs', 'floor', ...PEERS],
+    rivals: ['tarhaul-opfs', 'floor', 'bare IndexedDB', 'bare OPFS', ...PEERS],
     prepare: urls(8, 128 * MiB),
   },
   stream: {
@@ -122,7 +122,7 @@ export const ROWS = {
     title: '500 × 16 KiB, HTTP/2, 40 ms, to a Blob',
     kind: 'blob',
     http2: true,
-    rivals: ['floor', ...PEERS],
+    rivals: ['floor', 'bare Blob', ...PEERS],
     prepare: urls(500, 16 * KiB, 40),
   },
   many: {
