@@ -2,6 +2,7 @@ import { content, MiB } from '../support/content.js';
 import { OUTPUTS } from '../support/fixtures.js';
 import { expect, NGINX, ORIGIN_ONLY, SERVERS, SETUPS, test } from '../support/real-servers/fixtures.js';
 import { caughtUp, expectWhole, reloadAfter, runJob } from '../support/real-servers/jobs.js';
+import { onOneConnection, trafficOf } from '../support/real-servers/traffic.js';
 
 const SIZE = 50 * MiB;
 const MOST_SENT = 1.1 * SIZE;
@@ -28,13 +29,14 @@ for (const kind of SERVERS) {
         for (const output of OUTPUTS) {
           for (const size of [undefined, SIZE]) {
             const label = `${output}() ${size ? 'with' : 'without'} size`;
-            proxy.plan({ cutAt: CUTS, linger: () => kind.ranges && caughtUp(tab, proxy) });
-            const outcome = await runJob(tab, [{ name: NAME, src: url(NAME), size }], {}, output);
-            expect.soft(outcome.error, label).toBeUndefined();
-            if (outcome.error) continue;
-            await test.step(label, () => expectWhole(tab, outcome, files));
+            await onOneConnection(proxy, SIZE, async () => {
+              proxy.plan({ cutAt: CUTS, linger: () => kind.ranges && caughtUp(tab, proxy) });
+              const outcome = await runJob(tab, [{ name: NAME, src: url(NAME), size }], {}, output);
+              await test.step(label, () => expectWhole(tab, outcome, files));
+            });
             expect.soft(proxy.cuts, `cuts of ${label}`).toBe(CUTS.length);
-            if (kind.ranges) expect.soft(proxy.sent, `bytes sent for ${label}`).toBeLessThanOrEqual(MOST_SENT);
+            if (!kind.ranges) continue;
+            expect.soft(proxy.sent, `bytes sent for ${label}: ${trafficOf(proxy)}`).toBeLessThanOrEqual(MOST_SENT);
           }
         }
       });
@@ -44,15 +46,18 @@ for (const kind of SERVERS) {
       test(`a reload continues in mid-file${setup === ORIGIN_ONLY ? '' : ' @slow'}`, async ({ visit }) => {
         const site = await visit(kind, setup, { files });
         const { tab, proxy, url } = site;
-        const job = [[{ name: NAME, src: url(NAME) }], { resumeKey: 'job' }];
-        const stored = await reloadAfter(0.7 * SIZE, site, ...job);
-        proxy.plan();
-        const outcome = await runJob(tab, ...job);
-        await expectWhole(tab, outcome, files);
-        const { resumedBytes } = outcome.report;
-        expect(resumedBytes).toBeGreaterThanOrEqual(stored);
+        const inputs = [{ name: NAME, src: url(NAME) }];
+        const kept = await onOneConnection(proxy, SIZE, async () => {
+          // Six connections that the proxy holds would leave the browser none to reload the page with.
+          const stored = await reloadAfter(0.7 * SIZE, site, inputs, { resumeKey: 'job', connections: 1 });
+          proxy.plan();
+          const outcome = await runJob(tab, inputs, { resumeKey: 'job' });
+          await expectWhole(tab, outcome, files);
+          expect(outcome.report.resumedBytes).toBeGreaterThanOrEqual(stored);
+          return stored;
+        });
         expect(proxy.sent).toBeLessThan(SIZE);
-        expect(stored + proxy.sent).toBeLessThanOrEqual(MOST_SENT);
+        expect(kept + proxy.sent, trafficOf(proxy)).toBeLessThanOrEqual(MOST_SENT);
       });
     });
   }
