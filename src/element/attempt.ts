@@ -1,7 +1,7 @@
 import type { BundleOptions, Inputs, Job, SaveOptions } from '../index.js';
 import { discardJob } from '../index.js';
+import { stayAwake, warnBeforeLeaving } from './keep-alive.js';
 import { bundleSomething } from './never-empty.js';
-import { stayAwake, warnBeforeLeaving } from './vigil.js';
 
 export type InputsSource = Inputs | (() => Inputs | PromiseLike<Inputs>);
 

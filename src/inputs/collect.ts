@@ -6,7 +6,7 @@ import { breathe } from '../platform/waiting.js';
 import { accepts, type CollectOptions } from './filter.js';
 import type { Handle } from './folders.js';
 import { type Item, toItem } from './item.js';
-import { notice } from './slips/notice.js';
+import { notice } from './warnings/notice.js';
 
 type List = Iterable<unknown> | AsyncIterable<unknown>;
 

@@ -6,9 +6,9 @@ import { is, isBlob } from '../platform/kinds.js';
 import { checkNameLimit } from '../platform/name-limit.js';
 import { isCount, isText, toSeconds } from '../platform/values.js';
 import { cleanPath } from './names.js';
-import { notice } from './slips/notice.js';
 import type { Data, Entry } from './types.js';
 import { parseSource, urlName } from './url.js';
+import { notice } from './warnings/notice.js';
 
 /** Any input, checked and brought into the one shape that the rest of the library sees. */
 export interface Item {

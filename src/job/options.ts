@@ -1,5 +1,5 @@
 import { FORMAT_NAMES } from '../formats/writers.js';
-import { notice } from '../inputs/slips/notice.js';
+import { notice } from '../inputs/warnings/notice.js';
 import { demand } from '../platform/errors.js';
 import { isCount, isText, toSeconds } from '../platform/values.js';
 import { STORE_KINDS } from '../storage/store.js';

@@ -1,4 +1,4 @@
-import { notice } from '../../inputs/slips/notice.js';
+import { notice } from '../../inputs/warnings/notice.js';
 import { demand, TarhaulError } from '../../platform/errors.js';
 import { load } from '../../platform/load.js';
 import { isText } from '../../platform/values.js';

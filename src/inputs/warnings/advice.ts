@@ -1,7 +1,7 @@
 // What other libraries call things, and what tarhaul does.
 
-/** Each mend, with the keys that call for it, in lower case and without separators. */
-export type Mends = Record<string, string[]>;
+/** Each piece of advice, with the keys that call for it, in lower case and without separators. */
+export type Advice = Record<string, string[]>;
 
 /** The names that a typo may have been meant for. */
 export const KNOWN = {
@@ -50,7 +50,7 @@ export const KNOWN = {
 
 const REQUEST_KEYS = ['headers', 'credentials', 'method', 'body', 'mode', 'cache', 'redirect', 'referrerpolicy'];
 
-export const OPTION_MENDS: Mends = {
+export const OPTION_ADVICE: Advice = {
   'Put it in fetchOptions.': REQUEST_KEYS,
   "Use fetchOptions: { credentials: 'include' }.": ['withcredentials'],
   'Use fetchOptions.': ['init', 'requestinit', 'requestoptions', 'fetchinit'],
@@ -81,7 +81,7 @@ export const OPTION_MENDS: Mends = {
   'Put it on an entry.': ['integrity', 'pipethrough', 'size'],
 };
 
-export const SAVE_MENDS: Mends = {
+export const SAVE_ADVICE: Advice = {
   'Use via.': ['method', 'picker'],
   'Use streamSaverUrl.': ['mitm', 'streamsaver'],
   'Pass it to bundle().': ['format', 'gzip', 'deflate', 'password', 'onprogress', 'signal', 'resumekey', 'retry'],
@@ -96,7 +96,7 @@ export const ENTRY_SYNONYMS: Record<string, string[]> = {
   pipeThrough: ['transform'],
 };
 
-export const ENTRY_MENDS: Mends = {
+export const ENTRY_ADVICE: Advice = {
   'Give src as a Request that has it, or use the option fetchOptions.': ['headers', 'credentials', 'fetchoptions'],
   'Pass it to bundle(), after the list.': ['onprogress', 'resumekey', 'password', 'signal'],
 };

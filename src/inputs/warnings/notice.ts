@@ -5,7 +5,7 @@ export type Place = 'options' | 'save' | 'entry' | 'paths';
 
 let hints: Promise<typeof import('./hints.js')> | undefined;
 
-/** Has a likely slip explained on the console. No job waits for that, or fails if the texts cannot load. */
+/** Has a likely mistake explained on the console. No job waits for that, or fails if the texts cannot load. */
 export function notice(place: Place, given: object): void {
   hints ??= import('./hints.js');
   hints.then(({ warn }) => warn(place, given)).catch(ignore);

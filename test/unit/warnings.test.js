@@ -19,7 +19,7 @@ before(async () => {
 });
 beforeEach(() => warn.mock.resetCalls());
 
-const SLIPS = {
+const MISTAKES = {
   onprogress: [[src], { onprogress() {} }, /onprogress.*Use onProgress/],
   retries: [[src], { retries: 3 }, /retries.*Use retry/],
   headers: [[src], { headers: { a: 'secret' } }, /headers.*fetchOptions/],
@@ -34,21 +34,21 @@ const SLIPS = {
   'an entry without its list': [{ name: 'a', src }, {}, /\[{ name, src }]/],
 };
 
-for (const [what, [inputs, options, mend]] of Object.entries(SLIPS)) {
-  test(`${what} still gives an archive, and one warning with the mend`, async () => {
+for (const [what, [inputs, options, remedy]] of Object.entries(MISTAKES)) {
+  test(`${what} still gives an archive, and one warning with the remedy`, async () => {
     for (let run = 0; run < 2; run++) assert((await list(await bundle(inputs, options).blob())).length);
     const [first, ...more] = await warnings();
-    assert.match(first, mend);
+    assert.match(first, remedy);
     assert.doesNotMatch(first, /secret/);
     assert.deepEqual(more, []);
   });
 }
 
-for (const [key, mend] of Object.entries({ url: /Use src/, input: /Use data/, content: /Use data/ })) {
-  test(`the error for { name, ${key} } names the key, and a warning the mend`, async () => {
+for (const [key, remedy] of Object.entries({ url: /Use src/, input: /Use data/, content: /Use data/ })) {
+  test(`the error for { name, ${key} } names the key, and a warning the remedy`, async () => {
     const message = `"a": give either src or data, not ${key}.`;
     await assert.rejects(bundle([{ name: 'a', [key]: src }]).blob(), { code: 'invalid-input', message });
-    assert.match((await warnings())[0], mend);
+    assert.match((await warnings())[0], remedy);
   });
 }
 

@@ -1,7 +1,7 @@
 // Loaded only when something looks off.
 
 import { is } from '../../platform/kinds.js';
-import { ENTRY_MENDS, ENTRY_SYNONYMS, KNOWN, type Mends, OPTION_MENDS, SAVE_MENDS } from './mends.js';
+import { type Advice, ENTRY_ADVICE, ENTRY_SYNONYMS, KNOWN, OPTION_ADVICE, SAVE_ADVICE } from './advice.js';
 import type { Place } from './notice.js';
 
 type Given = Record<string, unknown>;
@@ -13,28 +13,28 @@ const said = new Set<string>();
 
 /** Says each thing once in a page's life, however many entries or jobs repeat it. */
 export function warn(place: Place, given: object): void {
-  for (const slip of slipsIn(place, given as Given)) {
-    if (!said.has(slip)) console.warn(`tarhaul: ${slip}`);
-    said.add(slip);
+  for (const mistake of mistakesIn(place, given as Given)) {
+    if (!said.has(mistake)) console.warn(`tarhaul: ${mistake}`);
+    said.add(mistake);
   }
 }
 
-function slipsIn(place: Place, given: Given): string[] {
-  if (place === 'paths') return slipsInPaths(given);
+function mistakesIn(place: Place, given: Given): string[] {
+  if (place === 'paths') return mistakesInPaths(given);
   const known = KNOWN[place];
   const unknown = Object.keys(given).filter((key) => !known.includes(key) && given[key] !== undefined);
   return unknown.flatMap((key) => {
     if (place === 'entry') {
-      const mend = mendForEntry(key, given, known);
-      return mend ? [`An entry's ${key} is ignored. ${mend}`] : [];
+      const remedy = mendForEntry(key, given, known);
+      return remedy ? [`An entry's ${key} is ignored. ${remedy}`] : [];
     }
     const meant = known.find((name) => isTypoOf(key, name));
-    const mend = lookUp(place === 'save' ? SAVE_MENDS : OPTION_MENDS, key) ?? (meant && `Use ${meant}.`);
-    return mend ? [`The option ${key}${place === 'save' ? ' of save()' : ''} is ignored. ${mend}`] : [];
+    const remedy = lookUp(place === 'save' ? SAVE_ADVICE : OPTION_ADVICE, key) ?? (meant && `Use ${meant}.`);
+    return remedy ? [`The option ${key}${place === 'save' ? ' of save()' : ''} is ignored. ${remedy}`] : [];
   });
 }
 
-function slipsInPaths(given: Given): string[] {
+function mistakesInPaths(given: Given): string[] {
   const isEntry = 'src' in given || ['data', 'url', 'input'].some((key) => key in given);
   return isEntry ? ['An object of inputs makes a file of each key. For one entry, pass a list: [{ name, src }].'] : [];
 }
@@ -47,15 +47,15 @@ function mendForEntry(key: string, entry: Given, known: string[]): string | unde
     return 'Use data, or src for a URL.';
   }
   const meant = lookUp(ENTRY_SYNONYMS, key) ?? known.find((name) => isTypoOf(key, name));
-  if (!meant) return lookUp(ENTRY_MENDS, key);
+  if (!meant) return lookUp(ENTRY_ADVICE, key);
   const isThere = meant === 'src' || meant === 'data' ? hasContent : entry[meant] !== undefined;
   return isThere ? undefined : `Use ${meant}.`;
 }
 
 const plain = (key: string): string => key.toLowerCase().replace(/[_-]/g, '');
 
-const lookUp = (mends: Mends, key: string): string | undefined =>
-  Object.entries(mends).find(([, keys]) => keys.includes(plain(key)))?.[0];
+const lookUp = (advice: Advice, key: string): string | undefined =>
+  Object.entries(advice).find(([, keys]) => keys.includes(plain(key)))?.[0];
 
 /** The same but for case and separators, and one letter that is missing, extra, wrong or swapped with the next. */
 function isTypoOf(key: string, name: string): boolean {
