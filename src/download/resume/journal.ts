@@ -1,6 +1,8 @@
+import { sha256 } from '@noble/hashes/sha2.js';
+import { bytesToHex } from '@noble/hashes/utils.js';
 import type { Item } from '../../inputs/item.js';
+import { utf8 } from '../../platform/bytes.js';
 import { ignore } from '../../platform/errors.js';
-import { sha256 } from '../../platform/sha256.js';
 import type { FileRecord, Kept } from '../../storage/records.js';
 import type { Network } from '../network.js';
 import { methodOf } from '../request.js';
@@ -16,7 +18,8 @@ export interface Restored {
 /** What a record says of the file itself. */
 export type Description = Omit<FileRecord, 'id' | 'source' | 'resource' | 'attempt'>;
 
-const hash = (text: string): string => sha256(text).slice(0, 32);
+/** Not `crypto.subtle`, which is missing on plain http. */
+const hash = (text: string): string => bytesToHex(sha256(utf8(text)).subarray(0, 16));
 
 /** Signatures come and go in the query. */
 const resourceOf = (url: URL | undefined): string => (url ? hash(url.href.replace(/[?#].*/, '')) : '');

@@ -25,7 +25,7 @@ function mistakesIn(place: Place, given: Given): string[] {
   const unknown = Object.keys(given).filter((key) => !known.includes(key) && given[key] !== undefined);
   return unknown.flatMap((key) => {
     if (place === 'entry') {
-      const remedy = mendForEntry(key, given, known);
+      const remedy = remedyForEntry(key, given, known);
       return remedy ? [`An entry's ${key} is ignored. ${remedy}`] : [];
     }
     const meant = known.find((name) => isTypoOf(key, name));
@@ -39,7 +39,7 @@ function mistakesInPaths(given: Given): string[] {
   return isEntry ? ['An object of inputs makes a file of each key. For one entry, pass a list: [{ name, src }].'] : [];
 }
 
-function mendForEntry(key: string, entry: Given, known: string[]): string | undefined {
+function remedyForEntry(key: string, entry: Given, known: string[]): string | undefined {
   const hasContent = entry.src !== undefined || entry.data !== undefined;
   // client-zip's key holds any of these.
   if (key === 'input' && !hasContent) {
