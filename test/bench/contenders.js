@@ -76,14 +76,17 @@ async function nanotar(work) {
   return new Blob([createTar(files)]);
 }
 
-/** A bare parallel fetch that discards its bytes. */
-async function floor({ inputs }) {
+/** A bare fetch of `count` files at a time that discards its bytes. */
+async function fetchAll({ inputs }, count) {
   const queue = inputs.values();
   const lane = async () => {
     for (const url of queue) await drain((await get(url)).body);
   };
-  await Promise.all(Array.from({ length: 64 }, lane));
+  await Promise.all(Array.from({ length: count }, lane));
 }
+
+const floor = (work) => fetchAll(work, 64);
+const plainFetch = (work) => fetchAll(work, 6);
 
 const toBlob = {
   tarhaul: ({ inputs }) => bundle(inputs).blob(),
@@ -132,6 +135,18 @@ export const KINDS = {
       const { readable, writable } = new TransformStream();
       return (await Promise.all([drain(readable), zipJs(work, writable)]))[0];
     },
+  },
+  network: {
+    blob: toBlob.tarhaul,
+    stream: ({ inputs }) => drain(bundle(inputs).stream()),
+    fetch: plainFetch,
+    'client-zip': toBlob['client-zip'],
+    'modern-tar': toBlob['modern-tar'],
+  },
+  resumable: {
+    blob: ({ inputs }) => bundle(inputs, { resumeKey: 'bench' }).blob(),
+    fetch: plainFetch,
+    floor,
   },
   decryptToBlob: decrypting((job) => job.blob()),
   decryptToStream: decrypting((job) => drain(job.stream())),
@@ -188,11 +203,12 @@ export async function time(kind, library) {
   const observer = new PerformanceObserver((list) => note(list.getEntries()));
   observer.observe({ type: 'longtask' });
   await sleep(0);
+  const began = Date.now();
   const start = performance.now();
   const result = await KINDS[kind][library](globalThis.work);
   const ms = performance.now() - start;
   await sleep(0);
   note(observer.takeRecords());
   globalThis.archive = result;
-  return { ms, longestTask, size: result?.size ?? result };
+  return { began, ms, longestTask, size: result?.size ?? result };
 }

@@ -9,7 +9,7 @@ import { makeFolder } from '../support/folder.js';
 import { assertWhole, GNU_TAR, run, scratch } from '../support/judge.js';
 import { verifyBlob } from '../support/large.js';
 import { sendFile } from '../support/server.js';
-import { FAR_ROWS } from './far-rows.js';
+import { NGINX_ROWS } from './nginx-rows.js';
 import { ZIP_READING_ROWS } from './zip-reading-rows.js';
 
 const PEERS = ['client-zip', 'modern-tar', 'zip.js', 'JSZip', 'nanotar'];
@@ -105,7 +105,7 @@ function photosAndText() {
 }
 
 export const ROWS = {
-  ...FAR_ROWS,
+  ...NGINX_ROWS,
   blob: {
     title: '8 × 128 MiB of URLs to a Blob',
     kind: 'blob',
