@@ -1,0 +1,42 @@
+// Bundles the library's source for the simulator.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import { ALWAYS } from './faults.js';
+
+const ROOT = fileURLToPath(new URL('../../../', import.meta.url));
+
+/** A script that declares `tarhaul`. Throws unless the text of each replacement occurs exactly once. */
+export async function buildEngine(...faults) {
+  const pending = new Set([...ALWAYS, ...faults]);
+  const replace = ({ path }) => {
+    const replacements = [...pending].filter(({ file }) => join(ROOT, file) === path);
+    if (!replacements.length) return undefined;
+    let contents = readFileSync(path, 'utf8');
+    for (const replacement of replacements) {
+      const parts = contents.split(replacement.find);
+      if (parts.length === 2) pending.delete(replacement);
+      contents = parts.join(replacement.replace);
+    }
+    return { contents, loader: 'ts' };
+  };
+  const setup = (plugin) => {
+    plugin.onLoad({ filter: /\.ts$/ }, replace);
+    // The real build makes these. Without workers nothing runs them.
+    plugin.onResolve({ filter: /worker-source\.js$/ }, ({ path }) => ({ path, namespace: 'worker' }));
+    plugin.onLoad({ filter: /./, namespace: 'worker' }, () => ({ contents: "export const workerSource = '';" }));
+  };
+  const { outputFiles } = await build({
+    entryPoints: [join(ROOT, 'src/index.ts')],
+    bundle: true,
+    write: false,
+    target: 'es2022',
+    globalName: 'tarhaul',
+    define: { 'Math.random': 'simulator.random', 'Date.now': 'simulator.date' },
+    plugins: [{ name: 'simulator', setup }],
+    logLevel: 'error',
+  });
+  for (const { file, find } of pending) throw new Error(`The bundled ${file} must hold this exactly once: ${find}`);
+  return outputFiles[0].text;
+}

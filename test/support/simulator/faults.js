@@ -1,0 +1,33 @@
+// Changes to the library's source, made as it is bundled. In `file`, `find` must occur exactly once.
+import { KiB } from './units.js';
+
+/** Made for every run. The new text may call `simulator.fail('what happened')`, or `simulator.log(…)` for the trace. */
+export const ALWAYS = [{ file: 'src/platform/bytes.ts', find: 'const KiB = 1024;', replace: `const KiB = ${KiB};` }];
+
+/** Bugs that the simulator must catch, one at a time. */
+export const FAULTS = [
+  {
+    name: 'an overlap is not compared',
+    file: 'src/download/merge.ts',
+    find: '!equalBytes(held, bytes.subarray(bytes.length - held.length))',
+    replace: 'false',
+  },
+  {
+    name: 'any two strong ETags pass for the same',
+    file: 'src/download/answers/version.ts',
+    find: 'bothTagged && known.etag === seen.etag',
+    replace: 'bothTagged',
+  },
+  {
+    name: 'a body that ends with its connection is trusted',
+    file: 'src/download/answers/ending.ts',
+    find: "type === 'basic' ? 'doubtful' : 'likely'",
+    replace: "'whole'",
+  },
+  {
+    name: "another origin's Content-Length is trusted",
+    file: 'src/download/answers/response.ts',
+    find: "answer.type === 'basic' && !isEncoded(answer)",
+    replace: '!isEncoded(answer)',
+  },
+];
