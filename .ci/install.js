@@ -1,7 +1,15 @@
 // Installs what is missing: the npm packages and, with --tools, the tests' browsers, archivers and servers.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
-import { findApache, findChromium, findFirefox, findNginx, findWebKit, which } from '../test/support/programs.js';
+import {
+  findApache,
+  findCaddy,
+  findChromium,
+  findFirefox,
+  findNginx,
+  findWebKit,
+  which,
+} from '../test/support/programs.js';
 
 const run = (command, ...args) =>
   spawnSync(command, args, {
@@ -47,6 +55,7 @@ const REQUIRED = {
   ),
   'nginx-light': findNginx,
   'apache2-bin': findApache,
+  caddy: findCaddy,
 };
 
 /** The same, for the engines that the tests can do without. */
@@ -63,12 +72,20 @@ function retireNginxService() {
   run(...sudo, '/usr/sbin/update-rc.d', 'nginx', 'disable');
 }
 
+/** The same goes for Caddy, which only systemd starts. */
+function retireCaddyService() {
+  if (!which('systemctl')) return;
+  if (existsSync('/run/systemd/system')) run(...sudo, 'systemctl', 'stop', 'caddy');
+  run(...sudo, 'systemctl', 'disable', 'caddy');
+}
+
 async function installTools() {
   const { chromium } = await import('@playwright/test');
   const hasChromium = () => findChromium() ?? existsSync(chromium.executablePath());
-  const hadNginx = findNginx();
+  const [hadNginx, hadCaddy] = [findNginx(), findCaddy()];
   apt(missing(REQUIRED));
   if (!hadNginx && findNginx()) retireNginxService();
+  if (!hadCaddy && findCaddy()) retireCaddyService();
   if (!hasChromium()) apt(['chromium']);
   for (const packages of missing(OPTIONAL)) apt(packages.split(' '));
   for (const packages of missing(OPTIONAL)) {

@@ -18,6 +18,8 @@ const findServer = (name) => which(name) ?? [`/usr/sbin/${name}`].find((path) =>
 
 export const findNginx = () => findServer('nginx');
 
+export const findCaddy = () => findServer('caddy');
+
 export const findApacheModules = () => ['/usr/lib/apache2/modules'].find((path) => existsSync(path));
 
 export const findApache = () => findApacheModules() && findServer('apache2');
