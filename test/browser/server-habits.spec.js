@@ -4,6 +4,7 @@ import { OUTPUTS } from '../support/fixtures.js';
 import { makeCertificate } from '../support/real-servers/certificate.js';
 import {
   APACHE,
+  CADDY,
   EXPRESS,
   expect,
   NGINX,
@@ -46,11 +47,9 @@ for (const output of OUTPUTS) {
   }
 }
 
-test('many files come whole from an HTTP/2 server whose refusals of a third request cannot be read @slow', async ({
-  engine,
+test('many files come whole from an HTTP/2 server whose refusals of a third request cannot be read', async ({
   visit,
 }) => {
-  test.skip(engine === 'webkit', 'Its driver cannot be told to trust a certificate.');
   test.slow();
   const names = Array.from({ length: 40 }, (_, index) => `${index}.bin`);
   const files = Object.fromEntries(names.map((name) => [name, content(name, 128 * KiB)]));
@@ -58,9 +57,9 @@ test('many files come whole from an HTTP/2 server whose refusals of a third requ
   const config = 'limit_conn_zone $binary_remote_addr zone=clients:1m; limit_conn clients 2; limit_rate 1m;';
   const { tab, real, url } = await visit(NGINX, ORIGIN_ONLY, { files, config, certificate: makeCertificate() });
   for (const output of OUTPUTS) {
-    const before = real.log().length - 1;
+    const before = real.log().length;
     const outcome = await runJob(tab, names.map(url), {}, output);
-    expect(real.log().slice(before)).toContain('HTTP/2.0 503');
+    expect(real.log().slice(before)).toContainEqual(expect.objectContaining({ protocol: 'HTTP/2.0', status: 503 }));
     await expectWhole(tab, outcome, files);
   }
 });
@@ -71,12 +70,13 @@ const text = () => Buffer.from(content('text', SIZE / 2).toString('hex'));
 const COMPRESSORS = [
   { kind: APACHE, how: 'mod_deflate', config: 'AddOutputFilterByType DEFLATE text/plain', etag: /^ETag: ".+-gzip"/m },
   { kind: NGINX, how: 'gzip_static', config: 'gzip_static on;', etag: /^ETag: "/m },
+  { kind: CADDY, how: 'precompressed', etag: /^ETag: "/im },
 ];
 
 for (const { kind, how, config, etag } of COMPRESSORS) {
   for (const setup of SETUPS) {
     const core = kind === NGINX && setup === ORIGIN_ONLY ? ' @core' : '';
-    test(`a resume keeps a finished file from ${kind.name}'s ${how} ${setup.name}${core} @slow`, async ({ visit }) => {
+    test(`a resume keeps a finished file from ${kind.name}'s ${how} ${setup.name}${core}`, async ({ visit }) => {
       const wanted = { 'log.txt': text() };
       const files = { ...wanted, 'log.txt.gz': gzipSync(wanted['log.txt'], { level: 1 }) };
       const { tab, proxy, url } = await visit(kind, setup, { files, config });

@@ -1,5 +1,6 @@
 // Runs jobs in a tab without holding it up, so that a test can look at them while they run.
 import { rmSync } from 'node:fs';
+import { setTimeout as wait } from 'node:timers/promises';
 import { KiB, MiB } from '../content.js';
 import { expect } from '../fixtures.js';
 import { assertWhole } from '../judge.js';
@@ -12,7 +13,7 @@ const QUIET_MS = 400;
 /** One date for all makes equal content an equal archive. */
 const DEFAULTS = { mtime: 1e12, retry: { delay: 10 } };
 
-const startJob = (tab, inputs, options, output = 'blob') =>
+export const startJob = (tab, inputs, options, output = 'blob') =>
   tab.run(
     ([inputs, options, output]) => {
       globalThis.outcome = undefined;
@@ -26,7 +27,7 @@ const startJob = (tab, inputs, options, output = 'blob') =>
   );
 
 /** Gives the job's `report`, and its `error` or its archive's `digest`. */
-async function endOfJob(tab) {
+export async function endOfJob(tab) {
   // In short turns, since a remote tab runs one piece of code at a time.
   while (!(await tab.run(() => Promise.race([ended, sleep(50)]).then(() => !!outcome))));
   return tab.run(async () => {
@@ -49,6 +50,14 @@ export const caughtUp = (tab, proxy) =>
     },
     [proxy.sent - SLACK, QUIET_MS],
   );
+
+/** Resolves once the job has `bytes`, or has ended. */
+export const reached = (tab, bytes) => tab.run((bytes) => until(() => outcome || job.progress.bytes >= bytes), bytes);
+
+/** Resolves once the server has sent all that the browser will take. */
+export async function wentQuiet(proxy) {
+  for (let sent; sent !== proxy.sent; await wait(QUIET_MS)) sent = proxy.sent;
+}
 
 /** Sends `bytes` to a job with a `resumeKey`, and reloads the page under it. Gives how many it had stored. */
 export async function reloadAfter(bytes, { tab, proxy }, ...job) {

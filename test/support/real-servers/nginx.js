@@ -18,7 +18,7 @@ export async function startNginx({ files, cors, config = '', certificate }) {
     http {
       types { text/plain txt; }
       default_type application/octet-stream;
-      log_format brief '$server_protocol $status';
+      log_format brief '$server_protocol $status $uri';
       access_log access.log brief;
       ${TEMPORARY.map((name) => `${name}_temp_path temporary;`).join('\n')}
       ${config}
@@ -33,7 +33,10 @@ export async function startNginx({ files, cors, config = '', certificate }) {
     writeFileSync(join(folder, 'nginx.conf'), settings(port));
     return [findNginx(), '-p', folder, '-c', 'nginx.conf', '-e', 'stderr'];
   });
-  /** A line such as "HTTP/2.0 503" for each request that has ended. */
-  const log = () => readFileSync(join(folder, 'access.log'), 'utf8').split('\n');
+  /** Gives { protocol, status, path } for each request that has ended. */
+  const log = () =>
+    [...readFileSync(join(folder, 'access.log'), 'utf8').matchAll(/^(\S+) (\d+) (.*)\n/gm)].map(
+      ([, protocol, status, path]) => ({ protocol, status: +status, path }),
+    );
   return { ...program, log };
 }

@@ -22,18 +22,18 @@ async function listens(port) {
 }
 
 /** Runs the server whose command line `commandFor(port)` gives, and resolves once it listens. */
-export async function startProgram(commandFor, tries = TRIES) {
+export async function startProgram(commandFor, { env, stopWith = 'SIGTERM' } = {}, tries = TRIES) {
   const port = await freePort();
   const [command, ...args] = commandFor(port);
   // In a group of its own, since Apache signals its whole group when it stops.
-  const child = spawn(command, args, { detached: true, stdio: ['ignore', 'ignore', 'pipe'] });
+  const child = spawn(command, args, { env, detached: true, stdio: ['ignore', 'ignore', 'pipe'] });
   let complaints = '';
   child.stderr.on('data', (text) => {
     complaints += text;
   });
   await once(child, 'spawn');
   const closed = once(child, 'close');
-  const stop = () => child.kill();
+  const stop = () => child.kill(stopWith);
   const close = () => {
     process.off('exit', stop);
     stop();
@@ -45,6 +45,6 @@ export async function startProgram(commandFor, tries = TRIES) {
     await sleep(10);
   }
   await close();
-  if (tries > 1) return startProgram(commandFor, tries - 1);
+  if (tries > 1) return startProgram(commandFor, { env, stopWith }, tries - 1);
   throw new Error(`${command} did not start: ${complaints}`);
 }

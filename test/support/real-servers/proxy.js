@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 const REQUEST_LINE = /^[A-Z]+ (\/\S*) HTTP\/1\.1\r\n/;
 const HEAD_BYTES = 2048;
@@ -7,21 +8,24 @@ const HEAD_BYTES = 2048;
 const headOf = (chunk) => chunk.toString('latin1', 0, HEAD_BYTES).split('\r\n\r\n')[0];
 
 /**
- * A TCP proxy that changes no byte. It counts, cuts and holds what the server on `filesPort` sends.
+ * A TCP proxy that changes no byte. It counts, slows, cuts and holds what the server on `filesPort` sends.
  * Requests outside /files/ go to `pagePort`, so that the page can share the files' origin. TLS goes to `filesPort`.
  */
 export async function startProxy(filesPort, pagePort) {
   const clients = new Set();
   let plan;
+  /** Chunks queue here for their share of `sharedRate`. */
+  let link = Promise.resolve();
 
   const proxy = {
     /**
      * Starts to count afresh, in response bytes over all connections.
      * At each count in `cutAt` it awaits `linger()` and closes that connection. From `holdAt` on it passes nothing more,
-     * nor of any one response from `holdEachAt` on.
+     * nor of any one response from `holdEachAt` on. At `waitAt` all connections await one call of `meanwhile()`.
+     * No connection passes more than `rate` bytes a second, nor all together more than `sharedRate`.
      */
-    plan({ cutAt = [], linger, holdAt = Infinity, holdEachAt = Infinity } = {}) {
-      plan = { cutAt: [...cutAt], linger, holdAt, holdEachAt };
+    plan({ cutAt = [], linger, holdAt = Infinity, holdEachAt = Infinity, waitAt = Infinity, ...rest } = {}) {
+      plan = { cutAt: [...cutAt], linger, holdAt, holdEachAt, waitAt, ...rest };
       /** `exchanges` holds { request, response, sent }, the first two as the text of their heads. */
       Object.assign(proxy, { sent: 0, cuts: 0, exchanges: [] });
     },
@@ -41,8 +45,23 @@ export async function startProxy(filesPort, pagePort) {
     client.end();
   }
 
+  async function delay(chunk) {
+    const send = (rate) => sleep((1000 * chunk.length) / rate);
+    const { rate, sharedRate } = plan;
+    if (rate) await send(rate);
+    if (sharedRate) {
+      link = link.then(() => send(sharedRate));
+      await link;
+    }
+    if (proxy.sent < plan.waitAt) return;
+    plan.waiting ??= plan.meanwhile();
+    await plan.waiting;
+  }
+
   /** Passes on what the plan allows of `chunk`. Resolves with whether the connection carries on. */
   async function pass(chunk, client, exchange) {
+    await delay(chunk);
+    if (!client.writable) return false;
     const untilCut = (plan.cutAt[0] ?? Infinity) - proxy.sent;
     const untilHold = Math.min(plan.holdAt - proxy.sent, plan.holdEachAt - exchange.sent);
     const allowed = chunk.subarray(0, Math.max(0, Math.min(untilCut, untilHold)));
@@ -64,7 +83,7 @@ export async function startProxy(filesPort, pagePort) {
       try {
         for await (const chunk of socket) {
           if (!counted) client.write(chunk);
-          else if (!client.writable || !(await pass(chunk, client, exchange))) return;
+          else if (!(await pass(chunk, client, exchange))) return;
         }
       } catch {
         // To the client, a server's reset is an early end.
