@@ -23,6 +23,13 @@ if (SIM_ONLY) {
     assertNone((await simulate({ count: Number(SIM_SEEDS || SEEDS) })).failures);
   });
 
+  test('a seed plays the same alone as after others', async () => {
+    const last = 59;
+    const after = await simulate({ count: last + 1, traced: true });
+    const alone = await simulate({ first: last, count: 1, traced: true });
+    assert.deepEqual(after.trace, alone.trace);
+  });
+
   for (const fault of FAULTS) {
     test(`the simulator notices when ${fault.name}`, async (context) => {
       const [failure] = (await simulate({ count: SEEDS, fault })).failures;

@@ -12,14 +12,13 @@ export async function buildEngine(...faults) {
   const pending = new Set([...ALWAYS, ...faults]);
   const replace = ({ path }) => {
     const replacements = [...pending].filter(({ file }) => join(ROOT, file) === path);
-    if (!replacements.length) return undefined;
     let contents = readFileSync(path, 'utf8');
     for (const replacement of replacements) {
       const parts = contents.split(replacement.find);
       if (parts.length === 2) pending.delete(replacement);
       contents = parts.join(replacement.replace);
     }
-    return { contents, loader: 'ts' };
+    return { contents: contents + resetOf(contents), loader: 'ts' };
   };
   const setup = (plugin) => {
     plugin.onLoad({ filter: /\.ts$/ }, replace);
@@ -39,4 +38,16 @@ export async function buildEngine(...faults) {
   });
   for (const { file, find } of pending) throw new Error(`The bundled ${file} must hold this exactly once: ${find}`);
   return outputFiles[0].text;
+}
+
+/**
+ * Code that puts a module's own variables and collections back, so that no run inherits the state of another.
+ * Loading the library afresh would do too, but the compiler would never warm up.
+ */
+function resetOf(source) {
+  const variables = [...source.matchAll(/^(?:export )?let (\w+)/gm)].map(([, name]) => name);
+  const collections = [...source.matchAll(/^(?:export )?const (\w+)\b.* = new (?:Map|Set)(?:<.*>)?\(\);$/gm)];
+  if (!variables.length && !collections.length) return '';
+  const clears = collections.map(([, name]) => `${name}.clear();`).join('');
+  return `{ const initial = [${variables}]; resets.push(() => { [${variables}] = initial; ${clears} }); }`;
 }

@@ -2,7 +2,17 @@
 import { KiB } from './units.js';
 
 /** Made for every run. The new text may call `simulator.fail('what happened')`, or `simulator.log(…)` for the trace. */
-export const ALWAYS = [{ file: 'src/platform/bytes.ts', find: 'const KiB = 1024;', replace: `const KiB = ${KiB};` }];
+export const ALWAYS = [
+  { file: 'src/platform/bytes.ts', find: 'const KiB = 1024;', replace: `const KiB = ${KiB};` },
+  // The garbage collector keeps no virtual time.
+  { file: 'src/platform/collector.ts', find: '!keepsDiscardedBlobs()', replace: 'true' },
+  // So a job with a `resumeKey` acts as it does on its first run with a database.
+  {
+    file: 'src/storage/store.ts',
+    find: "kind: 'memory',",
+    replace: "kind: 'memory', get kept() { return new Map(); },",
+  },
+];
 
 /** Bugs that the simulator must catch, one at a time. */
 export const FAULTS = [

@@ -8,7 +8,7 @@ const STUCK_MS = 20_000;
 const EXAMPLES = 3;
 
 /**
- * Plays `count` seeds, and gives `{ failures, trace }`.
+ * Plays `count` seeds, and gives `{ failures, trace }`. The trace is that of the last seed.
  * With a `fault`, it stops at the first seed that fails with it and passes without.
  */
 export async function simulate({ first = 0, count, fault, traced }) {

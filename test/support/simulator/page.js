@@ -14,6 +14,7 @@ export function globalsOf(world) {
   // Browsers drop the fraction, fire at once beyond 31 bits, and let some time pass in any case.
   const delayOf = (delay) => Math.max(1, delay | 0);
   const cancel = (timer) => clock.cancel(timer);
+  Blob.wait = () => clock.sleep(random.below(3));
   const globals = {
     fetch: world.fetch,
     location: new URL(PAGE),
@@ -25,11 +26,8 @@ export function globalsOf(world) {
     addEventListener() {},
     removeEventListener() {},
     console: { warn: (...words) => world.log(() => `console: ${words.join(' ')}`) },
-    Blob: blobClass(() => clock.sleep(random.below(3))),
+    Blob,
     MessageChannel: channelClass(clock),
-    FinalizationRegistry: class {
-      register() {}
-    },
     ...timingsOf(world),
     simulator: {
       random: () => random.below(2 ** 32) / 2 ** 32,
@@ -49,24 +47,24 @@ function channelClass(clock) {
   };
 }
 
-/** @param wait Resolves once a read is over. */
-function blobClass(wait) {
-  return class Blob {
-    constructor(parts = [], { type = '' } = {}) {
-      this.content = Buffer.concat(parts.map((part) => part.content ?? part));
-      this.size = this.content.length;
-      this.type = type;
-    }
+class Blob {
+  /** Resolves once a read is over. */
+  static wait;
 
-    slice(start, end) {
-      return new Blob([this.content.subarray(start, end)]);
-    }
+  constructor(parts = [], { type = '' } = {}) {
+    this.content = Buffer.concat(parts.map((part) => part.content ?? part));
+    this.size = this.content.length;
+    this.type = type;
+  }
 
-    async arrayBuffer() {
-      await wait();
-      return new Uint8Array(this.content).buffer;
-    }
-  };
+  slice(start, end) {
+    return new Blob([this.content.subarray(start, end)]);
+  }
+
+  async arrayBuffer() {
+    await Blob.wait();
+    return new Uint8Array(this.content).buffer;
+  }
 }
 
 /** The clock and Resource Timing. */

@@ -41,6 +41,7 @@ export function planOf(seed) {
       connections: chance(0.25) ? pick([1, 1, 2, 4]) : undefined,
       requestInterval: chance(0.1) ? pick([50, 400]) : undefined,
       onError: chance(0.15) ? 'skip' : undefined,
+      resumeKey: chance(0.15) ? 'key' : undefined,
       stallTimeout: chance(0.9) ? 5 * SECOND : undefined,
     },
     ownFetch: chance(0.1),

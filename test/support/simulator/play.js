@@ -7,12 +7,16 @@ import { SECOND } from './units.js';
 const LIMIT_MS = 20 * 60 * SECOND;
 const PLAIN_AT_ONCE = 6;
 
-/** Gives a function that loads the library afresh, so that no run inherits the state of another. */
+/** Gives a function that hands out the library as if it had just been loaded, in a page with the given globals. */
 export function loaderOf(script) {
   let load;
   return (globals) => {
-    load ??= new Function(...Object.keys(globals), `'use strict'; ${script}; return tarhaul;`);
-    return load(...Object.values(globals));
+    const names = Object.keys(globals).join();
+    const reload = `(globals) => { ({ ${names} } = globals); for (const reset of resets) reset(); return tarhaul; }`;
+    load ??= new Function('first', `'use strict'; let { ${names} } = first, resets = []; ${script}; return ${reload};`)(
+      globals,
+    );
+    return load(globals);
   };
 }
 

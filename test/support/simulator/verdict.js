@@ -74,7 +74,7 @@ function causesOf(plan, { origin, missing, link, ranOut, renewed, interrupted, v
   if (missing) causes.push(says(404));
   if (ranOut && interrupted && !renewed) causes.push(says(link.refusal === 'login page' ? 200 : link.refusal));
   // Only a stream, which cannot take back its start, may give up on a file that has changed.
-  const passesOn = plan.output === 'stream' && plan.options.onError !== 'skip';
+  const passesOn = plan.output === 'stream' && plan.options.onError !== 'skip' && !plan.options.resumeKey;
   if (version && passesOn && (interrupted || plan.pause)) causes.push(saysChanged);
   return causes;
 }

@@ -10,11 +10,12 @@ setMaxListeners(0);
 const { script, soundScript, first, count, traced, current } = workerData;
 const load = loaderOf(script);
 const loadSound = soundScript && loaderOf(soundScript);
-const trace = traced ? [] : undefined;
+let trace;
 const failures = [];
 
 for (let seed = first; seed < first + count; seed++) {
   Atomics.store(current, 0, seed);
+  trace = traced ? [] : undefined;
   const fault = await judgeSeed(load, seed, trace);
   // A seed that fails either way says nothing about an injected fault.
   if (!fault || (loadSound && (await judgeSeed(loadSound, seed)))) continue;

@@ -87,7 +87,7 @@ export class World {
 
   dropAll(server) {
     for (const exchange of this.open) if (exchange.server === server && exchange.connection) exchange.reset('drops');
-    this.#origins.get(server.settings.origin).idle = 0;
+    Object.assign(this.#origins.get(server.settings.origin), { idle: 0, ready: undefined });
   }
 
   closed(exchange, { reusable, ...sizes }) {
@@ -113,10 +113,18 @@ export class World {
     while (origin.queue.length && (http2 || origin.busy < HTTP1_CONNECTIONS)) {
       const exchange = origin.queue.shift();
       if (!exchange.isOpen) continue;
-      const trips = origin.idle ? 0.5 : 0.5 + HANDSHAKE_TRIPS;
-      origin.idle = http2 ? 1 : Math.max(0, origin.idle - 1);
+      const { latency } = this.plan.link;
+      const { now } = this.clock;
+      let ready = now + HANDSHAKE_TRIPS * latency;
+      if (http2) {
+        origin.ready ??= ready;
+        ready = Math.max(now, origin.ready);
+      } else if (origin.idle) {
+        origin.idle--;
+        ready = now;
+      }
       origin.busy++;
-      exchange.send(http2 ? origin : exchange, trips * this.plan.link.latency);
+      exchange.send(http2 ? origin : exchange, ready - now + latency / 2);
     }
   }
 }
