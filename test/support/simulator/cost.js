@@ -50,7 +50,7 @@ export function* needlessRequests({ plan, files, exchanges }) {
 }
 
 /** Nothing goes wrong for a single request, and the caller asks for nothing that takes more. */
-function isHealthy({ servers, files, options, pause, reader, browser }) {
+export function isHealthy({ servers, files, options, pause, reader, browser }) {
   const isSound = (file) => !(file.breaks.length || file.refusals.length || file.change || file.missing || file.thinks);
   // Firefox would fill its memory from a request that is not read.
   const mayClose = pause || (reader && browser === 'firefox');

@@ -1,10 +1,12 @@
+import { isHealthy } from './cost.js';
 import { durationOf } from './plan.js';
 import { SECOND } from './units.js';
 
 /** Enough steps for answers to overtake each other, and few enough for a quick run. */
-const STEPS = 60;
+const STEPS = 25;
 const SHORTEST_STEP_MS = 10;
-const LONGEST_STEP_MS = 100;
+/** Where the cost is judged, the rate must look steady to the engine. */
+const LONGEST_STEP_MS = { steady: 100, uneven: 300 };
 
 /** Shares one total rate among the connections that have something to send, each up to its own rate. */
 export class Link {
@@ -20,10 +22,10 @@ export class Link {
     this.#clock = clock;
     this.#settings = plan.link;
     this.#random = random;
-    const step = Math.round(durationOf(plan, plan.files) / STEPS);
-    this.#step = Math.min(LONGEST_STEP_MS, Math.max(SHORTEST_STEP_MS, step));
     // Noise could pass for a gain, so only where the cost is not judged.
-    this.#uneven = !['healthy', 'links that run out', 'one trouble'].includes(plan.story);
+    this.#uneven = !isHealthy(plan);
+    const step = Math.round(durationOf(plan, plan.files) / STEPS);
+    this.#step = Math.min(LONGEST_STEP_MS[this.#uneven ? 'uneven' : 'steady'], Math.max(SHORTEST_STEP_MS, step));
   }
 
   /** @param flow Has a `connection`, which others may share, `hasRoom`, and `carry(wireBytes)`. */

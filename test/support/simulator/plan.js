@@ -24,7 +24,7 @@ export function planOf(seed) {
   const random = seeded(seed);
   const { pick, chance } = random;
   const [story, addTroubles] = STORIES[seed % STORIES.length];
-  const rate = pick([4, 12, 40, 80]) * MiB;
+  const rate = pick([4, 16, 40, 80]) * MiB;
   const names = chance(0.15) ? [pick([PAGE, ORIGINS[2]]), ORIGINS[1]] : [pick([PAGE, ORIGINS[1]])];
   const servers = names.map((origin) => serverOf(origin, random));
   const count = pick([1, 1, 1, 2, 3, 5, 12]);
@@ -32,7 +32,7 @@ export function planOf(seed) {
     seed,
     story,
     browser: pick(['chromium', 'chromium', 'firefox']),
-    link: { latency: pick([2, 20, 150]), rate, connectionRate: Math.max(2 * MiB, rate / pick([1, 1, 4, 8])) },
+    link: { latency: pick([2, 20, 150]), rate, connectionRate: Math.max(4 * MiB, rate / pick([1, 1, 4, 8])) },
     servers,
     files: Array.from({ length: count }, (_, index) => fileOf(index, pick(servers), count, random)),
     output: pick(['blob', 'stream']),
@@ -229,6 +229,6 @@ function reconcile(plan, random) {
   const blows = files.reduce((sum, file) => sum + file.breaks.length + file.refusals.length, 0);
   if (blows > 2 || plan.story === 'many troubles') options.retry = 20;
   if (plan.output !== 'stream') plan.reader = undefined;
-  plan.call = files.length === 1 && !files[0].given && !options.onError && random.chance(0.3) ? 'download' : 'bundle';
+  plan.call = files.length === 1 && !options.onError && random.chance(0.3) ? 'download' : 'bundle';
   return plan;
 }

@@ -26,7 +26,7 @@ export async function play(load, world) {
   const library = load(globalsOf(world));
   const options = { ...plan.options, storage: 'memory', fetch: plan.ownFetch ? world.fetch : undefined };
   const entries = world.files.map(entryOf);
-  const job = plan.call === 'download' ? library.download(entries[0].src, options) : library.bundle(entries, options);
+  const job = plan.call === 'download' ? library.download(entries[0], options) : library.bundle(entries, options);
   if (plan.pause) {
     const call = (method) => () => {
       world.log(() => `${method}()`);
