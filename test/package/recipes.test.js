@@ -86,3 +86,50 @@ test('the signing recipe tries again when the signer answers 503', async (t) => 
   const path = await savedBy(page, () => page.evaluate((size) => start('x', [{ id: '1', name: 'a', size }]), MiB));
   assertWhole(path, { a: content('a', MiB) }, ['GNU tar']);
 });
+
+test('the token recipe takes one fresh token for all the files that a 401 met', async (t) => {
+  const { server, page } = await open(
+    t,
+    `${recipeWith('function downloadPrivate')}; globalThis.start = downloadPrivate`,
+  );
+  const names = ['a', 'b', 'c', 'd'];
+  for (const name of names) {
+    server.route(`/${name}`, ({ headers }, response) => {
+      // The first token is good for one file.
+      const isGood = headers.authorization === 'Bearer 2' || server.log.length === 1;
+      return isGood ? response.end(name) : response.writeHead(401).end();
+    });
+  }
+  let tokens;
+  const path = await savedBy(page, async () => {
+    tokens = await page.evaluate(async (names) => {
+      let count = 0;
+      await start(names, async () => `${++count}`);
+      return count;
+    }, names);
+  });
+  assertWhole(path, Object.fromEntries(names.map((name) => [name, name])), ['7-Zip']);
+  assert.equal(tokens, 2);
+});
+
+test('the monitoring recipe gets past a wrapper that clones every Response', async (t) => {
+  const { server, page } = await open(
+    t,
+    `${recipeWith('function downloadUnmonitored')}
+    globalThis.start = downloadUnmonitored;
+    globalThis.cloned = [];
+    const wrapped = fetch;
+    globalThis.fetch = async (...args) => {
+      const response = await wrapped(...args);
+      cloned.push(response.url);
+      response.clone().body.pipeTo(new WritableStream());
+      return response;
+    }`,
+  );
+  const [file, api] = [server.file('a', MiB), server.file('api', 9)];
+  await page.evaluate((api) => fetch(api).then(({ ok }) => ok), api);
+  assertWhole(await savedBy(page, () => page.evaluate((file) => start([file]), file)), { a: content('a', MiB) }, [
+    '7-Zip',
+  ]);
+  assert.deepEqual(await page.evaluate(() => cloned), [api]);
+});
