@@ -70,8 +70,8 @@ test.describe('an origin that has answered', () => {
     await installWorker(
       tab,
       server,
-      `onfetch = (event) => event.request.url.endsWith('/f') &&
-        event.respondWith(fetch(event.request).catch(() => new Response(null, { status: 504 })));`,
+      `addEventListener('fetch', (event) => event.request.url.endsWith('/f') &&
+        event.respondWith(fetch(event.request).catch(() => new Response(null, { status: 504 }))));`,
     );
     await forEachOutput(async (output) => {
       const { src } = cutFile(tab, server, 'f', {}, outage({ drop: true }));

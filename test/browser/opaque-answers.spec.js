@@ -14,7 +14,8 @@ for (const mode of ['cors', 'no-cors']) {
     await installWorker(
       tab,
       server,
-      `onfetch = (event) => event.request.url.endsWith('.jpg') && event.respondWith(caches.match(event.request.url));`,
+      `addEventListener('fetch', (event) => event.request.url.endsWith('.jpg') &&
+        event.respondWith(caches.match(event.request.url)));`,
     );
     await forEachOutput(async (output) => {
       const { error } = await attemptIn(tab, [src], { retry: { delay: 2 }, fetchOptions: { mode } }, output);
