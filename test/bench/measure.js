@@ -86,7 +86,7 @@ function measure(stage, contender) {
   return around((work) => outside?.[contender]?.(work) ?? inTab(stage, contender, work));
 }
 
-/** Gives each contender's runs, and the size of the row's files where it knows that. */
+/** Gives each contender's runs, and the files where nginx served them. */
 export async function measureRow(row, contenders, flags) {
   if (row.path) admitFarEnd();
   const server = await startPageServer(row.http2);
@@ -109,5 +109,5 @@ export async function measureRow(row, contenders, flags) {
   server.close();
   prepared.remove?.();
   if (prepared.folder) rmSync(prepared.folder, { recursive: true });
-  return { results, size: prepared.size };
+  return { results, files: prepared.files };
 }

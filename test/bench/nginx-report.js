@@ -15,7 +15,8 @@ function judged(value, limit, digits = 3) {
   return value.toFixed(digits) + verdict;
 }
 
-export function printWire({ title, path, ours = ['tarhaul'], target }, results, { size }) {
+export function printWire({ title, path, ours = ['tarhaul'], target }, results, { files }) {
+  const size = files.reduce((sum, [, size]) => sum + size, 0);
   const linkMs = (8 * size) / (1000 * path.megabits);
   console.log(`\n### ${title}: ${(size / MiB).toFixed(0)} MiB, which the link carries in ${seconds(linkMs)} s\n`);
   printTable(
@@ -43,15 +44,15 @@ export function printWire({ title, path, ours = ['tarhaul'], target }, results, 
 }
 
 /** @param tenth The results of the row with a tenth of the files. */
-export function printSmallFiles({ title, count, target = {} }, results, { tenth }) {
-  console.log(`\n### ${title}\n`);
+export function printSmallFiles({ title, target = {} }, results, { files, tenth }) {
+  console.log(`\n### ${title}: ${files.length.toLocaleString('en')} files\n`);
   printTable(
     ['contender', 'median s', 'spread', 'ms a file', 'requests', 'memory growth MiB'],
     Object.entries(results).map(([name, runs]) => [
       name,
       seconds(median(runs, 'ms')),
       spread(runs),
-      (median(runs, 'ms') / count).toFixed(3),
+      (median(runs, 'ms') / files.length).toFixed(3),
       median(runs, 'requests'),
       median(runs, 'memory'),
     ]),

@@ -65,7 +65,7 @@ async function served(files, { onWire, certificate, chunks }) {
   const site = await nginxSite(files, { ...(onWire && farEnd()), certificate, chunks });
   return {
     trust: site.address,
-    size: files.reduce((sum, [, size]) => sum + size, 0),
+    files,
     remove: site.remove,
     async around(run) {
       const { urls, stop } = await site.start();
@@ -130,17 +130,16 @@ const decryptRow = (kind, output) => ({
 });
 
 const smallFilesRow = (count) => ({
-  title: `${count.toLocaleString('en')} × 2 kB, HTTP/2 from nginx on loopback, to a Blob with a resumeKey`,
+  title: 'Files of 2 kB, HTTP/2 from nginx on loopback, to a Blob with a resumeKey',
   kind: 'resumable',
   ours: ['blob'],
   rivals: ['fetch'],
   onRequest: ['floor'],
-  count,
   // In a used browser, a run would pay for the removal of the last one's records, and grow into its memory.
   newBrowser: true,
   print: printSmallFiles,
-  async prepare(server, { certificate }) {
-    const files = named(times(count, SMALL));
+  async prepare(server, { certificate, scale }) {
+    const files = named(times(Math.ceil(count * scale), SMALL));
     return { ...(await served(files, { certificate })), verify: verifyArchive(server, files) };
   },
 });

@@ -1,7 +1,7 @@
 // npm run bench -- [row ...] [--runs=3] [--only=blob,fetch] [--scale=2] [--requests] [--firefox] [--profile] [--list]
 //
 // A row's name cut at a hyphen stands for all that start so: "far", "far-h1". "wire" stands for the main rows on wire.
-// --scale multiplies the sizes of the files on wire. --requests prints nginx's log of each run.
+// --scale multiplies the files' sizes on wire, and their number in "small". --requests prints nginx's log of each run.
 import { parseArgs } from 'node:util';
 import { measureRow } from './measure.js';
 import { MAIN_WIRE_ROWS } from './nginx-rows.js';
@@ -59,9 +59,9 @@ const all = {};
 
 async function runHere(name) {
   const row = ROWS[name];
-  const { results, size } = await measureRow(row, chosen(row), flags);
+  const { results, files } = await measureRow(row, chosen(row), flags);
   all[name] = results;
-  (row.print ?? printRow)(row, results, { size, tenth: all[row.tenTimes] });
+  (row.print ?? printRow)(row, results, { files, tenth: all[row.tenTimes] });
 }
 
 if (!(flags.runs >= 1 && flags.scale > 0)) refuse('--runs and --scale take numbers above zero.');
