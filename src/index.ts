@@ -1,4 +1,4 @@
-export type { RetryOptions } from './download/retry.js';
+export type { RetryOptions } from './download/options.js';
 export type { Data, Entry, FilterEntry, Input, Inputs } from './inputs/types.js';
 export { bundle } from './job/bundle.js';
 export { type DownloadJob, type DownloadOptions, download } from './job/download.js';

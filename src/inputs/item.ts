@@ -33,6 +33,8 @@ export interface Item {
   /** The content is what `pipeThrough` makes of this item's. */
   source?: Item;
   pipeThrough?: Entry['pipeThrough'];
+  /** It is such a source, so its name does not say what its bytes are. */
+  isTransformed?: boolean;
   /** It could not be opened. */
   error?: TarhaulError;
 }
@@ -114,7 +116,7 @@ function fromEntry(entry: Entry, place: string): Item {
     attributes: { type, mode: mode & 0o7777, uid, gid, uname, gname, linkname },
   };
   const own = { ...common, ...content, url, size: content.bytes?.length ?? content.blob?.size };
-  if (pipeThrough) return { ...common, size, integrity, pipeThrough, source: own };
+  if (pipeThrough) return { ...common, size, integrity, pipeThrough, source: { ...own, isTransformed: true } };
   return { ...own, size: size ?? own.size, integrity };
 }
 

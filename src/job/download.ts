@@ -78,7 +78,7 @@ export function download(input: Input | Blob, options: DownloadOptions = {}): Do
       if (known || !way) return save(archive, known || NO_NAME);
       const started = startEarly(archive, way !== 'download');
       // No picker may open for a job that has ended meanwhile.
-      return save(started, await abortable(way === 'picker' ? nameForPicker() : fitted.name, archive.waiting.signal));
+      return save(started, await abortable(way === 'picker' ? nameForPicker() : fitted.name, archive.signal));
     });
 
   return Object.assign(job, {

@@ -49,6 +49,7 @@ export function checkOptions(options: BundleOptions): void {
     password: text,
     ignoreFiles: [(value) => Array.isArray(value) && value.every(isText), 'a list of file names'],
     retry: [isRetry, 'a whole number, or { limit, delay, statusCodes }'],
+    requestInterval: [(value) => Number.isFinite(value) && (value as number) >= 0, 'a number, 0 or more'],
     stallTimeout: [(value) => typeof value === 'number' && value > 0, 'a positive number'],
     onError: oneOf('fail', 'skip'),
     resumeKey: text,

@@ -1,5 +1,5 @@
-import { Network } from '../download/network.js';
 import { Journal } from '../download/resume/journal.js';
+import { Network } from '../download/scheduler/network.js';
 import type { ArchiveWriter } from '../formats/format.js';
 import { checkList } from '../inputs/collect.js';
 import type { Archive, Output } from '../outputs/output.js';
@@ -8,7 +8,7 @@ import { makeArchive } from '../pipeline/archive.js';
 import { Meter } from '../pipeline/meter.js';
 import { losesBlobsWithTheirRecords } from '../platform/browser-faults.js';
 import { demand, ignore } from '../platform/errors.js';
-import { abortable, Waiting } from '../platform/waiting.js';
+import { abortable } from '../platform/waiting.js';
 import { proveReadable } from '../storage/failures.js';
 import { openStore } from '../storage/open.js';
 import { Spool } from '../storage/spool.js';
@@ -23,7 +23,6 @@ export class Run {
   readonly report: Report = { storage: 'none', skipped: [], renamed: [], unverified: [], resumedBytes: 0 };
   readonly #controller = new AbortController();
   readonly #signal = this.#controller.signal;
-  readonly #waiting = new Waiting(this.#signal);
   readonly #meter = new Meter();
   readonly #network: Network;
   /** Holds the downloads, and with a `resumeKey` keeps them. */
@@ -35,15 +34,16 @@ export class Run {
   readonly #makeWriter: (fileName?: string) => ArchiveWriter;
   #cancelled = false;
   #started = false;
+  #hasToldEnd = false;
 
   /** @param makeWriter Called once the options have been checked. */
   constructor(inputs: unknown, options: BundleOptions, makeWriter: (fileName?: string) => ArchiveWriter) {
     this.#inputs = inputs;
     this.#options = options;
     this.#makeWriter = makeWriter;
-    this.#network = new Network(options, this.#waiting);
+    this.#network = new Network(options, this.#signal);
     const spoolFor = (resumeKey?: string): Spool =>
-      new Spool(() => this.#openStore(resumeKey), this.#waiting, this.stop);
+      new Spool(() => this.#openStore(resumeKey), this.#signal, this.stop);
     this.#scratch = spoolFor();
     this.#spool = options?.resumeKey ? spoolFor(options.resumeKey) : this.#scratch;
   }
@@ -59,7 +59,6 @@ export class Run {
 
   setPaused(paused: boolean): void {
     this.#network.paused = paused;
-    this.#waiting.changed();
   }
 
   progress(): Progress {
@@ -99,6 +98,7 @@ export class Run {
       if (options?.resumeKey && this.#cancelled) spool.store().catch(ignore);
       await spool.close(options?.resumeKey && !this.#cancelled ? 'keep' : 'drop');
       await this.#scratch.close('drop');
+      this.#tell(true);
       throw signal.reason;
     } finally {
       clearInterval(ticker);
@@ -122,7 +122,7 @@ export class Run {
     };
     return {
       type: () => writer.type,
-      waiting: this.#waiting,
+      signal: this.#signal,
       spool: this.#scratch,
       openStorage: () => this.#spool.store(),
       parts: (needs) => makeArchive(this.#inputs, writer, needs, context),
@@ -143,9 +143,12 @@ export class Run {
     return this.#meter.isWaiting ? 'waiting' : 'running';
   }
 
-  #tell(): void {
+  /** @param isLast The job has failed, and has cleaned up. */
+  #tell(isLast = false): void {
+    if (this.#hasToldEnd || (this.#signal.aborted && !isLast)) return;
+    this.#hasToldEnd = this.#state() === 'ended';
     try {
-      if (!this.#signal.aborted) this.#options.onProgress?.(this.progress());
+      this.#options.onProgress?.(this.progress());
     } catch (error) {
       this.stop(error);
     }

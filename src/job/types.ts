@@ -1,4 +1,4 @@
-import type { NetworkOptions } from '../download/network.js';
+import type { NetworkOptions } from '../download/options.js';
 import type { FormatOptions } from '../formats/writers.js';
 import type { SaveMethod, SaveOptions } from '../outputs/disk/types.js';
 import type { Counts, EntryReport, PipelineOptions } from '../pipeline/types.js';
@@ -7,7 +7,7 @@ import type { StorageChoice, StoreKind } from '../storage/store.js';
 
 /** How `bundle` fetches, names and stores. */
 export interface BundleOptions extends PipelineOptions, NetworkOptions, FormatOptions {
-  /** Called about ten times a second at most, and always with the last state. */
+  /** Called about ten times a second at most, and always with the last state, after a failure or a cancel too. */
   onProgress?: (progress: Progress) => void;
   /** Cancels the job, as `cancel(signal.reason)` does. */
   signal?: AbortSignal;

@@ -28,7 +28,7 @@ async function gather(archive: Archive): Promise<Part[]> {
       continue;
     }
     if (!loose) {
-      loose = new Body(archive.spool, archive.waiting, { keep: sections.length ? KEEP : KEEP_FIRST });
+      loose = new Body(archive.spool, { keep: sections.length ? KEEP : KEEP_FIRST });
       sections.push(loose);
     }
     await loose.write(part, loose.end, true);

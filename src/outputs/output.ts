@@ -2,15 +2,14 @@
 
 import type { Needs } from '../pipeline/types.js';
 import type { Bytes, Part } from '../platform/bytes.js';
-import type { Waiting } from '../platform/waiting.js';
 import type { Spool } from '../storage/spool.js';
 
 /** What an output is given. */
 export interface Archive {
   /** The media type, once the parts have come. */
   type(): string;
-  /** Its signal aborts when the job ends. */
-  readonly waiting: Waiting;
+  /** Aborts when the job ends. */
+  readonly signal: AbortSignal;
   /** For bytes that the output must keep. They never outlive the job. */
   readonly spool: Spool;
   /** Rejects where the storage that was asked for cannot be used. */

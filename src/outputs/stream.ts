@@ -1,6 +1,6 @@
 import type { Bytes } from '../platform/bytes.js';
 import { ignore, isAbort } from '../platform/errors.js';
-import type { Waiting } from '../platform/waiting.js';
+import { abortable, Waiting } from '../platform/waiting.js';
 import type { Archive, Delivery, Output } from './output.js';
 import { chunksOf } from './output.js';
 
@@ -14,40 +14,57 @@ export interface StreamedJob {
 /** Nothing starts before the first read, and nothing is made that has not been asked for. */
 export function toStream(job: StreamedJob): ReadableStream<Bytes> {
   let wanted = false;
+  let isClosing = false;
   let waiting: Waiting | undefined;
   let ended: Promise<void> | undefined;
+  let piped: Promise<void> | undefined;
   const pump = async (
     archive: Archive,
     controller: ReadableStreamDefaultController<Bytes>,
   ): Promise<Delivery<void>> => {
-    waiting = archive.waiting;
+    waiting = new Waiting(archive.signal);
     for await (const chunk of chunksOf(archive)) {
-      waiting.signal.throwIfAborted();
+      archive.signal.throwIfAborted();
       wanted = false;
       controller.enqueue(chunk);
       await waiting.until(() => wanted);
     }
+    if (piped) {
+      // A sink may still fail as it closes, so what is stored for a resume stays until it has.
+      isClosing = true;
+      controller.close();
+      await abortable(piped, archive.signal);
+    }
     return { value: undefined };
   };
-  return new ReadableStream(
+  const stream = new ReadableStream<Bytes>(
     {
       pull(controller) {
         wanted = true;
         waiting?.changed();
-        ended ??= job
-          .start((archive) => pump(archive, controller))
-          .then(() => controller.close())
-          .catch((error: unknown) => controller.error(error));
+        if (ended) return;
+        ended = job.start((archive) => pump(archive, controller));
+        ended.then(() => controller.close()).catch((error: unknown) => controller.error(error));
       },
       cancel(reason) {
         // A pipe passes on its sink's failure, which is no reason to drop what was downloaded.
         if (reason === undefined || isAbort(reason)) job.cancel(reason);
         else job.stop(reason);
-        return ended;
+        return ended?.catch(ignore);
       },
     },
     { highWaterMark: 0 },
   );
+  const pipeTo = stream.pipeTo.bind(stream);
+  stream.pipeTo = (sink, options) => {
+    if (stream.locked) return pipeTo(sink, options);
+    piped = pipeTo(sink, options);
+    return piped.finally(() => {
+      piped = undefined;
+      return isClosing ? ended : undefined;
+    });
+  };
+  return stream;
 }
 
 /** By hand, because WebKit has no `for await` on streams. Leaving the loop cancels the job. */

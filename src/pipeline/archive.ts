@@ -1,7 +1,7 @@
 // Wires the pipeline: inputs → queue → transfers → entries → writer.
 
-import type { Network } from '../download/network.js';
 import type { Journal } from '../download/resume/journal.js';
+import type { Network } from '../download/scheduler/network.js';
 import type { ArchiveWriter } from '../formats/format.js';
 import { collect } from '../inputs/collect.js';
 import type { Part } from '../platform/bytes.js';
@@ -11,7 +11,7 @@ import type { Spool } from '../storage/spool.js';
 import type { LoaderContext } from './context.js';
 import { toEntries } from './entries.js';
 import { headerMaker } from './headers.js';
-import { startTransfer } from './loader.js';
+import { loadEntry, newTransfer } from './loader.js';
 import type { Meter } from './meter.js';
 import { Queue } from './queue.js';
 import type { EntryReport, Needs, PipelineOptions } from './types.js';
@@ -40,7 +40,7 @@ export async function* makeArchive(
   job: JobContext,
 ): AsyncGenerator<Part> {
   const { options, network, spool, scratch, meter, report, follow, fail } = job;
-  const { waiting, concurrency } = network;
+  const { signal, concurrency } = network;
   const needs: Needs = writer.needs.bytes ? { ...wanted, content: 'bytes' } : wanted;
   const collection = collect(inputs, options);
   const makeHeader = headerMaker(options, writer, report);
@@ -49,7 +49,7 @@ export async function* makeArchive(
     options,
     needs,
     network,
-    waiting,
+    signal,
     concurrency,
     spool,
     scratch,
@@ -65,10 +65,8 @@ export async function* makeArchive(
   };
   const queue = new Queue({
     needs,
-    waiting,
-    concurrency,
+    network,
     fail,
-    limit: () => (network.paused ? 0 : (network.options.concurrency ?? concurrency.limit)),
     listed(item) {
       meter.announce(item.size);
       journal?.identify(item.source ?? item);
@@ -76,11 +74,12 @@ export async function* makeArchive(
     allListed() {
       meter.listed = true;
     },
-    start: (item, consumer) => startTransfer(item, consumer, loader),
+    create: (item, consumer) => newTransfer(item, consumer, loader),
+    start: (transfer) => loadEntry(transfer, loader),
   });
   const isReproducible = options.mtime !== undefined;
-  const entries = toEntries(queue.inOrder(collection), { needs, waiting, report, makeHeader, isReproducible });
-  for await (const part of writer.write(entries, waiting.signal)) {
+  const entries = toEntries(queue.inOrder(collection), { needs, report, makeHeader, isReproducible });
+  for await (const part of writer.write(entries, signal)) {
     if (!isBytes(part)) yield part;
     else if (part.length) {
       if (needs.content === 'bytes') await discarded(part.length);

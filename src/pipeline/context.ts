@@ -1,4 +1,4 @@
-import type { Network } from '../download/network.js';
+import type { Network } from '../download/scheduler/network.js';
 import type { LocalContext } from './copy.js';
 import type { Meter } from './meter.js';
 import type { RemoteContext } from './remote.js';

@@ -1,6 +1,6 @@
 // Copies content into a transfer at its reader's pace.
 
-import type { Network } from '../download/network.js';
+import type { Network } from '../download/scheduler/network.js';
 import type { Bytes } from '../platform/bytes.js';
 import { MiB } from '../platform/bytes.js';
 import type { Transfer } from './transfer.js';
@@ -8,7 +8,7 @@ import type { Needs } from './types.js';
 
 export interface LocalContext {
   needs: Needs;
-  network: Pick<Network, 'paused' | 'waiting'>;
+  network: Pick<Network, 'paused' | 'resumed' | 'signal' | 'concurrency'>;
 }
 
 export async function copyBytes(bytes: Bytes, transfer: Transfer, context: LocalContext): Promise<void> {
@@ -19,11 +19,13 @@ export async function copyBytes(bytes: Bytes, transfer: Transfer, context: Local
 }
 
 /** Waits until more bytes are wanted. */
-export async function room({ flow, item }: Transfer, { network }: LocalContext): Promise<void> {
+export async function room({ flow, item, waiting }: Transfer, { network }: LocalContext): Promise<void> {
   // An app's stream may be a response's body, whose connection the front entry needs. It is read on, into the spool.
-  const isFree = (): boolean =>
-    !network.paused && (flow.hasRoom || (!!(item.source ?? item).stream && flow.blocksFront));
-  if (isFree()) return network.waiting.signal.throwIfAborted();
-  await network.waiting.until(isFree);
+  const isStream = !!(item.source ?? item).stream;
+  const isFree = (): boolean => flow.hasRoom || (isStream && flow.blocksFront);
+  network.signal.throwIfAborted();
+  if (isFree() && !network.paused) return;
+  await waiting.until(isFree, isStream);
+  await network.resumed.until(() => !network.paused);
   flow.touch();
 }

@@ -3,7 +3,7 @@ import type { OutgoingEntry } from '../formats/format.js';
 import type { Part } from '../platform/bytes.js';
 import { isBytes } from '../platform/bytes.js';
 import { readBlob } from '../platform/chunks.js';
-import { breathe, type Waiting } from '../platform/waiting.js';
+import { breathe } from '../platform/waiting.js';
 import { storageError } from '../storage/failures.js';
 import type { HeaderMaker } from './headers.js';
 import type { Transfer } from './transfer.js';
@@ -12,7 +12,6 @@ import type { EntryReport, Needs } from './types.js';
 
 export interface EntriesContext {
   needs: Needs;
-  waiting: Waiting;
   report: EntryReport;
   makeHeader: HeaderMaker;
   isReproducible: boolean;
@@ -49,19 +48,18 @@ export async function* toEntries(
  */
 export async function* partsOf(
   transfer: Transfer,
-  { needs, waiting }: Pick<EntriesContext, 'needs' | 'waiting'>,
+  { needs }: Pick<EntriesContext, 'needs'>,
   least = 1,
 ): AsyncGenerator<Part> {
-  const { content, flow } = transfer;
+  const { content, flow, waiting } = transfer;
   for (;;) {
     const isLoading = transfer.state === 'loading';
-    if (isLoading) await waiting.until(() => content.ready >= least || transfer.state !== 'loading', true);
+    if (isLoading) await waiting.until(() => content.ready >= least || transfer.state !== 'loading');
     const part = await content.body.take();
     if (!part) return;
-    if (isLoading) {
-      flow.touch();
-      waiting.changed();
-    }
+    flow.touch();
+    transfer.changed();
+    if (isLoading) transfer.offerRoom();
     if (isBytes(part) || needs.content === 'references') yield part;
     else {
       for await (const bytes of readBlob(part, storageError)) {

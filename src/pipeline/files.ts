@@ -6,6 +6,7 @@ import { MiB } from '../platform/bytes.js';
 import type { ByteSource } from '../platform/chunks.js';
 import { openReader, readBlob, readSlice } from '../platform/chunks.js';
 import { TarhaulError } from '../platform/errors.js';
+import { now, onAbort } from '../platform/waiting.js';
 import type { LocalContext } from './copy.js';
 import { copyBytes, room } from './copy.js';
 import { readSmall } from './small-files.js';
@@ -35,7 +36,8 @@ export async function loadFile(transfer: Transfer, context: LocalContext): Promi
 }
 
 async function copyStream(stream: ByteSource, transfer: Transfer, context: LocalContext): Promise<void> {
-  const { signal } = context.network.waiting;
+  const { signal, concurrency } = context.network;
+  concurrency.noteStart(now());
   const reader = openReader(stream);
   const close = (): void => reader.close(signal.reason);
   const failed = (cause: unknown): never => {
@@ -43,14 +45,14 @@ async function copyStream(stream: ByteSource, transfer: Transfer, context: Local
     if (cause instanceof TarhaulError && cause.code !== 'invalid-input') throw cause;
     throw new TarhaulError('invalid-input', `its data stream failed: ${cause}`, { entry: transfer.label, cause });
   };
-  signal.addEventListener('abort', close);
+  const forget = onAbort(signal, close);
   try {
     for (let bytes = await reader.read().catch(failed); bytes; bytes = await reader.read().catch(failed)) {
       await copyBytes(bytes, transfer, context);
       signal.throwIfAborted();
     }
   } finally {
-    signal.removeEventListener('abort', close);
+    forget();
     close();
   }
 }

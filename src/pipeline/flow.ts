@@ -11,6 +11,8 @@ export interface Consumer {
   windowEnd(): number;
   /** Whether it has been waiting for the front entry's source for a while. */
   isStarved(): boolean;
+  /** Tells it that the entry's bytes, size or state have changed. */
+  changed(): void;
 }
 
 /** Backpressure for one entry: when its bytes may come in, and when they may go out. */

@@ -21,6 +21,13 @@ export type HeaderMaker = (
   fitted?: string,
 ) => Header | undefined;
 
+/** A bucket lists a folder as an empty object whose key ends in a slash. */
+function attributesOf({ attributes }: Item, name: string, size: number): Item['attributes'] {
+  if (attributes.type !== 'file' || size || !name.endsWith('/')) return attributes;
+  // Whoever may read a folder may enter it.
+  return { ...attributes, type: 'directory', mode: attributes.mode | ((attributes.mode & 0o444) >> 2) };
+}
+
 /** Settles names and dates. Call the result in archive order: the first of two namesakes keeps the name. */
 export function headerMaker(
   options: HeaderOptions,
@@ -41,7 +48,8 @@ export function headerMaker(
     skipped.push({ name, error });
   }
 
-  return ({ attributes }, given, size, mtime, fitted = given) => {
+  return (item, given, size, mtime, fitted = given) => {
+    const attributes = attributesOf(item, given, size);
     const isDirectory = attributes.type === 'directory';
     const path = cleanPath(fitted);
     if (!path) return undefined;

@@ -10,15 +10,8 @@ import { loadLocal } from './local.js';
 import { RemoteSource } from './remote.js';
 import { Transfer } from './transfer.js';
 
-/** Starts an item on its way. `loaded` rejects with whatever ends the job. */
-export function startTransfer(
-  item: Item,
-  consumer: Consumer,
-  context: LoaderContext,
-): { transfer: Transfer; loaded: Promise<void> } {
-  const transfer = new Transfer(item, new Flow(consumer, mayPassEarly(item, context)), context);
-  return { transfer, loaded: loadEntry(transfer, context) };
-}
+export const newTransfer = (item: Item, consumer: Consumer, context: LoaderContext): Transfer =>
+  new Transfer(item, new Flow(consumer, mayPassEarly(item, context)), context);
 
 function mayPassEarly(item: Item, { needs, options, journal }: LoaderContext): boolean {
   const mayFail = isRemote(item) || !!(item.stream ?? item.integrity ?? item.source);
@@ -28,13 +21,14 @@ function mayPassEarly(item: Item, { needs, options, journal }: LoaderContext): b
   return needs.content === 'bytes';
 }
 
-async function loadEntry(transfer: Transfer, context: LoaderContext): Promise<void> {
-  const { meter, options, waiting } = context;
+/** Brings an entry in, or leaves it out. Rejects with whatever ends the job. */
+export async function loadEntry(transfer: Transfer, context: LoaderContext): Promise<void> {
+  const { meter, options, signal } = context;
   meter.start(transfer);
   try {
     await fill(transfer, context);
   } catch (error) {
-    const isOwnFault = error instanceof TarhaulError && error.code !== 'storage' && !waiting.signal.aborted;
+    const isOwnFault = error instanceof TarhaulError && error.code !== 'storage' && !signal.aborted;
     if (!isOwnFault || options.onError !== 'skip' || transfer.flow.passedOn) throw error;
     context.countResumed(-(transfer.source ?? transfer).resumed);
     await transfer.restart();

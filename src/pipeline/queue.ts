@@ -1,9 +1,10 @@
-import type { Concurrency } from '../download/scheduler/concurrency.js';
+import type { Network } from '../download/scheduler/network.js';
 import type { Collection } from '../inputs/collect.js';
 import { release } from '../inputs/collect.js';
 import type { Item } from '../inputs/item.js';
 import { MiB } from '../platform/bytes.js';
-import { breathe, now, type Waiting } from '../platform/waiting.js';
+import { breathe, now, Waiting } from '../platform/waiting.js';
+import { Backlog } from './backlog.js';
 import type { Consumer } from './flow.js';
 import { AHEAD, type Transfer, WINDOW } from './transfer.js';
 import type { Needs } from './types.js';
@@ -21,15 +22,14 @@ const STARVED_MS = 1000;
 
 export interface QueueContext {
   needs: Needs;
-  waiting: Waiting;
-  concurrency: Pick<Concurrency, 'isNetworkBound' | 'entriesWait'>;
-  /** How many entries may load at once, as things stand. */
-  limit(): number;
+  network: Pick<Network, 'signal' | 'limit' | 'concurrency'>;
   /** Called for every item, in input order, as soon as it is known. */
   listed(item: Item): void;
   /** Called once the inputs have ended. */
   allListed(): void;
-  start(item: Item, consumer: Consumer): { transfer: Transfer; loaded: Promise<void> };
+  create(item: Item, consumer: Consumer): Transfer;
+  /** Rejects with whatever ends the job. */
+  start(transfer: Transfer): Promise<void>;
   fail(error: unknown): void;
 }
 
@@ -38,33 +38,49 @@ export class Queue {
   readonly #context: QueueContext;
   /** Started and not yet passed on in full. The first is the front. */
   readonly #transfers: Transfer[] = [];
+  readonly #backlog = new Backlog();
+  /** Those behind the front one that have been refused room. */
+  readonly #heldUp = new Set<Transfer>();
+  /** For the front entry, and for room for the next. */
+  readonly #waiting: Waiting;
   #loading = 0;
-  #passed = 0;
-  #passedBytes = 0;
   #exhausted = false;
 
   constructor(context: QueueContext) {
     this.#context = context;
+    this.#waiting = new Waiting(context.network.signal);
   }
 
   /** Each transfer once it can go into the archive. Its place is freed when the next is asked for. */
   async *inOrder(collection: Collection): AsyncGenerator<Transfer> {
-    const { waiting, fail } = this.#context;
     const transfers = this.#transfers;
-    this.#feed(collection).catch(fail);
+    this.#feed(collection).catch(this.#context.fail);
     for (;;) {
-      await waiting.until(() => (transfers[0] ? transfers[0].passOn() : this.#exhausted), true);
+      await this.#waiting.until(() => (transfers[0] ? transfers[0].passOn() : this.#exhausted), true);
       if (!transfers[0]) return;
       yield transfers[0];
-      this.#passed++;
-      this.#passedBytes += transfers.shift()?.size ?? 0;
-      transfers[0]?.flow.touch();
-      waiting.changed();
+      this.#advance();
     }
   }
 
+  #advance(): void {
+    const passed = this.#transfers.shift() as Transfer;
+    this.#backlog.remove(passed);
+    this.#heldUp.delete(passed);
+    const [front] = this.#transfers;
+    front?.flow.touch();
+    front?.offerRoom();
+    if (front && this.#backlog.receivedBehind(front) < AHEAD) {
+      const heldUp = [...this.#heldUp];
+      this.#heldUp.clear();
+      for (const transfer of heldUp) transfer.offerRoom();
+    }
+    this.#waiting.changed();
+  }
+
   async #feed({ items, lazy }: Collection): Promise<void> {
-    const { waiting, concurrency, listed, allListed } = this.#context;
+    const { listed, allListed } = this.#context;
+    const waiting = this.#waiting;
     // An item is taken out as it starts, so that it can be freed.
     const unstarted = new Set<Item>();
     const rest = unstarted.values();
@@ -85,67 +101,64 @@ export class Queue {
         if (!lazy) continue;
         const transfer = startNext();
         // A stream may be a window on its iterator's own source, as an archive's entries are: it must be read first.
-        await waiting.until(() => !((item.source ?? item).stream && transfer.state === 'loading') && this.#mayStart());
-        // The iterator may take its time.
-        concurrency.entriesWait = false;
+        const isBeingRead = (): boolean => !!(item.source ?? item).stream && transfer.state === 'loading';
+        await waiting.until(() => !isBeingRead() && this.#mayStart(), true);
       }
       allListed();
       while (unstarted.size) {
-        await waiting.until(() => this.#mayStart());
+        await waiting.until(() => this.#mayStart(), true);
         startNext();
         await breathe();
       }
     } finally {
       unstarted.forEach(release);
     }
-    concurrency.entriesWait = false;
     this.#exhausted = true;
     waiting.changed();
   }
 
   #mayStart(): boolean {
-    const { limit, needs, concurrency } = this.#context;
-    const mostOwed = needs.content === 'bytes' && concurrency.isNetworkBound ? OWED_TO_FAST_READER : OWED_BYTES;
-    const owed = needs.content === 'bytes' ? this.#owed() : this.#sum(({ body }) => body.held);
-    concurrency.entriesWait = owed < mostOwed && this.#transfers.length < AHEAD_ENTRIES;
-    return concurrency.entriesWait && this.#loading < limit();
-  }
-
-  /** The bytes that the reader is yet to get. An entry whose size is still unknown counts as an average one. */
-  #owed(): number {
-    const sizeOf = ({ size, hint }: Transfer): number | undefined => size ?? hint;
-    const sized = this.#sum((each) => Number(sizeOf(each) !== undefined));
-    const average = (this.#passedBytes + this.#sum((each) => sizeOf(each) ?? 0)) / (this.#passed + sized || 1);
-    return this.#sum((each) => Math.max(sizeOf(each) ?? average, each.body.size) - each.body.taken);
+    const { needs, network } = this.#context;
+    const { owed, held } = this.#backlog;
+    const mostOwed = network.concurrency.isNetworkBound(now()) ? OWED_TO_FAST_READER : OWED_BYTES;
+    const hasRoom = needs.content === 'bytes' ? owed < mostOwed : held < OWED_BYTES;
+    return hasRoom && this.#transfers.length < AHEAD_ENTRIES && this.#loading < network.limit;
   }
 
   #start(item: Item): Transfer {
-    const { waiting, start, fail } = this.#context;
-    const { transfer, loaded } = start(item, {
-      hasRoom: () => this.#hasRoomFor(item),
-      windowEnd: () => this.#windowEndFor(item),
+    const { create, start, fail } = this.#context;
+    const transfer: Transfer = create(item, {
+      hasRoom: () => this.#hasRoomFor(transfer),
+      windowEnd: () => this.#windowEndFor(transfer),
       isStarved: () => this.#isStarved(),
+      changed: () => {
+        this.#backlog.update(transfer);
+        this.#waiting.changed();
+      },
     });
     this.#transfers.push(transfer);
+    this.#backlog.add(transfer);
     this.#loading++;
-    loaded.then(() => {
+    start(transfer).then(() => {
       this.#loading--;
-      waiting.changed();
+      transfer.changed();
     }, fail);
     return transfer;
   }
 
-  #hasRoomFor(item: Item): boolean {
+  #hasRoomFor(transfer: Transfer): boolean {
     const [front] = this.#transfers;
     if (this.#context.needs.content === 'references' || !front) return true;
-    if (front.item === item) return !front.flow.passedOn || front.body.unread < FRONT_BYTES;
-    return this.#sum((each) => (each === front ? 0 : each.body.size)) < AHEAD;
+    if (front === transfer) return !front.flow.passedOn || front.body.unread < FRONT_BYTES;
+    const hasRoom = this.#backlog.receivedBehind(front) < AHEAD;
+    if (!hasRoom) this.#heldUp.add(transfer);
+    return hasRoom;
   }
 
-  #windowEndFor(item: Item): number {
+  #windowEndFor(transfer: Transfer): number {
     const [front] = this.#transfers;
     if (this.#context.needs.content === 'references') return Infinity;
-    if (front?.item !== item) return this.#hasRoomFor(item) ? AHEAD : 0;
+    if (front !== transfer) return this.#hasRoomFor(transfer) ? AHEAD : 0;
     // An entry that cannot pass early goes through storage anyway.
     return front.mayPassEarly ? front.body.taken + WINDOW : Infinity;
   }
@@ -155,9 +168,5 @@ export class Queue {
     if (this.#context.needs.content === 'references') return false;
     if (front?.state !== 'loading' || (front.flow.passedOn && front.body.unread)) return false;
     return now() - front.flow.lastActive > STARVED_MS;
-  }
-
-  #sum(measure: (transfer: Transfer) => number): number {
-    return this.#transfers.reduce((sum, transfer) => sum + measure(transfer), 0);
   }
 }

@@ -1,11 +1,13 @@
 import { lastModified } from '../download/answers/response.js';
 import type { Version } from '../download/answers/version.js';
-import { Download } from '../download/download.js';
+import { Download, type Reader } from '../download/driver/download.js';
+import { Resource } from '../download/driver/resource.js';
+import type { Description, Store } from '../download/driver/target.js';
 import { responseName } from '../download/names/file-name.js';
 import { fitName, offerOf } from '../download/names/fit-name.js';
-import type { Network } from '../download/network.js';
+import type { Demand } from '../download/plan/types.js';
 import type { Journal, Restored } from '../download/resume/journal.js';
-import type { Target } from '../download/target.js';
+import type { Network } from '../download/scheduler/network.js';
 import type { CollectOptions } from '../inputs/filter.js';
 import { accepts } from '../inputs/filter.js';
 import { checkName } from '../inputs/item.js';
@@ -23,7 +25,7 @@ export interface RemoteContext {
 }
 
 /** Fills a transfer from the network, after taking up what an earlier run has stored. */
-export class RemoteSource implements Target {
+export class RemoteSource implements Store, Description, Reader {
   version: Version | undefined;
   readonly #transfer: Transfer;
   readonly #context: RemoteContext;
@@ -53,24 +55,10 @@ export class RemoteSource implements Target {
     return this.#transfer.content.checksum;
   }
 
-  get isResumable(): boolean {
-    return !!this.#context.journal;
-  }
-
-  get hasRoom(): boolean {
-    return this.#transfer.flow.hasRoom;
-  }
-
-  get windowEnd(): number {
-    return this.#transfer.flow.consumer.windowEnd();
-  }
-
-  get wantsSize(): boolean {
-    return this.#transfer.flow.early && !this.#transfer.mayPassEarly;
-  }
-
-  get blocksFront(): boolean {
-    return this.#transfer.flow.blocksFront;
+  demand(): Demand {
+    const { flow, mayPassEarly } = this.#transfer;
+    const { hasRoom, blocksFront } = flow;
+    return { hasRoom, blocksFront, windowEnd: flow.consumer.windowEnd(), wantsSize: flow.early && !mayPassEarly };
   }
 
   async isVouchedFor(): Promise<boolean | undefined> {
@@ -95,23 +83,29 @@ export class RemoteSource implements Target {
   /** Drops the bytes so far. */
   async #forget(): Promise<void> {
     this.version = undefined;
-    this.replaying();
+    this.#uncountResumed();
     await this.#transfer.restart();
   }
 
-  async begin(response: Response, version: Version, requested: URL | undefined, keep = 0): Promise<boolean> {
+  async begin(response: Response, version: Version, requested: URL | undefined, keep: number): Promise<boolean> {
     const transfer = this.#transfer;
     const { item, content: before } = transfer;
-    const { name } = item;
     const mtime = lastModified(response);
-    if (name === undefined) transfer.offer = offerOf(response, version.length);
-    const wanted = await this.#adopt(version, mtime, () =>
-      typeof name === 'function' ? name(response) : responseName(response, requested ? urlName(requested) : item.label),
-    );
+    // Until the new body stands, the old one must not be handed on.
+    transfer.flow.interrupted();
+    if (item.name === undefined) transfer.offer = offerOf(response, version.length);
+    await this.#nameBy(response, requested);
+    await this.#adopt(version, mtime);
     const description = { ...version, name: this.label, mtime, offer: transfer.offer };
     this.body.file = this.#context.journal?.describe(item, requested, description);
     await transfer.content.copy(before, keep);
-    return wanted;
+    return transfer.state === 'loading';
+  }
+
+  async carryOn(response: Response, requested: URL | undefined, isReplay: boolean): Promise<boolean> {
+    if (isReplay) this.#uncountResumed();
+    await this.#nameBy(response, requested);
+    return this.#transfer.state === 'loading';
   }
 
   revise(version: Version): void {
@@ -120,11 +114,7 @@ export class RemoteSource implements Target {
     this.version = version;
     transfer.size ??= version.exact ? version.length : undefined;
     if (body.file) body.file = { ...body.file, ...version };
-  }
-
-  replaying(): void {
-    this.#context.countResumed(-this.#transfer.resumed);
-    this.#transfer.resumed = 0;
+    transfer.changed();
   }
 
   write(bytes: Bytes, offset: number): Promise<void> {
@@ -138,19 +128,21 @@ export class RemoteSource implements Target {
   /** Resolves with whether answers were joined on the strength of `integrity` alone. */
   async #fetch(): Promise<boolean> {
     const transfer = this.#transfer;
-    const download = new Download(transfer.item, this, this.#context.network);
+    const download = new Download(new Resource(transfer.item, this.#context.network), this, this);
     transfer.download = download;
     transfer.unverified = (await download.run()) === 'unverified';
     return download.isMixed;
   }
 
   /** Resolves with whether there is nothing left to fetch. */
-  async #restore({ file, parts }: Restored): Promise<boolean> {
+  async #restore({ file, parts, isBorrowed }: Restored): Promise<boolean> {
     const transfer = this.#transfer;
     const { etag, date, validator, length, exact, foreign, indirect, type } = file;
     if (transfer.item.name === undefined) transfer.offer = file.offer;
-    const version = { etag, date, validator, length, exact, foreign, indirect, type };
-    if (!(await this.#adopt(version, file.mtime, () => file.name))) return true;
+    if (transfer.name === undefined && !isBorrowed) this.#name(file.name);
+    if (transfer.state !== 'loading') return true;
+    // An earlier release took a range from the middle for proof of another origin's length.
+    await this.#adopt({ etag, date, validator, length, exact: exact && !foreign, foreign, indirect, type }, file.mtime);
     this.body.file = { ...file, size: undefined };
     for (const { blob, offset } of parts) this.body.link(blob, offset);
     await transfer.content.catchUp();
@@ -164,29 +156,38 @@ export class RemoteSource implements Target {
     return false;
   }
 
-  /** Starts an empty body for this version of the file. Resolves with whether the file is wanted. */
-  async #adopt(version: Version, mtime: number | undefined, findName: () => unknown): Promise<boolean> {
+  /** The first answer names a file that has no name. */
+  async #nameBy(response: Response, requested: URL | undefined): Promise<void> {
+    const { name, label } = this.#transfer.item;
+    if (this.#transfer.name !== undefined) return;
+    if (typeof name === 'function') this.#name(await name(response));
+    else this.#name(responseName(response, requested ? urlName(requested) : label));
+  }
+
+  #name(name: unknown): void {
+    const transfer = this.#transfer;
+    checkName(name, transfer.item.label);
+    transfer.name = name;
+    if (!accepts(this.#context.options, fitName(name, transfer.offer), transfer.item)) transfer.state = 'omitted';
+  }
+
+  /** Starts an empty body for this version of the file. */
+  async #adopt(version: Version, mtime: number | undefined): Promise<void> {
     const transfer = this.#transfer;
     const { item } = transfer;
-    const { options, network } = this.#context;
-    // Until the new body stands, the old one must not be handed on.
-    transfer.flow.interrupted();
-    if (transfer.name === undefined) {
-      const name = await findName();
-      checkName(name, item.label);
-      transfer.name = name;
-      if (!accepts(options, fitName(name, transfer.offer), item)) transfer.state = 'omitted';
-    }
     this.version = version;
     transfer.size = item.size ?? (version.exact ? version.length : undefined);
     transfer.hint = version.length;
     transfer.mediaType = version.type;
     transfer.mtime = item.mtime ?? mtime;
-    this.replaying();
-    await transfer.restart(!version.etag && !item.integrity);
     const expected = transfer.size ?? transfer.hint;
-    if (expected !== undefined) network.concurrency.noteSize(expected);
-    network.waiting.changed();
-    return transfer.state === 'loading';
+    if (expected !== undefined) this.#context.network.concurrency.noteSize(expected);
+    this.#uncountResumed();
+    await transfer.restart(!item.integrity);
+  }
+
+  #uncountResumed(): void {
+    this.#context.countResumed(-this.#transfer.resumed);
+    this.#transfer.resumed = 0;
   }
 }

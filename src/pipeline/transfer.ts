@@ -1,15 +1,15 @@
 import { OVERLAP } from '../download/answers/version.js';
-import type { Download } from '../download/download.js';
+import type { Download } from '../download/driver/download.js';
 import type { Offer } from '../download/names/fit-name.js';
 import type { Concurrency } from '../download/scheduler/concurrency.js';
+import { CONNECTIONS, PIECE } from '../download/tuning.js';
 import type { Item } from '../inputs/item.js';
 import { isRemote } from '../inputs/item.js';
 import type { Bytes } from '../platform/bytes.js';
-import { MiB } from '../platform/bytes.js';
-import { READ_SIZE } from '../platform/chunks.js';
+import { KiB, MiB } from '../platform/bytes.js';
 import { TarhaulError } from '../platform/errors.js';
 import { load } from '../platform/load.js';
-import { breathe, now, type Waiting } from '../platform/waiting.js';
+import { breathe, Waiting } from '../platform/waiting.js';
 import { Body } from '../storage/body.js';
 import type { Spool } from '../storage/spool.js';
 import { Content } from './content.js';
@@ -23,10 +23,12 @@ export const SMALL = MiB;
 export const AHEAD = 40 * MiB;
 /** How much stays in memory of an entry that cannot pass before its end. */
 const UNSIZED = 16 * MiB;
-/** How far ahead of the reader the front entry's ranges may reach. */
-export const WINDOW = 48 * MiB;
-/** A last read may overshoot that bound. */
+/** A last read may overshoot those bounds. */
 const OVERSHOOT = 8 * MiB;
+/** Up to this size, a copy in memory costs less than a Blob of the bytes that are stored for a resume. */
+const TINY = 64 * KiB;
+/** How far ahead of the reader the front entry's requests may reach: a piece for each. What comes early is stored. */
+export const WINDOW = (CONNECTIONS + 1) * PIECE;
 
 export interface TransferContext {
   needs: Needs;
@@ -37,7 +39,7 @@ export interface TransferContext {
   /** For downloads, and for all else. */
   spool: Spool;
   scratch: Spool;
-  waiting: Waiting;
+  signal: AbortSignal;
   concurrency: Concurrency;
 }
 
@@ -45,6 +47,8 @@ export interface TransferContext {
 export class Transfer {
   readonly item: Item;
   readonly flow: Flow;
+  /** Where its source waits for room, and its reader for bytes. */
+  readonly waiting: Waiting;
   content: Content;
   name: string | undefined;
   /** Set where the server chose the name. */
@@ -65,7 +69,7 @@ export class Transfer {
   /** For a picked file that is joined by reference: throws if it has changed since. */
   recheck: (() => Promise<unknown>) | undefined;
   /** For a download: how it is doing. */
-  download: Pick<Download, 'error' | 'isMoving' | 'stop'> | undefined;
+  download: Pick<Download, 'error' | 'isMoving' | 'stop' | 'review'> | undefined;
   /** With `pipeThrough`: what goes into the transform. */
   source: Transfer | undefined;
   readonly #spool: Spool;
@@ -74,6 +78,7 @@ export class Transfer {
   constructor(item: Item, flow: Flow, context: TransferContext) {
     this.item = item;
     this.flow = flow;
+    this.waiting = new Waiting(context.signal);
     this.#context = context;
     this.name = typeof item.name === 'string' ? item.name : undefined;
     this.size = item.size;
@@ -100,6 +105,20 @@ export class Transfer {
   abandon(reason: unknown): void {
     this.state = 'omitted';
     this.download?.stop(reason);
+    this.changed();
+  }
+
+  /** Call when its bytes, size or state have changed. */
+  changed(): void {
+    this.waiting.changed();
+    this.flow.consumer.changed();
+  }
+
+  /** Tells its source that there may be room for more. */
+  offerRoom(): void {
+    this.waiting.changed();
+    this.download?.review();
+    this.source?.offerRoom();
   }
 
   /**
@@ -111,27 +130,20 @@ export class Transfer {
     this.flow.interrupted();
     const verifier =
       integrity &&
-      (await load('integrity', () => import('./integrity/index.js'))).createVerifier(
-        integrity,
-        this.#context.waiting.signal,
-      );
+      (await load('integrity', () => import('./integrity/index.js'))).createVerifier(integrity, this.#context.signal);
     this.content = this.#newContent(verifier || undefined, unproven && this.flow.early);
+    this.changed();
   }
 
   /** @param owned Nobody else uses these bytes, so they need no copy. */
   async write(bytes: Bytes, offset = this.body.end, owned = false): Promise<void> {
-    const { concurrency, waiting, needs } = this.#context;
+    const { concurrency } = this.#context;
     if (this.state === 'omitted') throw new Error('The entry has been abandoned.');
     if (offset + bytes.length > (this.size ?? Infinity)) throw this.#mismatch('more');
-    // A read that comes back full had bytes waiting for it.
-    const isLate = bytes.length >= READ_SIZE || this.#spool.lags(bytes.length);
-    concurrency.noteBytes(bytes.length, isLate);
-    const since = now();
     await this.content.write(bytes, offset, owned);
-    concurrency.noteWait(since);
     if (this.body.size > SMALL) concurrency.noteSize(this.size ?? this.hint ?? this.body.size);
     this.flow.flowed();
-    if (needs.content === 'bytes') waiting.changed();
+    this.changed();
     await breathe();
   }
 
@@ -160,12 +172,14 @@ export class Transfer {
   }
 
   #newContent(verifier?: Verifier, replayable = false): Content {
-    const { waiting, needs, checksums, noSizes } = this.#context;
-    const keepForBlob = (this.size ?? this.hint ?? 0) > SMALL ? 0 : SMALL;
-    const mayPassInRanges = this.flow.early && (noSizes || (this.size ?? this.hint) !== undefined);
-    const keep = needs.content === 'bytes' ? (mayPassInRanges ? WINDOW : UNSIZED) + OVERSHOOT : keepForBlob;
+    const { needs, checksums, noSizes } = this.#context;
+    const expected = this.size ?? this.hint;
+    const keepForBlob = (expected ?? 0) > SMALL ? 0 : SMALL;
+    const mayPass = this.flow.early && (noSizes || expected !== undefined);
+    const keep = needs.content === 'bytes' ? (mayPass ? AHEAD : UNSIZED) + OVERSHOOT : keepForBlob;
+    const keepStored = (expected ?? 0) > TINY ? 0 : TINY;
     const tail = this.flow.early && isRemote(this.item) ? OVERLAP : 0;
-    return new Content(new Body(this.#spool, waiting, { keep, tail }), verifier, checksums || replayable);
+    return new Content(new Body(this.#spool, { keep, keepStored, tail }), verifier, checksums || replayable);
   }
 
   #mismatch(actual: string): TarhaulError {

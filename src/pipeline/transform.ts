@@ -6,7 +6,7 @@ import type { Item } from '../inputs/item.js';
 import { isRemote } from '../inputs/item.js';
 import type { Bytes } from '../platform/bytes.js';
 import { MiB } from '../platform/bytes.js';
-import { openReader, READ_SIZE } from '../platform/chunks.js';
+import { openReader } from '../platform/chunks.js';
 import { discarded } from '../platform/collector.js';
 import { demand, ignore, TarhaulError } from '../platform/errors.js';
 import { abortable } from '../platform/waiting.js';
@@ -20,8 +20,6 @@ import { Transfer, WINDOW } from './transfer.js';
 
 /** How far the source may run ahead of the transform. */
 const AHEAD_OF_TRANSFORM = 2 * MiB;
-/** A write of a full read's size passes for a network that outruns us, and would cost the source its connections. */
-const WRITE_SIZE = READ_SIZE / 2;
 /** How often a file that changes on the server is run through a fresh transform. */
 const MOST_VERSIONS = 5;
 
@@ -42,7 +40,6 @@ export async function loadTransformed(output: Transfer, context: LoaderContext, 
 
 async function transformOnce(output: Transfer, outer: LoaderContext, fill: Fill): Promise<void> {
   const item = output.item.source as Item;
-  const { waiting } = outer;
   const isKept = !!outer.journal && isRemote(item);
   const context: LoaderContext = {
     ...outer,
@@ -59,7 +56,7 @@ async function transformOnce(output: Transfer, outer: LoaderContext, fill: Fill)
     context,
   );
   output.source = source;
-  const filled = fill(source, context).then(() => waiting.changed());
+  const filled = fill(source, context).then(() => source.changed());
   const failed = filled.then(() => new Promise<never>(ignore));
   failed.catch(ignore);
   // Settled in the same step as the check: a moment later, the source may have started again.
@@ -70,14 +67,13 @@ async function transformOnce(output: Transfer, outer: LoaderContext, fill: Fill)
   };
   try {
     // Stored bytes only go in once the server has shown that they still hold.
-    await Promise.race([failed, waiting.until(passOn, true)]);
+    await Promise.race([failed, source.waiting.until(passOn, true)]);
     if (source.state === 'omitted') output.state = 'omitted';
     else await pipe(source, output, context, failed, isKept);
     // A size or a hash of the output is checked next, and shows a cut as well as one of the source would.
     output.unverified = source.unverified && output.item.size === undefined && !output.item.integrity;
   } catch (error) {
     source.abandon(error);
-    waiting.changed();
     throw error;
   }
 }
@@ -89,12 +85,14 @@ function consumerOf({ flow }: Transfer, source: () => Transfer, isKept: boolean)
     hasRoom: () => isKept || source().state === 'omitted' || source().body.unread < AHEAD_OF_TRANSFORM,
     windowEnd: () => (isKept ? Infinity : flow.consumer.windowEnd() && source().body.taken + WINDOW),
     isStarved: () => flow.blocksFront,
+    changed: ignore,
   };
 }
 
 /** Passes on what the response has told. The headers speak of the source's bytes, so the name is not fitted to them. */
 function describe(output: Transfer, { name, offer, mtime, mediaType, size, hint }: Transfer): void {
   Object.assign(output, { name, mtime, mediaType, offer: offer && { codings: [] }, hint: size ?? hint });
+  output.changed();
 }
 
 /** @param failed Rejects when the source fails. */
@@ -106,7 +104,7 @@ async function pipe(
   isKept: boolean,
 ): Promise<void> {
   const { label: entry } = output;
-  const { signal } = context.waiting;
+  const { signal } = context;
   const pair = output.item.pipeThrough?.();
   const isPair = pair?.writable?.locked === false && pair.readable?.locked === false;
   demand(isPair, 'pipeThrough must give a fresh { readable, writable }, such as a TransformStream.', entry);
@@ -131,8 +129,8 @@ async function pipe(
 
   async function drain(): Promise<void> {
     for (let bytes = await reader.read().catch(explain); bytes; bytes = await reader.read().catch(explain)) {
-      for (let offset = 0; offset < bytes.length && !isOver; offset += WRITE_SIZE) {
-        writing = output.write(bytes.subarray(offset, offset + WRITE_SIZE));
+      for (let offset = 0; offset < bytes.length && !isOver; offset += MiB) {
+        writing = output.write(bytes.subarray(offset, offset + MiB));
         await writing;
         await room(output, context);
       }

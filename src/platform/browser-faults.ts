@@ -26,9 +26,6 @@ export const endsCutChunksQuietly = isWebKitGtk;
 /** A range of a file that is stored with a Content-Encoding is handed over as it is, undecoded. */
 export const leavesRangesEncoded = isWebKit;
 
-/** It hands a body over in batches, about 55 ms apart, so a large chunk need not have been waiting. */
-export const batchesBodies = isWebKit;
-
 /** A Blob that an earlier page has stored dies when its record is deleted. */
 export const losesBlobsWithTheirRecords = isWebKit;
 
@@ -40,3 +37,12 @@ export const startsWithLittleBlobRoom = isChromium;
 
 /** It can be wrong, as behind some VPNs. */
 export const claimsOffline = (): boolean => globalThis.navigator?.onLine === false;
+
+export function isBehindServiceWorker(): boolean {
+  try {
+    return !!navigator.serviceWorker.controller;
+  } catch {
+    // Plain http has none, and a sandboxed frame may not ask.
+    return false;
+  }
+}

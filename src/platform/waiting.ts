@@ -1,3 +1,5 @@
+import { ignore } from './errors.js';
+
 /** How often conditions that depend on the time are looked at again. */
 const POLL_MS = 50;
 
@@ -6,29 +8,68 @@ const SLICE_MS = 12;
 
 export const now = (): number => performance.now();
 
-export const sleep = (milliseconds: number): Promise<void> =>
-  new Promise((resolve) => setTimeout(resolve, milliseconds));
+/** A longer delay would overflow, and fire at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/**
+ * Calls `callback` after a delay, and gives a function that cancels that.
+ * @param keepsAlive False lets a Node process end meanwhile.
+ */
+export function after(milliseconds: number, callback: () => void, keepsAlive = true): () => void {
+  const timer = setTimeout(callback, Math.min(LONGEST_TIMER_MS, Math.ceil(milliseconds)));
+  if (!keepsAlive) (timer as { unref?(): void }).unref?.();
+  return () => clearTimeout(timer);
+}
+
+const abortListeners = new WeakMap<AbortSignal, Set<() => void>>();
+
+/** Gives a function that removes the listener. An EventTarget would search all of its listeners for each one. */
+export function onAbort(signal: AbortSignal, listener: () => void): () => void {
+  const listeners = abortListeners.get(signal) ?? new Set();
+  if (!abortListeners.has(signal)) {
+    abortListeners.set(signal, listeners);
+    signal.addEventListener('abort', () => {
+      for (const each of listeners) each();
+      listeners.clear();
+    });
+  }
+  listeners.add(listener);
+  return () => listeners.delete(listener);
+}
+
+/** Settles as `promise` does, or rejects as soon as `signal` aborts. */
+export function abortable<T>(promise: T | PromiseLike<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason);
+    if (signal.aborted) abort();
+    Promise.resolve(promise).then(resolve, reject).finally(onAbort(signal, abort));
+  });
+}
+
+/** Sets no timer for no time: a tab that has long been hidden gets one a minute. */
+export async function sleep(milliseconds: number, signal?: AbortSignal): Promise<void> {
+  if (milliseconds <= 0) return;
+  let cancel = ignore;
+  const slept = new Promise<void>((resolve) => {
+    cancel = after(milliseconds, resolve);
+  });
+  await (signal ? abortable(slept, signal).finally(cancel) : slept);
+}
 
 interface Waiter {
   condition(): unknown;
   resolve(): void;
-  reject(reason: unknown): void;
   timed: boolean;
 }
 
-/** Where the parts of one job wait for each other. Aborting the signal ends every wait. */
+/** Where a few parts wait for one thing to change. Aborting the signal ends every wait. */
 export class Waiting {
   readonly signal: AbortSignal;
   readonly #waiters = new Set<Waiter>();
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  #isPolling = false;
 
   constructor(signal: AbortSignal) {
     this.signal = signal;
-    signal.addEventListener('abort', () => {
-      clearTimeout(this.#timer);
-      for (const waiter of this.#waiters) waiter.reject(signal.reason);
-      this.#waiters.clear();
-    });
   }
 
   /**
@@ -36,14 +77,21 @@ export class Waiting {
    * @param timed The condition can come true by time alone, without a call of `changed`.
    */
   async until(condition: () => unknown, timed = false): Promise<void> {
-    this.signal.throwIfAborted();
+    const { signal } = this;
+    signal.throwIfAborted();
     if (condition()) return;
     if (timed) this.#poll();
-    await new Promise<void>((resolve, reject) => this.#waiters.add({ condition, resolve, reject, timed }));
+    let forget = ignore;
+    await new Promise<void>((resolve, reject) => {
+      this.#waiters.add({ condition, resolve, timed });
+      forget = onAbort(signal, () => reject(signal.reason));
+    });
+    forget();
   }
 
   /** Looks at every condition again, oldest first. */
   changed(): void {
+    if (this.signal.aborted) this.#waiters.clear();
     for (const waiter of this.#waiters) {
       if (waiter.condition()) {
         this.#waiters.delete(waiter);
@@ -53,23 +101,15 @@ export class Waiting {
   }
 
   #poll(): void {
-    this.#timer ??= setTimeout(() => {
-      this.#timer = undefined;
+    if (this.#isPolling) return;
+    this.#isPolling = true;
+    const look = (): void => {
+      this.#isPolling = false;
       this.changed();
-    }, POLL_MS);
+    };
+    // In Node, a stream that nobody reads any more must not keep the process alive.
+    after(POLL_MS, look, false);
   }
-}
-
-/** Settles as `promise` does, or rejects as soon as `signal` aborts. */
-export function abortable<T>(promise: T | PromiseLike<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    if (signal.aborted) abort();
-    signal.addEventListener('abort', abort);
-    Promise.resolve(promise)
-      .then(resolve, reject)
-      .finally(() => signal.removeEventListener('abort', abort));
-  });
 }
 
 let sliceEnd = 0;

@@ -1,14 +1,13 @@
 // An archive behind a URL, through the download engine.
 
-import { Network } from '../download/network.js';
+import type { Remote } from '../download/driver/resource.js';
 import { RangeReader, RangesFailed } from '../download/readers/ranges.js';
 import { DownloadStream } from '../download/readers/stream.js';
-import type { Remote } from '../download/resource.js';
+import { Network } from '../download/scheduler/network.js';
 import { formatNameOf } from '../formats/signatures.js';
 import { parseSource, urlName } from '../inputs/url.js';
 import type { Bytes } from '../platform/bytes.js';
 import { KiB, MiB } from '../platform/bytes.js';
-import { Waiting } from '../platform/waiting.js';
 import type { ReadOptions } from './types.js';
 
 /** A smaller archive comes whole in less time than ranges would take. */
@@ -46,7 +45,7 @@ export async function openRemote(
   const url = parseSource(src, 'archive');
   // A web page is let through, so that the reader can say what it is in its own terms.
   const remote: Remote = { label: urlName(url), src, url, wantsPages: true };
-  const network = new Network(options, new Waiting(controller.signal));
+  const network = new Network(options, controller.signal);
   try {
     const mayJump = isSelective && !COMPRESSED_NAME.test(remote.label);
     const ranged = mayJump ? await RangeReader.open(remote, network, WORTH_RANGES) : undefined;

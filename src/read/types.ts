@@ -1,4 +1,4 @@
-import type { NetworkOptions } from '../download/network.js';
+import type { NetworkOptions } from '../download/options.js';
 import type { EntryInfo } from '../formats/entry.js';
 import type { Format } from '../formats/format.js';
 import type { TarhaulError } from '../platform/errors.js';

@@ -1,6 +1,5 @@
 import { type Bytes, concat, isBytes, type Part } from '../platform/bytes.js';
 import { readSlice } from '../platform/chunks.js';
-import type { Waiting } from '../platform/waiting.js';
 import { persistently, storageError } from './failures.js';
 import type { FileRecord } from './records.js';
 import type { Span, Spool } from './spool.js';
@@ -22,13 +21,15 @@ interface Stretch extends HeldRange {
 export interface BodySettings {
   /** How many bytes may stay in memory. */
   keep: number;
+  /** How many of those there may be where they are stored for a resume anyway. */
+  keepStored?: number;
   /** How many of the last bytes stay readable when they have been taken. */
   tail?: number;
 }
 
 /**
- * A file's bytes as a set of ranges, of which the usual case has one. They are taken from the start. They stay in
- * memory up to a limit, and go to the spool beyond it.
+ * A file's bytes as a set of ranges, of which the usual case has one. They are taken from the start. Those of the
+ * first range stay in memory up to a limit, and all others go to the spool.
  */
 export class Body {
   /** Bytes written, including those that have been taken. */
@@ -43,12 +44,10 @@ export class Body {
   readonly #first: Stretch = { start: 0, end: 0, parts: [], tail: new Uint8Array() };
   readonly #stretches: Stretch[] = [this.#first];
   readonly #spool: Spool;
-  readonly #waiting: Waiting;
   readonly #settings: BodySettings;
 
-  constructor(spool: Spool, waiting: Waiting, settings: BodySettings) {
+  constructor(spool: Spool, settings: BodySettings) {
     this.#spool = spool;
-    this.#waiting = waiting;
     this.#settings = settings;
   }
 
@@ -75,26 +74,34 @@ export class Body {
     if (!bytes.length) return;
     const stretch = this.#stretchTo(offset);
     const { parts } = stretch;
-    if (!this.file && !isSpan(parts.at(-1)) && this.held + bytes.length <= this.#settings.keep) {
-      this.#keepTail(stretch, bytes);
-      parts.push(owned ? bytes : bytes.slice());
-      this.held += bytes.length;
-      return this.#grow(stretch, bytes.length);
-    }
-    let rest = bytes;
-    await this.#waiting.until(() => {
-      while (rest.length && !this.#spool.full) {
+    const { keep, keepStored = 0 } = this.#settings;
+    const isKept = stretch === this.#first && !isSpan(parts.at(-1)) && this.held + bytes.length <= keep;
+    if (!isKept || (this.file && this.size + bytes.length > keepStored)) return this.#store(bytes, offset, stretch);
+    if (this.file) await this.#store(bytes, offset);
+    this.#keepTail(stretch, bytes);
+    parts.push(owned ? bytes : bytes.slice());
+    this.held += bytes.length;
+    this.#grow(stretch, bytes.length);
+  }
+
+  /** @param stretch Missing for a copy of bytes that stay in memory. */
+  #store(bytes: Bytes, offset: number, stretch?: Stretch): Promise<void> {
+    const parts = stretch?.parts ?? [];
+    let done = 0;
+    return this.#spool.waiting.until(() => {
+      while (done < bytes.length && !this.#spool.full) {
         let span = parts.at(-1);
         if (!isSpan(span) || !span.chunks) {
-          span = { chunks: [], length: 0, file: this.file, offset: stretch.end };
+          span = { chunks: [], length: 0, file: this.file, offset: offset + done, isCopy: !stretch };
           parts.push(span);
         }
-        const length = this.#spool.append(span, rest);
-        this.#keepTail(stretch, rest.subarray(0, length));
-        this.#grow(stretch, length);
-        rest = rest.subarray(length);
+        const added = bytes.subarray(done, done + this.#spool.append(span, bytes.subarray(done)));
+        done += added.length;
+        if (!stretch) continue;
+        this.#keepTail(stretch, added);
+        this.#grow(stretch, added.length);
       }
-      return !rest.length;
+      return done === bytes.length;
     });
   }
 
@@ -151,7 +158,7 @@ export class Body {
     const { parts } = this.#first;
     const all: Part[] = [];
     // Taken in the same step as the check: a moment later, a write may have started and taken the chunks away.
-    await this.#waiting.until(() => {
+    await this.#spool.waiting.until(() => {
       if (parts.some((part) => isSpan(part) && !part.blob && !part.chunks)) return false;
       for (const part of parts) all.push(isSpan(part) ? (part.blob ?? concat(part.chunks ?? [])) : part);
       return true;
@@ -165,7 +172,7 @@ export class Body {
     if (!part) return undefined;
     if (isSpan(part)) {
       if (part.chunks) this.#spool.flush();
-      await this.#waiting.until(() => part.blob);
+      await this.#spool.waiting.until(() => part.blob);
     } else this.held -= part.length;
     this.taken += part.length;
     this.#lastTaken = isSpan(part) ? part : undefined;
@@ -181,7 +188,7 @@ export class Body {
   async #readPart(part: Bytes | Span, start: number, end: number): Promise<Bytes> {
     if (!isSpan(part)) return part.slice(start, end);
     if (part.chunks) return concat(part.chunks).slice(start, end);
-    await this.#waiting.until(() => part.blob);
+    await this.#spool.waiting.until(() => part.blob);
     return persistently(() => readSlice(part.blob as Blob, start, end)).catch((cause) =>
       Promise.reject(storageError(cause)),
     );

@@ -1,6 +1,6 @@
 import type { Bytes } from '../platform/bytes.js';
 import { ignore, TarhaulError } from '../platform/errors.js';
-import { now, type Waiting } from '../platform/waiting.js';
+import { sleep, Waiting } from '../platform/waiting.js';
 import { storageError } from './failures.js';
 import type { FileRecord, SpanRecord } from './records.js';
 import { type Ending, SEGMENT, type Store, type Stored } from './store.js';
@@ -18,6 +18,8 @@ export interface Span {
   /** For a resumable download: which one, and where in it. */
   file?: FileRecord;
   offset?: number;
+  /** Its body has the bytes in memory too, and needs no Blob of them. */
+  isCopy?: boolean;
   /** The bytes, once they are stored. */
   blob?: Blob;
   /** Once they are stored: says that they will not be read again. */
@@ -29,8 +31,9 @@ export interface Span {
  * So memory does not depend on how many entries load at once, and small ones share a record and a transaction.
  */
 export class Spool {
+  /** For the end of a write. */
+  readonly waiting: Waiting;
   readonly #open: () => Promise<Store>;
-  readonly #waiting: Waiting;
   readonly #fail: (error: unknown) => void;
   #store: Promise<Store> | undefined;
   #buffer: Bytes | undefined;
@@ -44,27 +47,22 @@ export class Spool {
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   /** @param fail Ends the job. A failed write concerns every body in the segment. */
-  constructor(open: () => Promise<Store>, waiting: Waiting, fail: (error: unknown) => void) {
+  constructor(open: () => Promise<Store>, signal: AbortSignal, fail: (error: unknown) => void) {
     this.#open = open;
-    this.#waiting = waiting;
+    this.waiting = new Waiting(signal);
     this.#fail = fail;
   }
 
   /** Opens the store on first use. */
   store(): Promise<Store> {
     // One that opened after the end would hold its locks for good.
-    this.#store ??= this.#closed ? Promise.reject(this.#waiting.signal.reason) : this.#open();
+    this.#store ??= this.#closed ? Promise.reject(this.waiting.signal.reason) : this.#open();
     return this.#store;
   }
 
   /** Whether the next bytes have to wait for a write to end. */
   get full(): boolean {
     return this.#used === this.#buffer?.length;
-  }
-
-  /** Whether this many more bytes would fill the segment before the last one is stored. */
-  lags(bytes: number): boolean {
-    return !!this.#writing && this.#used + bytes >= this.#size;
   }
 
   /** Copies as much of `bytes` as fits to the end of `span`, which must be new or still filling. Returns how much. */
@@ -111,7 +109,7 @@ export class Spool {
         this.#spare = stored.buffer ?? buffer;
         this.#writing = undefined;
         if (this.#due) this.flush();
-        this.#waiting.changed();
+        this.waiting.changed();
       },
       (error) => this.#fail(error instanceof TarhaulError ? error : storageError(error)),
     );
@@ -125,8 +123,7 @@ export class Spool {
         return await store.put(chunks, spans);
       } catch (error) {
         if (attempt === REWRITES || !/InvalidBlob/.test(`${error}`)) throw error;
-        const later = now() + 50 * 2 ** attempt;
-        await this.#waiting.until(() => now() > later, true);
+        await sleep(50 * 2 ** attempt, this.waiting.signal);
       }
     }
   }
@@ -151,7 +148,8 @@ function handOut({ blob, release }: Stored, spans: Span[]): void {
   let needed = spans.length;
   let offset = 0;
   for (const span of spans) {
-    span.blob = spans.length > 1 ? blob.slice(offset, offset + span.length) : blob;
+    // Each Blob costs the browser some kilobytes, and a message.
+    if (span.length && !span.isCopy) span.blob = spans.length > 1 ? blob.slice(offset, offset + span.length) : blob;
     offset += span.length;
     span.release = () => {
       if (!span.file && !--needed) release?.();

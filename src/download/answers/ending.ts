@@ -4,7 +4,7 @@ import { endsCutBodiesQuietly, endsCutChunksQuietly } from '../../platform/brows
 import { KiB } from '../../platform/bytes.js';
 import { contentLength, countsBody, isEncoded, isHttp1 } from './response.js';
 
-/** A `likely` end is doubted only where `size` or `integrity` speaks against it. */
+/** A `likely` end is doubted only where Resource Timing, `size` or `integrity` speaks against it. */
 export type Ending = 'whole' | 'likely' | 'doubtful' | 'cut';
 
 /** Content that will not compress grows by a header and a few bytes a block, and by no more than this. */
@@ -13,19 +13,23 @@ const mostGrowth = (length: number): number => KiB + length / 100;
 /** For a body that was to be the whole file, and has ended without an error after `size` decoded bytes. */
 export function endingOf(response: Response, size: number): Ending {
   const length = contentLength(response);
-  if (!response.body) return 'whole';
-  if (length === undefined) return response.url.startsWith('http') ? endingWithoutLength(response) : 'whole';
+  if (!response.body || response.status === 204) return 'whole';
+  const isFetched = response.url.startsWith('http');
+  if (length === undefined) return isFetched ? endingWithoutLength(response, size) : 'whole';
   if (countsBody(response)) return size < length ? 'cut' : 'whole';
-  if (!endsCutBodiesQuietly() || (size === length && !isEncoded(response))) return 'whole';
+  if (size === length && !isEncoded(response)) return 'whole';
+  // Over HTTP/2 a proxy whose upstream dies may end the body cleanly, and no browser holds that against the length.
+  if (!endsCutBodiesQuietly() && (isHttp1(response) || !isFetched)) return 'whole';
   // A Response that the app made may carry the headers of anything.
-  return response.url && size + mostGrowth(size) < length ? 'cut' : 'doubtful';
+  if (isFetched && size + mostGrowth(size) < length) return 'cut';
+  return size < length || endsCutBodiesQuietly() ? 'doubtful' : 'likely';
 }
 
 /** HTTP/1 may end a body by closing the connection, which is just what a cut does. */
-function endingWithoutLength(response: Response): Ending {
+function endingWithoutLength(response: Response, size: number): Ending {
   const { type, headers } = response;
   if (endsCutChunksQuietly()) return 'doubtful';
   if (!isHttp1(response) || headers.has('transfer-encoding')) return 'whole';
-  // Another origin hides Transfer-Encoding, and nearly always has one.
-  return type === 'basic' ? 'doubtful' : 'likely';
+  // Another origin hides Transfer-Encoding, and nearly always has one. But a cut inside the headers leaves no byte.
+  return type === 'basic' || !size ? 'doubtful' : 'likely';
 }

@@ -5,7 +5,15 @@ import { onlyAPart, refusalOf } from '../failures.js';
 import { type ByteRange, type Place, placeOf } from './place.js';
 import { type Answer, contentLength } from './response.js';
 import { ANY_TYPE, canContinue, type Proof, proofOf, type Version, versionOf } from './version.js';
-import { claimsPage, isPageType, looksLikePage, promisesOtherThanPage } from './web-page.js';
+import {
+  claimsPage,
+  isPageType,
+  looksLikePage,
+  mayBeShort,
+  promisesBinary,
+  promisesOtherThanPage,
+  shortTextIn,
+} from './web-page.js';
 
 /** What was asked, and what is already known of the file. */
 export interface Question {
@@ -18,6 +26,12 @@ export interface Question {
   takesRanges: boolean;
   /** The version that earlier answers held. */
   known?: Version;
+  /** That version is an earlier run's, so the file may since have become one of another kind. */
+  isStored?: boolean;
+  /** The answer goes into a transform, so the names do not say what it is. */
+  isTransformed?: boolean;
+  /** The URL has a query, and is the same for every request. */
+  mayBeSigned?: boolean;
   /** The entry has `integrity`. */
   hashed: boolean;
   /** What the app's `validate` said, where there is one. */
@@ -51,7 +65,7 @@ export function judge(answer: Answer, question: Question): Verdict {
     error: new TarhaulError('http', message, { entry, status }),
   });
   if (range && status === 416) return { kind: 'unusable' };
-  const error = refusalOf(answer, entry);
+  const error = refusalOf(answer, entry, question.mayBeSigned);
   if (error) return { kind: 'refused', error };
   if (question.valid === false) return refused('validate refused the answer.');
   const objection = question.valid ? undefined : whyNotTheFile(answer, question);
@@ -74,32 +88,46 @@ export function judge(answer: Answer, question: Question): Verdict {
   return range ? { kind: 'unusable' } : { kind: 'refused', error: onlyAPart(entry, status) };
 }
 
+export const needsHead = (answer: Answer, question: Question): boolean =>
+  mayBePage(answer, question) || mayBeMessage(answer, question);
+
 /** Whether this may be a web page where a name or an earlier answer promised something else. */
-export function needsHead(answer: Answer, { names, known }: Question): boolean {
-  return claimsPage(answer) && (promisesOtherThanPage(names) || (!!known?.type && !isPageType(known.type)));
+const mayBePage = (answer: Answer, { names, known }: Question): boolean =>
+  claimsPage(answer) && (promisesOtherThanPage(names) || (!!known?.type && !isPageType(known.type)));
+
+/** Whether this may be a short text where a name promised a binary format, or stored bytes another type. */
+function mayBeMessage(answer: Answer, { names, known, isStored, isTransformed, hashed, range }: Question): boolean {
+  if (!mayBeShort(answer)) return false;
+  if (known && isStored && whyNotTheSameType(answer, known)) return true;
+  return !range && !isTransformed && !hashed && promisesBinary(names);
 }
 
 /** The built-in guess, which `validate` replaces. */
 function whyNotTheFile(answer: Answer, question: Question): string | undefined {
-  const { known, head } = question;
-  const { status } = answer;
-  if (status === 202) return 'the file is not ready (status 202).';
-  if (head && needsHead(answer, question) && looksLikePage(head, question.names)) {
+  const { known, head, names, isStored } = question;
+  if (answer.status === 202) return 'the file is not ready (status 202).';
+  if (head && mayBePage(answer, question) && looksLikePage(head, names)) {
     return 'a web page came instead of the file, perhaps a login page. If it is wanted, give validate.';
   }
-  return known && whyNotTheSameKind(answer, known);
+  const text = head && mayBeMessage(answer, question) && shortTextIn(answer, head, names);
+  if (text) return `${text} came instead of the file. If it is wanted, give validate.`;
+  if (known && isEmptied(answer, known)) return 'an empty answer came instead of the file.';
+  return known && !isStored ? whyNotTheSameType(answer, known) : undefined;
 }
 
-function whyNotTheSameKind(answer: Answer, known: Version): string | undefined {
+function isEmptied(answer: Answer, known: Version): boolean {
   const { status } = answer;
-  const { type, etag, validator } = versionOf(answer, undefined);
+  const { type, validator } = versionOf(answer, undefined);
   // A file that has really been emptied is still described as it was before.
   const isBare = type !== known.type || (!!known.validator && !validator);
-  const isEmpty = status === 204 || status === 205 || (contentLength(answer) === 0 && isBare);
-  if (isEmpty && known.length !== 0) return 'an empty answer came instead of the file.';
+  return (status === 204 || status === 205 || (contentLength(answer) === 0 && isBare)) && known.length !== 0;
+}
+
+function whyNotTheSameType(answer: Answer, known: Version): string | undefined {
+  const { type, etag } = versionOf(answer, undefined);
   if (!type || !known.type || type === known.type || (etag && etag === known.etag)) return undefined;
-  const mayBeMessage = isMessageType(type) && status !== 206;
-  if (VAGUE_TYPES.includes(type) || (VAGUE_TYPES.includes(known.type) && !mayBeMessage)) return undefined;
+  const mayExplain = isMessageType(type) && answer.status !== 206;
+  if (VAGUE_TYPES.includes(type) || (VAGUE_TYPES.includes(known.type) && !mayExplain)) return undefined;
   return `${type} came instead of the file, which is ${known.type}.`;
 }
 

@@ -20,8 +20,17 @@ export const countsBody = (answer: Answer): boolean =>
 export const mediaType = ({ headers }: Answer): string | undefined =>
   headers.get('content-type')?.split(/[;,]/)[0]?.trim().toLowerCase() || undefined;
 
-/** Later versions of HTTP have no status text. */
-export const isHttp1 = ({ statusText }: Response): boolean => !!statusText;
+let pageIsHttp1: boolean | undefined;
+
+/** Later versions of HTTP have no status text, and need TLS. But Tomcat and others send no text over HTTP/1 either. */
+export function isHttp1({ statusText, url, type }: Response): boolean {
+  if (statusText || url.startsWith('http:')) return true;
+  if (type !== 'basic' || !url.startsWith('https:')) return false;
+  pageIsHttp1 ??= (performance.getEntriesByType?.('navigation') as PerformanceResourceTiming[] | undefined)?.some(
+    ({ nextHopProtocol }) => nextHopProtocol.startsWith('http/1'),
+  );
+  return !!pageIsHttp1;
+}
 
 export const isAttachment = ({ headers }: Answer): boolean =>
   /^attachment/i.test(headers.get('content-disposition') ?? '');

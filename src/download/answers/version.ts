@@ -71,8 +71,11 @@ export const canContinue = ({ etag, date, length }: Version, hashed: boolean): b
 export const overlapFor = ({ etag, foreign, indirect }: Version): number =>
   etag && !foreign && !indirect ? 0 : OVERLAP;
 
-/** A range from the middle of an encoded file cannot be read. So one that can shows that the length counts real bytes. */
-export const measured = (version: Version, length: number | undefined): Version => ({
+/**
+ * From another origin, Content-Length may be that of an encoded twin, while ranges count the original. So only a range
+ * that shows the total proves a length, and only if it can be read: one from the middle of an encoding cannot.
+ */
+export const proved = (version: Version, length: number | undefined): Version => ({
   ...version,
   length,
   exact: true,

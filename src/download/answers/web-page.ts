@@ -1,8 +1,8 @@
-// Tells a login or error page from the file that was asked for.
-import { type Answer, isAttachment, mediaType } from './response.js';
+// Tells a login page or an error message from the file that was asked for.
+import { type Answer, contentLength, isAttachment, isEncoded, mediaType } from './response.js';
 
-/** How much of a body shows whether it is markup. */
-export const SNIFF_LENGTH = 512;
+/** How much of a body shows whether it is markup. A message in place of a file is shorter. */
+export const SNIFF_LENGTH = 1024;
 
 const PAGE_TYPES = ['text/html', 'application/xhtml+xml'];
 
@@ -14,7 +14,11 @@ const PAGE_ENDINGS = [
 ];
 
 /** The commonest kinds of file that are never plain text. */
-const BINARY_ENDINGS = ['jpg', 'jpeg', 'png', 'gif', 'webp', 'mp3', 'mp4', 'mov', 'pdf', 'zip', 'gz', 'docx', 'xlsx'];
+const BINARY_ENDINGS = [
+  ...['jpg', 'jpeg', 'png', 'gif', 'webp', 'avif', 'heic', 'tif', 'tiff', 'psd', 'woff', 'woff2'],
+  ...['mp3', 'm4a', 'wav', 'flac', 'ogg', 'mp4', 'mov', 'mkv', 'webm', 'avi'],
+  ...['pdf', 'docx', 'xlsx', 'pptx', 'epub', 'parquet', 'zip', 'gz', 'tar', '7z', 'rar', 'xz', 'bz2', 'exe', 'dmg'],
+];
 
 export const isPageType = (type: string | undefined): boolean => PAGE_TYPES.includes(type ?? '');
 
@@ -38,7 +42,25 @@ export function looksLikePage(head: Uint8Array, names: string[]): boolean {
   const text = new TextDecoder().decode(head).trimStart();
   if (/^<(\?xml|svg)/i.test(text)) return /<(!doctype )?html/i.test(text);
   if (text.startsWith('<')) return true;
-  // A page may be bare words, such as "Please log in". The last character may be cut in two.
-  const isWords = !/[\0\ufffd]/.test(text.slice(0, -1)) && !text.startsWith('%PDF');
-  return isWords && BINARY_ENDINGS.includes(promisedEnding(names) ?? '');
+  // A page may be bare words, such as "Please log in".
+  return isWords(text) && promisesBinary(names);
+}
+
+/** The last character may be cut in two. */
+const isWords = (text: string): boolean => !/[\0\ufffd]/.test(text.slice(0, -1)) && !text.startsWith('%PDF');
+
+export const promisesBinary = (names: string[]): boolean => BINARY_ENDINGS.includes(promisedEnding(names) ?? '');
+
+export const mayBeShort = (answer: Answer): boolean =>
+  answer.status !== 206 && (contentLength(answer) ?? 0) < SNIFF_LENGTH;
+
+/** What kind of short text the body is, if it is one. Never the text itself, which may repeat a link's signature. */
+export function shortTextIn(answer: Answer, head: Uint8Array, names: string[]): string | undefined {
+  const text = new TextDecoder().decode(head).trim();
+  if (!text || head.length >= SNIFF_LENGTH || !isWords(`${text} `)) return undefined;
+  // The browser unpacks a .gz that is sent with a Content-Encoding, which another origin may hide.
+  const isAsSent = !isEncoded(answer) && contentLength(answer) === head.length;
+  if (promisedEnding(names) === 'gz' && !isAsSent) return undefined;
+  if (text.startsWith('version https://git-lfs')) return 'a Git LFS pointer';
+  return /^[{[]/.test(text) ? 'a short JSON text' : 'a short text';
 }

@@ -2,24 +2,25 @@ import type { Bytes } from '../../platform/bytes.js';
 import { MiB } from '../../platform/bytes.js';
 import { crc32 } from '../../platform/crc32.js';
 import { ignore } from '../../platform/errors.js';
-import type { Waiting } from '../../platform/waiting.js';
+import { Waiting } from '../../platform/waiting.js';
 import { Body } from '../../storage/body.js';
 import { Spool } from '../../storage/spool.js';
 import { memoryStore } from '../../storage/store.js';
 import type { Version } from '../answers/version.js';
 import { OVERLAP } from '../answers/version.js';
-import { Download } from '../download.js';
+import { Download, type Reader } from '../driver/download.js';
+import { type Remote, Resource } from '../driver/resource.js';
+import type { Description, Store } from '../driver/target.js';
 import { responseName } from '../names/file-name.js';
 import { growHead } from '../names/fit-name.js';
-import type { Network } from '../network.js';
-import type { Remote } from '../resource.js';
-import type { Target } from '../target.js';
+import type { Demand } from '../plan/types.js';
+import type { Network } from '../scheduler/network.js';
 
 /** How far the download may run ahead of its reader. */
 const AHEAD = 4 * MiB;
 
 /** A download that is read once, in order, as it comes. Its start is passed on at once, and is stored nowhere. */
-export class DownloadStream implements Target {
+export class DownloadStream implements Store, Description, Reader {
   name = '';
   version: Version | undefined;
   passedOn = false;
@@ -27,19 +28,17 @@ export class DownloadStream implements Target {
   checksum: number | undefined;
   readonly body: Body;
   readonly label: string;
-  readonly isResumable = false;
-  readonly windowEnd = 0;
-  readonly wantsSize = false;
-  readonly blocksFront = false;
+  readonly #download: Download;
   readonly #waiting: Waiting;
   #end: { error?: unknown } | undefined;
 
   private constructor(remote: Remote, network: Network) {
     this.label = remote.label;
-    this.#waiting = network.waiting;
-    const unused = new Spool(async () => memoryStore, network.waiting, ignore);
-    this.body = new Body(unused, network.waiting, { keep: Infinity, tail: OVERLAP });
-    new Download(remote, this, network).run().then(
+    this.#waiting = new Waiting(network.signal);
+    const unused = new Spool(async () => memoryStore, network.signal, ignore);
+    this.body = new Body(unused, { keep: Infinity, tail: OVERLAP });
+    this.#download = new Download(new Resource(remote, network), this, this);
+    this.#download.run().then(
       () => this.#ended({}),
       (error: unknown) => this.#ended({ error }),
     );
@@ -57,15 +56,15 @@ export class DownloadStream implements Target {
     return this.version?.exact ? this.version.length : undefined;
   }
 
-  get hasRoom(): boolean {
-    return this.body.unread < AHEAD;
+  demand(): Demand {
+    return { hasRoom: this.body.unread < AHEAD, windowEnd: 0, wantsSize: false, blocksFront: false };
   }
 
   /** The next chunk, or `undefined` at the end. */
   async next(): Promise<Bytes | undefined> {
     await this.#ready();
     const chunk = await this.body.take();
-    this.#waiting.changed();
+    this.#download.review();
     return chunk as Bytes | undefined;
   }
 
@@ -74,7 +73,7 @@ export class DownloadStream implements Target {
   async begin(response: Response, version: Version): Promise<boolean> {
     this.name = responseName(response, this.label);
     this.version = version;
-    this.checksum = version.etag ? undefined : 0;
+    this.checksum = 0;
     return true;
   }
 
@@ -82,7 +81,9 @@ export class DownloadStream implements Target {
     this.version = version;
   }
 
-  replaying(): void {}
+  async carryOn(): Promise<boolean> {
+    return true;
+  }
 
   interrupted(): void {}
 

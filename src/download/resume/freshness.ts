@@ -1,41 +1,59 @@
 // Whether a file that an earlier run has finished is still the one on the server.
 
+import { claimsOffline } from '../../platform/browser-faults.js';
 import type { FileRecord } from '../../storage/records.js';
 import { placeOf } from '../answers/place.js';
+import { contentLength } from '../answers/response.js';
 import { versionOf } from '../answers/version.js';
-import type { Asking, Resource } from '../resource.js';
+import { ask } from '../driver/ask.js';
+import type { Asking, Reply, Resource } from '../driver/resource.js';
+import type { Origin } from '../scheduler/origin.js';
+
+/** `unchecked` where the server could have told, and did not answer. The stored bytes are one true version even so. */
+export type Freshness = 'fresh' | 'stale' | 'unchecked';
+
+/** Origins for which a check has used up its retries. The others get one try each, or they would take hours. */
+const outOfReach = new WeakSet<Origin>();
 
 /** Apache and Caddy mark the ETag of what they compress. */
 const withoutCoding = (validator: string): string => validator.replace(/-(gzip|br|zstd|deflate)"$/, '"');
 
-/** Gives `undefined` where the server does not tell. Throws where it answers with something that is not the file. */
-export async function isCurrent(resource: Resource, file: FileRecord): Promise<boolean | undefined> {
-  if (!file.validator || !resource.repeatable) return undefined;
-  const unless = file.foreign ? undefined : file.etag;
-  const current = await compare(resource, file, { range: { start: 0, end: 1 }, unless });
-  if (current !== false || file.length === file.size) return current;
+/** Throws where the server answers with something that is not the file. */
+export async function freshnessOf(resource: Resource, file: FileRecord): Promise<Freshness> {
+  if (!file.validator || !resource.repeatable) return 'fresh';
+  const { size = 0, foreign } = file;
+  // Another origin may hide the length. The last byte and one more show it.
+  const range = foreign && size ? { start: size - 1, end: size + 1 } : { start: 0, end: 1 };
+  const found = await compare(resource, file, { range, unless: foreign ? undefined : file.etag });
+  if (found !== 'changed' || file.length === size) return found === 'changed' ? 'stale' : found;
   // It came compressed, and a range never is. A server may keep the two as files of their own.
-  return (await compare(resource, file, { head: true })) ?? false;
+  return (await compare(resource, file, { head: true })) === 'fresh' ? 'fresh' : 'stale';
 }
 
-async function compare(resource: Resource, file: FileRecord, asking: Asking): Promise<boolean | undefined> {
-  const connection = resource.connect();
-  const reply = await resource
-    .ask(connection, { ...asking, known: file })
-    // The stored bytes are still one true version of the file.
-    .catch((error: unknown) => (connection.response ? Promise.reject(error) : undefined))
-    .finally(() => connection.close());
-  if (!reply) return undefined;
-  const { response, verdict } = reply;
-  if (response.status === 304) return true;
-  // The file is empty now, so fetching it again costs nothing.
-  if (response.status === 416) return false;
-  if (!response.ok || response.status === 202) return undefined;
+async function compare(resource: Resource, file: FileRecord, asking: Asking): Promise<Freshness | 'changed'> {
+  const { origin } = resource;
+  const mayRetry = (): boolean => !outOfReach.has(origin) && !claimsOffline();
+  const asked = await ask(resource, { ...asking, known: file, isStored: true }, (reply) => read(reply, file), mayRetry);
+  if (!asked.failure) {
+    outOfReach.delete(origin);
+    origin.succeeded();
+    return asked.value;
+  }
+  const { kind, status = 0, error } = asked.failure;
+  if (kind === 'final' || (status >= 200 && status < 300 && status !== 202)) throw error;
+  if (kind !== 'refused' || status === 429 || status >= 500) outOfReach.add(origin);
+  return 'unchecked';
+}
+
+/** `changed` is what the headers say of the file that a range is taken from. */
+function read({ response, verdict }: Reply, file: FileRecord): Freshness | 'changed' {
+  if (response.status === 304) return 'fresh';
+  if (response.status === 416) return 'changed';
   if (verdict.kind === 'refused') throw verdict.error;
+  if (response.status === 206 && file.foreign && contentLength(response) === 2) return 'stale';
   const total = placeOf(response, undefined, undefined)?.total;
   // A length of 1 may be our own range, sent as a 200.
-  if (total !== undefined && ![1, file.size, file.length].includes(total)) return false;
-  const { validator } = versionOf(response, undefined);
-  if (validator === undefined) return undefined;
-  return withoutCoding(validator) === withoutCoding(file.validator ?? '');
+  if (total !== undefined && ![1, file.size, file.length].includes(total)) return 'changed';
+  const { validator = file.validator } = versionOf(response, undefined);
+  return withoutCoding(validator ?? '') === withoutCoding(file.validator ?? '') ? 'fresh' : 'changed';
 }

@@ -4,15 +4,18 @@ import type { Item } from '../../inputs/item.js';
 import { utf8 } from '../../platform/bytes.js';
 import { ignore } from '../../platform/errors.js';
 import type { FileRecord, Kept } from '../../storage/records.js';
-import type { Network } from '../network.js';
-import { methodOf } from '../request.js';
-import { Resource } from '../resource.js';
-import { isCurrent } from './freshness.js';
+import { locate } from '../driver/ask.js';
+import { methodOf } from '../driver/prepare.js';
+import { Resource } from '../driver/resource.js';
+import type { Network } from '../scheduler/network.js';
+import { freshnessOf } from './freshness.js';
 
 /** What an earlier run has stored of one download. */
 export interface Restored {
   file: FileRecord;
   parts: { blob: Blob; offset: number }[];
+  /** It was found by its path alone, so its name may be another file's. */
+  isBorrowed: boolean;
 }
 
 /** What a record says of the file itself. */
@@ -30,10 +33,19 @@ export class Journal {
   readonly #network: Network;
   readonly #ids = new WeakMap<Item, string>();
   readonly #namesakes = new Map<string, number>();
+  /** The ids that entries of this run have, as far as they are known. */
+  readonly #claimed = new Set<string>();
+  /** The ids of what is stored, by its origin and path. */
+  readonly #byResource = new Map<string | undefined, string[]>();
 
   constructor(files: Map<string, Kept>, network: Network) {
     this.#files = files;
     this.#network = network;
+    for (const [id, { file }] of files) {
+      const ids = this.#byResource.get(file.resource) ?? [];
+      this.#byResource.set(file.resource, ids);
+      ids.push(id);
+    }
   }
 
   /** Call in input order: entries with one identity are told apart by their turn. */
@@ -45,7 +57,10 @@ export class Journal {
     if (!src || identity === undefined) return;
     const turn = this.#namesakes.get(identity) ?? 0;
     this.#namesakes.set(identity, turn + 1);
-    if (isKnown) this.#ids.set(item, hash(`${turn}:${identity}`));
+    if (!isKnown) return;
+    const id = hash(`${turn}:${identity}`);
+    this.#ids.set(item, id);
+    if (this.#files.has(id)) this.#claimed.add(id);
   }
 
   /** The record for a download that starts now, from `requested`. */
@@ -53,13 +68,17 @@ export class Journal {
     const id = this.#ids.get(item);
     if (!id) return undefined;
     const source = requested ? hash(requested.href) : '';
-    return { ...description, id, source, resource: resourceOf(requested), attempt: 1 + Math.random() };
+    const resource = requested && /[?#]/.test(requested.href) ? resourceOf(requested) : source;
+    return { ...description, id, source, resource, attempt: 1 + Math.random() };
   }
 
   /** The stored bytes of `item`, if they are still of use. */
   async restore(item: Item): Promise<Restored | undefined> {
-    const kept = this.#files.get(this.#ids.get(item) ?? '');
-    if (!kept?.parts.length) return undefined;
+    const own = this.#ids.get(item);
+    const id = own && (this.#files.has(own) ? own : this.#borrow(item));
+    const kept = this.#files.get(id ?? '');
+    if (!id || !kept?.parts.length) return undefined;
+    this.#files.delete(id);
     const parts = kept.parts
       .filter(({ start, end }) => end > start)
       .map(({ segment, start, end, offset }) => ({ blob: segment.blob.slice(start, end), offset }));
@@ -68,8 +87,15 @@ export class Journal {
     if (item.size !== undefined && (reached > item.size || (kept.file.size ?? item.size) !== item.size))
       return undefined;
     const file = await this.#vet(item, kept.file);
-    this.#network.waiting.signal.throwIfAborted();
-    return file && { file, parts };
+    this.#network.signal.throwIfAborted();
+    return file && { file, parts, isBorrowed: id !== own };
+  }
+
+  /** An entry that has only a URL may have been signed afresh. A path that stands for many files says nothing. */
+  #borrow({ key, name, url }: Item): string | undefined {
+    if (key !== undefined || typeof name === 'string' || !url?.search || !this.#files.size) return undefined;
+    const [id, another] = this.#byResource.get(resourceOf(url)) ?? [];
+    return id && !another && !this.#claimed.has(id) ? id : undefined;
   }
 
   /** The record as far as it still holds. An unfinished file proves its version when it is continued. */
@@ -77,9 +103,7 @@ export class Journal {
     const resource = new Resource(item, this.#network);
     const hasKey = item.key !== undefined;
     if (resource.renewable && !hasKey) {
-      const connection = resource.connect();
-      await resource.prepare(connection).catch(ignore);
-      connection.close();
+      await locate(resource).catch(ignore);
       if (!resource.repeatable) return undefined;
     }
     // Without a key, the same name may now stand for another file. Old records do not say which theirs was.
@@ -87,8 +111,10 @@ export class Journal {
     if (isElsewhere && !hasKey) return undefined;
     const sameUrl = !resource.url || file.source === hash(resource.url.href) || (!file.source && resource.renewable);
     if (sameUrl || hasKey) {
-      const current = file.size === undefined || ((await isCurrent(resource, file)) ?? true);
-      return current ? { ...file, indirect: file.indirect || !sameUrl || resource.renewable } : undefined;
+      const freshness = file.size === undefined ? 'fresh' : await freshnessOf(resource, file);
+      const indirect = file.indirect || !sameUrl || resource.renewable;
+      const unverified = file.unverified || freshness === 'unchecked';
+      return freshness === 'stale' ? undefined : { ...file, indirect, unverified };
     }
     // Another query may be another signature, or another file. Its last bytes are fetched again, to compare.
     const mayBeSame = file.resource !== undefined || !!item.url?.search;

@@ -20,6 +20,7 @@ export const KNOWN = {
     'password',
     'ignoreFiles',
     'retry',
+    'requestInterval',
     'stallTimeout',
     'onError',
     'resumeKey',

@@ -38,6 +38,6 @@ export async function toDisk(
       return { value: 'streamsaver' };
     }
   }
-  archive.waiting.signal.throwIfAborted();
+  archive.signal.throwIfAborted();
   return { value: 'download', blob: await downloadByLink(archive, fileName) };
 }

@@ -19,7 +19,7 @@ export function notWritten(cause: unknown): never {
 
 /** Closes the sink after the last byte only. On any failure it is aborted, so that no cut file looks whole. */
 export async function pour(archive: Archive, sink: Sink, explain: (cause: unknown) => never): Promise<void> {
-  const { signal } = archive.waiting;
+  const { signal } = archive;
   const abort = (): void => void sink.abort(signal.reason).catch(ignore);
   if (signal.aborted) abort();
   signal.throwIfAborted();

@@ -24,7 +24,7 @@ export async function openStreamSaver(
   fileName: string,
   helperUrl: string | undefined,
 ): Promise<() => Promise<void>> {
-  const { signal } = archive.waiting;
+  const { signal } = archive;
   demand(helperUrl, 'via "streamsaver" needs streamSaverUrl.');
   const url = new URL(helperUrl, document.baseURI);
   if (url.origin !== location.origin) throw unusable("streamSaverUrl must be on the page's own origin");

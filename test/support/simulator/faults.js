@@ -18,7 +18,7 @@ export const ALWAYS = [
 export const FAULTS = [
   {
     name: 'an overlap is not compared',
-    file: 'src/download/merge.ts',
+    file: 'src/download/driver/merge.ts',
     find: '!equalBytes(held, bytes.subarray(bytes.length - held.length))',
     replace: 'false',
   },
@@ -31,7 +31,7 @@ export const FAULTS = [
   {
     name: 'a body that ends with its connection is trusted',
     file: 'src/download/answers/ending.ts',
-    find: "type === 'basic' ? 'doubtful' : 'likely'",
+    find: "type === 'basic' || !size ? 'doubtful' : 'likely'",
     replace: "'whole'",
   },
   {

@@ -1,14 +1,8 @@
-import type { Source } from '../inputs/types.js';
-import { parseSource } from '../inputs/url.js';
-import { TarhaulError } from '../platform/errors.js';
-import { is, pairsOf } from '../platform/kinds.js';
-
-export interface RequestOptions {
-  /** Applied to every request. A Request's own headers win over these. */
-  fetchOptions?: RequestInit;
-  /** A fetch of the app's own. It must honour `init.signal`. */
-  fetch?: (input: string | Request, init: RequestInit) => Promise<Response>;
-}
+import type { Source } from '../../inputs/types.js';
+import { parseSource } from '../../inputs/url.js';
+import { TarhaulError } from '../../platform/errors.js';
+import { is, pairsOf } from '../../platform/kinds.js';
+import type { RequestOptions } from '../options.js';
 
 export interface Prepared {
   url: URL;
@@ -38,6 +32,8 @@ export function prepare(
       // Any init resets these two.
       referrer: request?.referrer,
       referrerPolicy: request?.referrerPolicy,
+      // The app's own requests come first.
+      priority: 'low',
       ...fetchOptions,
       headers,
     };

@@ -1,8 +1,8 @@
 // One rule serves overlaps, replays and the seams between ranges: bytes that are held already are compared, and the
 // others are written.
-import { type Bytes, concat, equalBytes } from '../platform/bytes.js';
-import { crc32 } from '../platform/crc32.js';
-import type { Target } from './target.js';
+import { type Bytes, concat, equalBytes } from '../../platform/bytes.js';
+import { crc32 } from '../../platform/crc32.js';
+import type { Store } from './target.js';
 
 /** Where an answer's bytes differ from those that are held. */
 export class Mismatch {
@@ -22,9 +22,7 @@ export class Merge {
   matched = 0;
   /** How many were new. */
   written = 0;
-  /** Where the bytes end that are being written. Until that is over, `position` stays at their start. */
-  writingTo = 0;
-  readonly #target: Target;
+  readonly #target: Store;
   readonly #overlap: number;
   /** Bytes that would close a gap. They wait until the overlap behind the gap has come too. */
   #pending: Bytes | undefined;
@@ -35,7 +33,7 @@ export class Merge {
    * @param overlap How many bytes must be equal wherever this answer meets a range.
    * @param replay The start comes again, so the bytes that a stream has passed on can be checked too.
    */
-  constructor(target: Target, start: number, overlap: number, replay: boolean) {
+  constructor(target: Store, start: number, overlap: number, replay: boolean) {
     this.#target = target;
     this.position = start;
     this.#overlap = overlap;
@@ -73,7 +71,6 @@ export class Merge {
     }
     if (from < end) gaps.push([from, end]);
     this.#pending = undefined;
-    this.writingTo = end;
     for (const [gapStart, gapEnd] of gaps) {
       await this.#target.write(bytes.subarray(gapStart - start, gapEnd - start), gapStart);
       this.written += gapEnd - gapStart;

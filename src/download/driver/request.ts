@@ -1,0 +1,227 @@
+import { type Bytes, concat } from '../../platform/bytes.js';
+import { type ChunkReader, openReader, READ_SIZE } from '../../platform/chunks.js';
+import { TarhaulError } from '../../platform/errors.js';
+import { after, now, onAbort } from '../../platform/waiting.js';
+import { contentLength, retryAfter } from '../answers/response.js';
+import { connectionLost, FinalError, stalled } from '../failures.js';
+import type { Failure } from '../plan/retry.js';
+import type { Link } from '../scheduler/link.js';
+import type { Network } from '../scheduler/network.js';
+import type { Origin, Seat, Ticket } from '../scheduler/origin.js';
+import { SHORT_ANSWER, STALL_TIMEOUT_MS } from '../tuning.js';
+
+const RETRIED_CODES = ['http', 'network', 'stalled'];
+
+/** The reason of a request that was closed on purpose. It is no failure. */
+export const CLOSED = Symbol('closed');
+
+export interface RequestSettings {
+  entry: string;
+  network: Network;
+  origin: Origin;
+  seat: Seat;
+  isAside?: boolean;
+  /** How often the file has stalled before a first byte. */
+  silences?: number;
+}
+
+/**
+ * One request, from its wait for a slot to its end. Its methods throw `CLOSED`, the job's reason to stop, or a
+ * `network` or `stalled` error.
+ */
+export class Request {
+  /** When it went out. */
+  sent = Infinity;
+  response: Response | undefined;
+  /** The answer has been taken for the file. */
+  isAccepted = false;
+  /** How long the last read waited for the network. */
+  waited = 0;
+  readonly #settings: RequestSettings;
+  readonly #controller = new AbortController();
+  readonly #forgetJob: () => void;
+  #ticket: Ticket | undefined;
+  #link: Link | undefined;
+  #reader: ChunkReader | undefined;
+  #peeked: Bytes | undefined;
+  #received = 0;
+  #isLong = false;
+  #hasEnded = false;
+  #closed: { reason: unknown } | undefined;
+  /** Ends the step that is being waited for. An app's own function may ignore the signal. */
+  #interrupt: ((reason: unknown) => void) | undefined;
+  /** Since when the network has been waited for. A slow reader is no stall. */
+  #since = Infinity;
+  #cancelTimer: (() => void) | undefined;
+
+  constructor(settings: RequestSettings) {
+    const { signal } = settings.network;
+    this.#settings = settings;
+    this.#forgetJob = onAbort(signal, () => this.close(signal.reason));
+    if (signal.aborted) this.#closed = { reason: signal.reason };
+  }
+
+  throwIfClosed(): void {
+    if (this.#closed) throw this.#closed.reason;
+  }
+
+  /** Waits until the scheduler lets it go out. */
+  takeSlot(): Promise<void> {
+    const { origin, seat, isAside = false } = this.#settings;
+    return this.#until((resolve) => {
+      const grant = (): void => {
+        this.goesBy(origin.link);
+        resolve();
+      };
+      this.#ticket = { seat, isAside, grant };
+      origin.enter(this.#ticket);
+    });
+  }
+
+  /** Counts it among the connections to an origin. Which one may show only once `src` has been called. */
+  goesBy(link: Link): void {
+    if (!this.#ticket) return;
+    link.open++;
+    this.#link?.closed(false);
+    this.#link = link;
+  }
+
+  /** Waits for a step that depends on the network or the app, for as long as a stall may last. */
+  async wait<T>(step: () => T | PromiseLike<T>, explain: (cause: unknown) => unknown): Promise<T> {
+    this.#since = now();
+    if (!this.#cancelTimer) this.#watch();
+    try {
+      const result = await this.#until<T>((resolve, reject) => Promise.resolve(step()).then(resolve, reject));
+      // A body that was closed looks as if it had ended.
+      this.throwIfClosed();
+      return result;
+    } catch (cause) {
+      throw this.#closed ? this.#closed.reason : explain(cause);
+    } finally {
+      this.#since = Infinity;
+    }
+  }
+
+  /**
+   * Takes on the response, and with it the duty to close its body.
+   * @param origin The one that it really goes to. Missing for a Response that the app gave.
+   */
+  async send(
+    origin: Origin | undefined,
+    send: (signal: AbortSignal) => Promise<Response> | Response,
+    explain: (cause: unknown) => unknown,
+  ): Promise<Response> {
+    for (let wait = origin?.start() ?? 0; wait > 0; wait = origin?.start() ?? 0) await this.#sleep(wait);
+    this.sent = now();
+    this.response = await this.wait(() => send(this.#controller.signal), explain);
+    this.#heard(contentLength(this.response) ?? 0);
+    return this.response;
+  }
+
+  /** The next chunk, which is only lent, or `undefined` at the end. */
+  async read(): Promise<Bytes | undefined> {
+    const { response } = this;
+    const peeked = this.#peeked;
+    this.#peeked = undefined;
+    if (peeked?.length) return peeked;
+    if (response?.body) this.#reader ??= openReader(response.body, (contentLength(response) ?? Infinity) > READ_SIZE);
+    const start = now();
+    const bytes = await this.wait(
+      () => this.#reader?.read(),
+      (cause) => connectionLost(this.#settings.entry, cause),
+    );
+    const length = bytes?.length ?? 0;
+    // A read that comes back full had its bytes waiting.
+    this.waited = length < READ_SIZE ? now() - start : 0;
+    this.#received += length;
+    this.#hasEnded = !bytes;
+    this.#heard(this.#received);
+    this.#link?.trial.received(length, this.#link.open, now());
+    return bytes;
+  }
+
+  /** The next `length` bytes or more, or fewer at the end. They are still there for `read`. */
+  async peek(length: number): Promise<Bytes> {
+    let head: Bytes = new Uint8Array();
+    while (head.length < length) {
+      const bytes = await this.read();
+      if (!bytes) break;
+      head = concat([head, bytes]);
+    }
+    this.#peeked = head;
+    return head;
+  }
+
+  /** Gives up its slot, and its connection unless the body has ended. */
+  close(reason: unknown = CLOSED): void {
+    const link = this.#link;
+    const ticket = this.#ticket;
+    this.#abort(reason);
+    this.#forgetJob();
+    this.#ticket = this.#link = undefined;
+    link?.closed(this.#isLong);
+    if (link) link.lastWasShort = this.#hasEnded && !this.#isLong;
+    if (ticket) this.#settings.origin.leave(ticket);
+    // Other jobs may be waiting for its connection.
+    for (const review of [...(link?.waiting ?? [])]) review();
+  }
+
+  /** What kind of failure it is that one of its steps has thrown. */
+  failure(error: unknown): Failure {
+    const { response } = this;
+    const code = error instanceof TarhaulError && !(error instanceof FinalError) ? error.code : '';
+    if (!RETRIED_CODES.includes(code) || this.#settings.network.signal.aborted) return { error, kind: 'final' };
+    if (response && ((code === 'http' && !this.isAccepted) || response.type?.startsWith('opaque'))) {
+      return { error, kind: 'refused', status: response.status, retryAfter: retryAfter(response) };
+    }
+    if (code === 'stalled') return { error, kind: this.#received ? 'cut' : 'silent' };
+    return { error, kind: response ? 'cut' : 'unanswered' };
+  }
+
+  #abort(reason: unknown): void {
+    if (this.#closed) return;
+    this.#closed = { reason };
+    this.#cancelTimer?.();
+    this.#interrupt?.(reason);
+    if (this.#hasEnded) return;
+    if (this.response?.body?.locked === false) this.#reader = openReader(this.response.body);
+    this.#reader?.close();
+    this.#controller.abort(reason);
+  }
+
+  #until<T = void>(start: (resolve: (value: T) => void, reject: (reason: unknown) => void) => void): Promise<T> {
+    return new Promise((resolve, reject) => {
+      this.throwIfClosed();
+      this.#interrupt = reject;
+      start(resolve, reject);
+    });
+  }
+
+  async #sleep(milliseconds: number): Promise<void> {
+    let cancel: (() => void) | undefined;
+    await this.#until((resolve) => {
+      cancel = after(milliseconds, resolve);
+    }).finally(() => cancel?.());
+  }
+
+  #heard(length: number): void {
+    const link = this.#link;
+    if (!link) return;
+    link.lastHeard = now();
+    if (length <= SHORT_ANSWER || this.#isLong) return;
+    this.#isLong = true;
+    link.long++;
+  }
+
+  /** Looks for a stall, and again when the next could be due. */
+  #watch(): void {
+    const { entry, network, silences = 0 } = this.#settings;
+    const { stallTimeout = STALL_TIMEOUT_MS } = network.options;
+    const timeout = stallTimeout * 2 ** (this.#received ? 0 : silences);
+    // A request without an answer may only be queueing in the browser, behind others that are getting bytes.
+    const queued = this.response ? 0 : (this.#link?.lastHeard ?? 0);
+    const left = timeout - (now() - Math.max(this.#since, queued, network.lastPaused));
+    if (left <= 0) this.#abort(stalled(entry, timeout));
+    else if (!this.#closed) this.#cancelTimer = after(Math.min(left, stallTimeout), () => this.#watch());
+  }
+}

@@ -1,0 +1,158 @@
+// The plan's first half: what an event makes of a file's state.
+import { connectionLost, refusedUnseen } from '../failures.js';
+import type { Failure } from './retry.js';
+import { afterFailure, NO_ATTEMPTS } from './retry.js';
+import { afterChunk, isFast } from './speed.js';
+import type { Check, Event, File, Finding, Holding, Outcome, Receipt, Request, World } from './types.js';
+
+/** How many ranges may go unanswered before a plain request shows whether Range is the cause. */
+const MOST_MISSES = 2;
+
+export const newFile = (holding: Holding): File => ({
+  ...holding,
+  requests: [],
+  confirmed: false,
+  doubtful: false,
+  check: undefined,
+  found: {},
+  most: 1,
+  added: 0,
+  bothEnds: true,
+  plainNext: false,
+  misses: 0,
+  inPieces: false,
+  speed: { bytes: 0, waited: 0, caughtUp: 0 },
+  attempts: NO_ATTEMPTS,
+});
+
+export function afterEvent(before: File, event: Event, world: World): File {
+  if (before.end) return before;
+  const file = { ...before, ...holdingAfter(before, event) };
+  if (event.type === 'end') return { ...file, end: event.end };
+  if (event.type === 'open') return opened(file, event);
+  if (event.type === 'check') return { ...file, check: event.check };
+  if (event.type === 'checked') return checked({ ...file, check: undefined }, event.check, event.finding, world);
+
+  // A request that has been closed may still finish a write.
+  const request = file.requests.find(({ id }) => id === event.id);
+  if (!request) return file;
+  const rest = (): File => ({ ...file, requests: file.requests.filter((each) => each !== request) });
+  switch (event.type) {
+    case 'answered':
+      return answered(file, request, event.start, event.end, world);
+    case 'restarted':
+      return restarted(file, request);
+    case 'received':
+      return received(file, request, event, world);
+    case 'close':
+      return { ...rest(), inPieces: file.inPieces || !!event.outruns };
+    case 'ended':
+      return ended(rest(), request, event.outcome);
+    case 'failed':
+      return failed(rest(), request, event.failure, world);
+  }
+}
+
+const holdingAfter = (file: File, event: Event): Holding => ({
+  held: 'held' in event ? event.held : file.held,
+  version: 'version' in event ? event.version : file.version,
+});
+
+const changed = ({ requests }: File, request: Request, change: Partial<Request>): Request[] =>
+  requests.map((each) => (each === request ? { ...each, ...change } : each));
+
+function opened(file: File, { id, why, range, position }: Extract<Event, { type: 'open' }>): File {
+  const further = why !== 'needed';
+  const request: Request = { id, range, further, position, reach: range?.end ?? Infinity, state: 'asked' };
+  const requests = [...file.requests, request];
+  if (further) return { ...file, requests, added: file.added + 1 };
+  return { ...file, requests, plainNext: false, found: { ...file.found, return: undefined, length: undefined } };
+}
+
+function answered(file: File, request: Request, start: number, end: number | undefined, world: World): File {
+  const ignoresRange = !!request.range && end === undefined;
+  if (request.further && ignoresRange)
+    return { ...file, most: 1, requests: changed(file, request, { state: 'unwanted' }) };
+  const requests = changed(file, request, { position: start, reach: end ?? Infinity, state: 'answered' });
+  if (request.further) return { ...file, requests };
+  // The server is there again, so what it refused before is worth another try.
+  const { decoded } = file.found;
+  return {
+    ...file,
+    requests,
+    most: Infinity,
+    misses: request.range ? file.misses : 0,
+    bothEnds: file.bothEnds !== ignoresRange,
+    found: { decoded: decoded === 'unknown' ? undefined : decoded },
+    speed: { ...file.speed, caughtUp: world.now },
+  };
+}
+
+/** The other answers were judged against bytes that are gone. Nor did ranges fit, if that is why. */
+const restarted = (file: File, request: Request): File => ({
+  ...file,
+  requests: unwanted(file, request),
+  most: 1,
+  found: {},
+  check: undefined,
+});
+
+const unwanted = ({ requests }: File, but?: Request): Request[] =>
+  requests.map((each) => (each === but ? each : { ...each, state: 'unwanted' }));
+
+function received(file: File, request: Request, receipt: Receipt, world: World): File {
+  const { position, length, waited, isUseful, isHeadway } = receipt;
+  const state = isUseful && request.state === 'answered' ? 'useful' : request.state;
+  // A yes to a pause's check says nothing about the next pause.
+  const isStale = file.found.return === 'yes' && !world.paused;
+  return {
+    ...file,
+    requests: changed(file, request, { position, state }),
+    confirmed: file.confirmed || isUseful,
+    found: isStale ? { ...file.found, return: undefined } : file.found,
+    misses: isUseful ? 0 : file.misses,
+    speed: afterChunk(file.speed, length, waited, world.now),
+    attempts: isHeadway ? { ...NO_ATTEMPTS, hadHeadway: true, due: file.attempts.due } : file.attempts,
+  };
+}
+
+function ended(file: File, { further }: Request, outcome: Outcome): File {
+  if (outcome === 'partial') return { ...file, confirmed: true, inPieces: file.inPieces && isFast(file.speed) };
+  if (outcome === 'doubtful') return { ...file, doubtful: true, requests: unwanted(file) };
+  if (outcome !== 'unusable') return { ...file, end: { result: outcome } };
+  return further ? { ...file, most: 1 } : { ...file, plainNext: true, bothEnds: !file.bothEnds };
+}
+
+function failed(file: File, request: Request, failure: Failure, world: World): File {
+  const isFruitless = !!request.range && request.state !== 'useful';
+  if (failure.kind === 'final') return { ...file, end: { error: failure.error } };
+  // The requests that are left are working, or may yet.
+  if (request.further && isFruitless) return { ...file, most: Math.max(1, file.requests.length) };
+  if (request.further && file.requests.length) return file;
+  return retried(file, failure, isFruitless, world);
+}
+
+/** @param isFruitless It was a range, and brought nothing. */
+function retried(file: File, failure: Failure, isFruitless: boolean, world: World): File {
+  const isRefusal = failure.kind === 'unanswered' && file.found.origin === 'yes';
+  const attempts = isRefusal ? undefined : afterFailure(file.attempts, failure, world);
+  if (!attempts) {
+    // No file is given up for what its ranges met: a plain request has the last word.
+    if (isFruitless) return { ...file, plainNext: true };
+    return { ...file, end: { error: isRefusal ? refusedUnseen(world.entry, failure.error) : failure.error } };
+  }
+  // To another origin, a Range that it refuses looks like any other network error.
+  const misses = file.misses + Number(isFruitless && failure.kind !== 'refused');
+  const plainNext = misses > file.misses && misses === MOST_MISSES;
+  return { ...file, attempts, misses, plainNext, found: { ...file.found, origin: undefined } };
+}
+
+function checked(before: File, check: Check, finding: Finding, world: World): File {
+  const file = { ...before, found: { ...before.found, [check]: finding } };
+  if (check.startsWith('end') && finding === 'no') {
+    return retried({ ...before, doubtful: false }, { kind: 'cut', error: connectionLost(world.entry) }, false, world);
+  }
+  // An origin that is up has no outage to wait out.
+  if (check === 'origin' && finding === 'yes') return { ...file, attempts: { ...file.attempts, due: 0 } };
+  return check === 'length' && finding !== 'yes' ? { ...file, most: 1 } : file;
+}

@@ -1,0 +1,68 @@
+import { now, Waiting } from '../../platform/waiting.js';
+import type { NetworkOptions } from '../options.js';
+import { Concurrency } from './concurrency.js';
+import { type Limits, Origin } from './origin.js';
+
+/** What the downloads of one job share. */
+export class Network implements Limits {
+  readonly options: NetworkOptions;
+  readonly signal: AbortSignal;
+  readonly concurrency = new Concurrency();
+  /** Those that are under way. */
+  readonly downloads = new Set<{ review(): void }>();
+  /** Their requests for bytes beyond one each. */
+  further = 0;
+  /** For what waits for the end of a pause. */
+  readonly resumed: Waiting;
+  readonly #origins = new Map<string, Origin>();
+  #paused = false;
+  #lastPaused = 0;
+
+  constructor(options: NetworkOptions, signal: AbortSignal) {
+    this.options = options;
+    this.signal = signal;
+    this.resumed = new Waiting(signal);
+  }
+
+  get paused(): boolean {
+    return this.#paused;
+  }
+
+  set paused(paused: boolean) {
+    if (this.#paused) this.#lastPaused = now();
+    this.#paused = paused;
+    for (const each of [...this.downloads, ...this.#origins.values()]) each.review();
+    this.resumed.changed();
+  }
+
+  get lastPaused(): number {
+    return this.#paused ? now() : this.#lastPaused;
+  }
+
+  get requestInterval(): number {
+    return this.options.requestInterval ?? 0;
+  }
+
+  get allowsFurther(): boolean {
+    return this.downloads.size + this.further < (this.options.concurrency ?? Infinity);
+  }
+
+  get isOverLimit(): boolean {
+    return this.downloads.size + this.further > (this.options.concurrency ?? Infinity);
+  }
+
+  /** How many entries may load at once, as things stand. */
+  get limit(): number {
+    const { concurrency } = this.options;
+    if (this.#paused) return 0;
+    return concurrency === undefined ? this.concurrency.limit(now()) : concurrency - this.further;
+  }
+
+  /** URLs that are yet to be made count as one origin. A blob: URL has its page's, but uses no connection to it. */
+  originOf(url: URL | undefined): Origin {
+    const name = url?.protocol === 'blob:' ? 'null' : (url?.origin ?? '');
+    const origin = this.#origins.get(name) ?? new Origin(name, this);
+    this.#origins.set(name, origin);
+    return origin;
+  }
+}
