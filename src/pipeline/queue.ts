@@ -22,7 +22,7 @@ const STARVED_MS = 1000;
 
 export interface QueueContext {
   needs: Needs;
-  network: Pick<Network, 'signal' | 'limit' | 'concurrency'>;
+  network: Pick<Network, 'signal' | 'loading' | 'allowsEntry' | 'concurrency'>;
   /** Called for every item, in input order, as soon as it is known. */
   listed(item: Item): void;
   /** Called once the inputs have ended. */
@@ -43,7 +43,6 @@ export class Queue {
   readonly #heldUp = new Set<Transfer>();
   /** For the front entry, and for room for the next. */
   readonly #waiting: Waiting;
-  #loading = 0;
   #exhausted = false;
 
   constructor(context: QueueContext) {
@@ -97,8 +96,9 @@ export class Queue {
         listed(item);
         onlyFiles &&= !!(item.blob ?? item.bytes);
         // No request goes out before a plain list has been checked to its end, but files may be read meanwhile.
-        while (!lazy && onlyFiles && unstarted.size && this.#mayStart()) startNext();
+        while (!lazy && onlyFiles && unstarted.size && this.#claim()) startNext();
         if (!lazy) continue;
+        await waiting.until(() => this.#claim(), true);
         const transfer = startNext();
         // A stream may be a window on its iterator's own source, as an archive's entries are: it must be read first.
         const isBeingRead = (): boolean => !!(item.source ?? item).stream && transfer.state === 'loading';
@@ -106,7 +106,7 @@ export class Queue {
       }
       allListed();
       while (unstarted.size) {
-        await waiting.until(() => this.#mayStart(), true);
+        await waiting.until(() => this.#claim(), true);
         startNext();
         await breathe();
       }
@@ -122,11 +122,16 @@ export class Queue {
     const { owed, held } = this.#backlog;
     const mostOwed = network.concurrency.isNetworkBound(now()) ? OWED_TO_FAST_READER : OWED_BYTES;
     const hasRoom = needs.content === 'bytes' ? owed < mostOwed : held < OWED_BYTES;
-    return hasRoom && this.#transfers.length < AHEAD_ENTRIES && this.#loading < network.limit;
+    return hasRoom && this.#transfers.length < AHEAD_ENTRIES && network.allowsEntry;
+  }
+
+  /** Takes a place for the next entry, if there is one. */
+  #claim(): boolean {
+    return this.#mayStart() && ++this.#context.network.loading > 0;
   }
 
   #start(item: Item): Transfer {
-    const { create, start, fail } = this.#context;
+    const { network, create, start, fail } = this.#context;
     const transfer: Transfer = create(item, {
       hasRoom: () => this.#hasRoomFor(transfer),
       windowEnd: () => this.#windowEndFor(transfer),
@@ -138,9 +143,8 @@ export class Queue {
     });
     this.#transfers.push(transfer);
     this.#backlog.add(transfer);
-    this.#loading++;
     start(transfer).then(() => {
-      this.#loading--;
+      network.loading--;
       transfer.changed();
     }, fail);
     return transfer;

@@ -1,17 +1,19 @@
 // The plan's checks: small requests that ask something of the server, and write nothing.
 import { type Bytes, equalBytes } from '../../platform/bytes.js';
+import { ignore } from '../../platform/errors.js';
 import { placeOf } from '../answers/place.js';
 import { contentLength } from '../answers/response.js';
 import { canContinue, isAlike, OVERLAP, type Version } from '../answers/version.js';
 import type { Check, Finding } from '../plan/types.js';
+import { PIECE } from '../tuning.js';
 import type { Request } from './request.js';
 import type { Resource } from './resource.js';
-import type { Held } from './target.js';
+import type { Description, Held } from './target.js';
 
 interface Subject {
   resource: Resource;
   request: Request;
-  held: Held;
+  held: Held & Pick<Description, 'isVouchedFor'>;
   known: Version;
 }
 
@@ -60,18 +62,21 @@ async function endsHere({ resource, request, held, known }: Subject): Promise<Fi
 }
 
 /** Fetches the file once more, to see whether the same bytes come, and then more. */
-async function endsHereAgain({ resource, request, held: { body }, known }: Subject): Promise<Finding> {
-  const { verdict } = await resource.ask(request, { known });
-  if (verdict.kind !== 'accepted') return 'unknown';
-  let position = 0;
-  for (let bytes = await request.read(); bytes; bytes = await request.read()) {
+async function endsHereAgain({ resource, request, held, known }: Subject): Promise<Finding> {
+  const { body } = held;
+  // An end that `size` or `integrity` speaks against is a cut, unless it repeats.
+  const isDenied = (await held.isVouchedFor()) === false;
+  if (!isDenied && body.end > PIECE) return 'unknown';
+  if ((await resource.ask(request, { known })).verdict.kind !== 'accepted') return 'unknown';
+  for (let position = 0; position <= body.end; ) {
+    const bytes = await request.read().catch(ignore);
+    if (!bytes) return isDenied && position < body.end ? 'no' : 'unknown';
     const again = bytes.subarray(0, body.end - position);
-    const held = await body.read(position, position + again.length);
-    if (!equalBytes(held, again.subarray(again.length - held.length))) break;
+    const before = await body.read(position, position + again.length);
+    if (!equalBytes(before, again.subarray(again.length - before.length))) return 'unknown';
     position += bytes.length;
-    if (position > body.end) return 'no';
   }
-  return 'unknown';
+  return 'no';
 }
 
 /**

@@ -1,5 +1,6 @@
 // The plan's first half: what an event makes of a file's state.
 import { connectionLost, refusedUnseen } from '../failures.js';
+import { frontOf, lengthOf } from './ranges.js';
 import type { Failure } from './retry.js';
 import { afterFailure, NO_ATTEMPTS } from './retry.js';
 import { afterChunk, isFast } from './speed.js';
@@ -71,7 +72,9 @@ function opened(file: File, { id, why, range, position }: Extract<Event, { type:
 
 function answered(file: File, request: Request, start: number, end: number | undefined, world: World): File {
   const ignoresRange = !!request.range && end === undefined;
-  if (request.further && ignoresRange)
+  // A further request must run to the end of its gap.
+  const stopsShort = (end ?? 0) < Math.min(request.reach, lengthOf(file));
+  if (request.further && stopsShort)
     return { ...file, most: 1, requests: changed(file, request, { state: 'unwanted' }) };
   const requests = changed(file, request, { position: start, reach: end ?? Infinity, state: 'answered' });
   if (request.further) return { ...file, requests };
@@ -91,14 +94,13 @@ function answered(file: File, request: Request, start: number, end: number | und
 /** The other answers were judged against bytes that are gone. Nor did ranges fit, if that is why. */
 const restarted = (file: File, request: Request): File => ({
   ...file,
-  requests: unwanted(file, request),
+  requests: unwanted(file).map((each) => (each.id === request.id ? { ...request, position: frontOf(file) } : each)),
   most: 1,
   found: {},
   check: undefined,
 });
 
-const unwanted = ({ requests }: File, but?: Request): Request[] =>
-  requests.map((each) => (each === but ? each : { ...each, state: 'unwanted' }));
+const unwanted = ({ requests }: File): Request[] => requests.map((each) => ({ ...each, state: 'unwanted' }));
 
 function received(file: File, request: Request, receipt: Receipt, world: World): File {
   const { position, length, waited, isUseful, isHeadway } = receipt;

@@ -66,7 +66,7 @@ function settleEnd(file: File, world: World): Step | undefined {
   const size = frontOf(file);
   if (found.end === 'yes') return { type: 'end', end: { result: 'complete' } };
   if (world.repeatable && !found.end && size && readsRanges(file, world)) return { type: 'check', check: 'end' };
-  if (world.repeatable && !found['end again'] && size <= PIECE) return { type: 'check', check: 'end again' };
+  if (world.repeatable && !found['end again']) return { type: 'check', check: 'end again' };
   return { type: 'end', end: { result: 'unverified' } };
 }
 

@@ -10,7 +10,8 @@ export class Network implements Limits {
   readonly concurrency = new Concurrency();
   /** Those that are under way. */
   readonly downloads = new Set<{ review(): void }>();
-  /** Their requests for bytes beyond one each. */
+  /** The entries that are loading, and their requests for bytes beyond one each. */
+  loading = 0;
   further = 0;
   /** For what waits for the end of a pause. */
   readonly resumed: Waiting;
@@ -44,18 +45,12 @@ export class Network implements Limits {
   }
 
   get allowsFurther(): boolean {
-    return this.downloads.size + this.further < (this.options.concurrency ?? Infinity);
+    return this.loading + this.further < (this.options.concurrency ?? Infinity);
   }
 
-  get isOverLimit(): boolean {
-    return this.downloads.size + this.further > (this.options.concurrency ?? Infinity);
-  }
-
-  /** How many entries may load at once, as things stand. */
-  get limit(): number {
-    const { concurrency } = this.options;
-    if (this.#paused) return 0;
-    return concurrency === undefined ? this.concurrency.limit(now()) : concurrency - this.further;
+  get allowsEntry(): boolean {
+    if (this.#paused) return false;
+    return this.options.concurrency ? this.allowsFurther : this.loading < this.concurrency.limit(now());
   }
 
   /** URLs that are yet to be made count as one origin. A blob: URL has its page's, but uses no connection to it. */

@@ -26,8 +26,6 @@ export interface Limits {
   readonly requestInterval: number;
   /** Whether `concurrency` leaves room for a file's second request. */
   readonly allowsFurther: boolean;
-  /** Whether the requests that are planned exceed it. */
-  readonly isOverLimit: boolean;
 }
 
 /**
@@ -85,8 +83,8 @@ export class Origin {
   }
 
   keep(seat: Seat, isKept: boolean): void {
-    seat.isKept = isKept;
-    if (isKept && !seat.open) this.#resting.add(seat);
+    seat.isKept = isKept && seat.hasStarted;
+    if (seat.isKept && !seat.open) this.#resting.add(seat);
     else if (this.#resting.delete(seat)) this.review();
   }
 
@@ -96,8 +94,7 @@ export class Origin {
     this.#cancelTimer?.();
     for (const ticket of this.#later) {
       const { seat, isAside } = ticket;
-      const fits = !paused && this.#fits(0) && (!seat.open || !this.#limits.isOverLimit);
-      const mayGo = isAside && seat.open ? this.link.open < this.link.connections : fits;
+      const mayGo = isAside && seat.open ? this.link.open < this.link.connections : !paused && this.#fits(0);
       if (mayGo && !this.#grant(ticket)) break;
     }
     for (const ticket of this.#first) if (paused || !this.#fits(this.#resting.size) || !this.#grant(ticket)) break;

@@ -16,7 +16,8 @@ const STRETCH = 4 * MiB;
 /** The bounds that the options set. They hold whatever goes wrong. */
 export function* brokenBounds({ plan, peak, files, exchanges }) {
   const { concurrency, connections, requestInterval } = plan.options;
-  if (peak.all > concurrency) yield { kind: 'exceeds concurrency', detail: `${peak.all} requests at once` };
+  const atOnce = concurrency === 1 ? peak.all : peak.loading;
+  if (atOnce > concurrency) yield { kind: 'exceeds concurrency', detail: `${atOnce} requests at once` };
   for (const { name } of files) {
     if (peak[name] > connections) yield { kind: 'exceeds connections', detail: `${peak[name]} at once for ${name}` };
   }

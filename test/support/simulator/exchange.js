@@ -59,7 +59,8 @@ export class Exchange {
     if (broken) this.#break(broken.kind);
     else if (isFile && this.server.sent(to - from)) this.#world.dropAll(this.server);
     else if (to === end) this.#finish('end', 'ends');
-    this.#deliver();
+    // A reader that has been waiting gets the first packets, not a whole step's bytes.
+    this.#deliver(MiB / 4);
   }
 
   reset(why) {
@@ -123,13 +124,13 @@ export class Exchange {
     });
   }
 
-  #deliver() {
+  #deliver(most = 2 * MiB) {
     const body = this.#body;
     if (!body || !this.#wanted) return;
     const { random, link } = this.#world;
     const unread = this.#arrived - this.#read;
     if (unread) {
-      const length = Math.min(2 * MiB, random.chance(0.2) ? 1 + random.below(unread) : unread);
+      const length = Math.min(most, random.chance(0.2) ? 1 + random.below(unread) : unread);
       const chunk = new Uint8Array(this.#answer.bytes.subarray(this.#read, this.#read + length));
       this.#wanted = false;
       if (!this.hasRoom) link.wake();

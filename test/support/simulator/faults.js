@@ -4,6 +4,11 @@ import { KiB } from './units.js';
 /** Made for every run. The new text may call `simulator.fail('what happened')`, or `simulator.log(…)` for the trace. */
 export const ALWAYS = [
   { file: 'src/platform/bytes.ts', find: 'const KiB = 1024;', replace: `const KiB = ${KiB};` },
+  {
+    file: 'src/download/driver/download.ts',
+    find: 'until = now() + LONGEST_DELAY_MS;',
+    replace: "simulator.fail('needs the watchdog');",
+  },
   // The garbage collector keeps no virtual time.
   { file: 'src/platform/collector.ts', find: '!keepsDiscardedBlobs()', replace: 'true' },
   // So a job with a `resumeKey` acts as it does on its first run with a database.

@@ -76,7 +76,9 @@ function timingsOf(world) {
     entries.push(entry);
     for (const observer of observers) observer.queue([entry]);
   };
-  const ofType = (type) => (type === 'resource' ? [...entries] : []);
+  const isHttp2 = world.plan.servers.find(({ origin }) => origin === PAGE)?.http2;
+  const navigation = { nextHopProtocol: isHttp2 ? 'h2' : 'http/1.1' };
+  const ofType = (type) => (type === 'resource' ? [...entries] : [navigation]);
   const performance = {
     timeOrigin: EPOCH,
     now: () => clock.now,

@@ -5,8 +5,9 @@ import { Exchange } from './exchange.js';
 import { Link } from './link.js';
 import { PAGE } from './plan.js';
 import { hostedFile, Server } from './server.js';
-import { SECOND } from './units.js';
+import { KiB, SECOND } from './units.js';
 
+const OVERLAP = 8 * KiB;
 const HTTP1_CONNECTIONS = 6;
 /** TCP and TLS. */
 const HANDSHAKE_TRIPS = 2;
@@ -19,8 +20,8 @@ export class World {
   clock = new Clock((error) => this.fail('throws', error.stack));
   /** Every request so far. */
   exchanges = [];
-  /** The most that were open at once: in all, and by file name. */
-  peak = { all: 0 };
+  /** The most that were open at once: in all, without the checks, and by file name. */
+  peak = { all: 0, loading: 0 };
   /** Told of each request's Resource Timing entry. */
   onTiming = () => {};
   #origins = new Map();
@@ -105,6 +106,7 @@ export class World {
   #count(file) {
     const { open, peak } = this;
     peak.all = Math.max(peak.all, open.length);
+    peak.loading = Math.max(peak.loading, open.filter((each) => !mayBeCheck(each, open)).length);
     peak[file.name] = Math.max(peak[file.name] ?? 0, open.filter((each) => each.file === file).length);
   }
 
@@ -127,6 +129,13 @@ export class World {
       exchange.send(http2 ? origin : exchange, ready - now + latency / 2);
     }
   }
+}
+
+/** A check stands beside its file's download. It asks for a few bytes, or is closed once its headers have come. */
+function mayBeCheck(exchange, open) {
+  const [range, first, last] = /^bytes=(\d+)-(\d+)$/.exec(exchange.headers.get('range')) ?? [];
+  const isBrief = range ? last - first <= OVERLAP : !exchange.headers.has('range');
+  return isBrief && open.some(({ file, id }) => file === exchange.file && id < exchange.id);
 }
 
 function timingOf({ url, started, server }, { encoded, decoded }, now) {
