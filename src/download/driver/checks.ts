@@ -67,10 +67,11 @@ async function endsHereAgain({ resource, request, held, known }: Subject): Promi
   // An end that `size` or `integrity` speaks against is a cut, unless it repeats.
   const isDenied = (await held.isVouchedFor()) === false;
   if (!isDenied && body.end > PIECE) return 'unknown';
-  if ((await resource.ask(request, { known })).verdict.kind !== 'accepted') return 'unknown';
+  const failed = isDenied ? 'no' : 'unknown';
+  if ((await resource.ask(request, { known }).catch(ignore))?.verdict.kind !== 'accepted') return failed;
   for (let position = 0; position <= body.end; ) {
     const bytes = await request.read().catch(ignore);
-    if (!bytes) return isDenied && position < body.end ? 'no' : 'unknown';
+    if (!bytes) return position < body.end ? failed : 'unknown';
     const again = bytes.subarray(0, body.end - position);
     const before = await body.read(position, position + again.length);
     if (!equalBytes(before, again.subarray(again.length - before.length))) return 'unknown';

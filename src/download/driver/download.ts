@@ -106,7 +106,7 @@ export class Download {
     const resource = this.#resource;
     const { network, origin, takesRanges, hashed, mayExpire } = resource;
     const { connections, concurrency = Infinity } = network.options;
-    const { link } = origin;
+    const { link } = resource.destination;
     const retryWorld = resource.retryWorld();
     const demand = this.#reader.demand();
     return Object.assign(retryWorld, demand, {
@@ -151,7 +151,7 @@ export class Download {
 
   #open(step: Extract<Step, { type: 'open' }>): void {
     const resource = this.#resource;
-    const { link } = resource.origin;
+    const { link } = resource.destination;
     const id = ++this.#lastId;
     if (step.why === 'split' && !resource.network.options.connections) link.trial.added(link.open, now());
     resource.label = this.#target.label;

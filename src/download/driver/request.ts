@@ -136,7 +136,7 @@ export class Request {
     this.#received += length;
     this.#hasEnded = !bytes;
     this.#heard(this.#received);
-    this.#link?.trial.received(length, this.#link.open, now());
+    this.#link?.trial.received(length, this.waited, this.#link.open, now());
     return bytes;
   }
 

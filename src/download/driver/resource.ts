@@ -39,7 +39,9 @@ const witnesses = new WeakMap<Origin, Remote>();
 /** Sends the requests for one entry, and has each answer judged. */
 export class Resource {
   readonly network: Network;
+  /** Where it waits for its turn, and where its last request went. The two differ where `src` is a function. */
   readonly origin: Origin;
+  destination: Origin;
   readonly seat: Seat = { open: 0, hasStarted: false, isKept: false };
   /** What to call it in errors. */
   label: string;
@@ -60,7 +62,7 @@ export class Resource {
     this.network = network;
     this.label = remote.label;
     this.url = remote.url;
-    this.origin = network.originOf(remote.url);
+    this.origin = this.destination = network.originOf(remote.url);
     this.repeatable = !remote.response && methodOf(remote.src, network.options.fetchOptions) === 'GET';
   }
 
@@ -90,7 +92,7 @@ export class Resource {
       isGiven: !!this.#remote.response,
       renewable: this.renewable,
       hasOwnFetch: !!fetch,
-      hasAnswered: this.origin.hasAnswered,
+      hasAnswered: this.destination.hasAnswered,
       served: this.origin.served,
     };
   }
@@ -179,15 +181,17 @@ export class Resource {
     if (range && this.takesRanges) headers.set('range', rangeHeader(range));
     if (unless) headers.set('if-none-match', unless);
     const destination = network.originOf(url);
+    this.destination = destination;
     origin.link = destination.link;
-    request.goesBy(origin.link);
+    request.goesBy(destination.link);
     const response = await request.send(destination, send, (cause) => {
       // The browser's own fetch fails with a TypeError.
       const isAppError = network.options.fetch && (cause as Error | undefined)?.name !== 'TypeError';
-      return isAppError ? functionThrew(label, 'fetch', cause) : noAnswer(label, cause, origin.hasAnswered);
+      return isAppError ? functionThrew(label, 'fetch', cause) : noAnswer(label, cause, destination.hasAnswered);
     });
-    if (!origin.hasAnswered) network.concurrency.noteOrigin(isHttp1(response));
-    origin.answered(isHttp1(response), response.type === 'basic');
+    if (!destination.hasAnswered) network.concurrency.noteOrigin(isHttp1(response));
+    destination.answered(isHttp1(response), response.type === 'basic');
+    origin.review();
     return response;
   }
 

@@ -41,5 +41,6 @@ export function mayRead(file: File, request: Request, world: World): boolean {
   if (world.paused) return false;
   // So is what holds a connection that the front entry needs.
   if (world.blocksFront || position < frontOf(file)) return true;
-  return position === frontOf(file) ? world.hasRoom : position < world.windowEnd;
+  // One with an end in sight is read up to it, or the browser would go on buffering bytes that are held.
+  return file.held.length > 1 || position > frontOf(file) ? position < world.windowEnd : world.hasRoom;
 }

@@ -112,7 +112,6 @@ export class Origin {
   answered(isHttp1: boolean, isOwn: boolean): void {
     this.hasAnswered = true;
     Object.assign(this.link, { isHttp1, isOwn });
-    this.review();
   }
 
   succeeded(): void {

@@ -22,7 +22,7 @@ export class Trial {
   /** The throughput at which more did not. Only if it falls far below that is the path another one. */
   #ceiling = Infinity;
   #raise: Raise | undefined;
-  #sample = { started: 0, bytes: 0, open: 0 };
+  #sample = { started: 0, bytes: 0, waited: 0, open: 0 };
   /** The last two readings with one number of requests, the latest first. */
   #rates: number[] = [];
 
@@ -42,15 +42,18 @@ export class Trial {
     if (this.#raise) this.#raise.added++;
   }
 
-  received(length: number, open: number, now: number): void {
-    if (this.#raise) this.#raise.bytes += length;
+  /** @param waited How long the network kept its request waiting for these bytes. */
+  received(length: number, waited: number, open: number, now: number): void {
     const sample = this.#sample;
-    if (open !== sample.open) this.#rates = [];
-    else if (now - sample.started < SAMPLE_MS) {
-      sample.bytes += length;
-      return;
-    } else this.#rates = [(sample.bytes + length) / (now - sample.started), ...this.#rates.slice(0, 1)];
-    this.#sample = { started: now, bytes: 0, open };
+    const elapsed = now - sample.started;
+    sample.bytes += length;
+    sample.waited += waited;
+    if (this.#raise) this.#raise.bytes += length;
+    if (open === sample.open && elapsed < SAMPLE_MS) return;
+    // A reading says nothing about the network where the page held things up.
+    const isTelling = open === sample.open && sample.waited > (open * elapsed) / 2;
+    this.#rates = isTelling ? [sample.bytes / elapsed, ...this.#rates.slice(0, 1)] : [];
+    this.#sample = { started: now, bytes: 0, waited: 0, open };
     this.#judge(now);
   }
 

@@ -46,7 +46,9 @@ export function* needlessRequests({ plan, files, exchanges }) {
       extra += Math.max(0, requests.length - 1 - proof - checks - more);
       if (requests.length > 1) counts.push(`${requests.length} for ${file.name}`);
     }
-    if (extra > (mayAdd ? TRIAL : 0)) yield { kind: 'makes needless requests', detail: counts.join(', ') };
+    // Decoded bytes pass for throughput, so the end of a compressed file may look like another path.
+    const trials = 1 + files.filter(({ twin }) => twin && files.length > 1).length;
+    if (extra > (mayAdd ? trials * TRIAL : 0)) yield { kind: 'makes needless requests', detail: counts.join(', ') };
   }
 }
 
