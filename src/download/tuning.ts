@@ -34,12 +34,10 @@ export const SHORT_ANSWER = MiB;
 export const SAMPLE_MS = 500;
 /** How many requests the first trial adds. One might be unlucky, and more would be a cost where they gain nothing. */
 export const TRIAL_REQUESTS = 2;
-/** How long they get, from afar, to connect and come up to speed. */
-export const TRIAL_MS = 3000;
-/** Throughput has risen if it grew by this factor. Less is noise. */
-export const GAIN = 1.2;
+/** Readings of one throughput differ by less than this factor. */
+export const NOISE = 1.5;
 /** Bytes that their request will bring sooner than this are not worth another. */
-export const WORTH_SPLITTING_MS = 2000;
+export const WORTH_SPLITTING_MS = 1000;
 /** In bytes a millisecond. A faster request fills the browser's buffer, which would be lost if it were overtaken. */
 export const FAST = (32 * MiB) / 1000;
 

@@ -58,9 +58,10 @@ export const mayBeShort = (answer: Answer): boolean =>
 export function shortTextIn(answer: Answer, head: Uint8Array, names: string[]): string | undefined {
   const text = new TextDecoder().decode(head).trim();
   if (!text || head.length >= SNIFF_LENGTH || !isWords(`${text} `)) return undefined;
-  // The browser unpacks a .gz that is sent with a Content-Encoding, which another origin may hide.
-  const isAsSent = !isEncoded(answer) && contentLength(answer) === head.length;
-  if (promisedEnding(names) === 'gz' && !isAsSent) return undefined;
   if (text.startsWith('version https://git-lfs')) return 'a Git LFS pointer';
-  return /^[{[]/.test(text) ? 'a short JSON text' : 'a short text';
+  const isJson = /^[{[]/.test(text);
+  // A .gz may have been unpacked on its way, by a proxy or by the browser.
+  const isAsSent = !isEncoded(answer) && contentLength(answer) === head.length;
+  if (promisedEnding(names) === 'gz' && !(isJson && isAsSent)) return undefined;
+  return isJson ? 'a short JSON text' : 'a short text';
 }

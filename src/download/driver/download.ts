@@ -1,4 +1,4 @@
-import { buffersUnreadBodies, leavesRangesEncoded } from '../../platform/browser-faults.js';
+import { buffersUnreadBodies, isBehindServiceWorker, leavesRangesEncoded } from '../../platform/browser-faults.js';
 import { TarhaulError } from '../../platform/errors.js';
 import { abortable, after, now, onAbort, Waiting } from '../../platform/waiting.js';
 import { proved, type Version } from '../answers/version.js';
@@ -119,8 +119,8 @@ export class Download {
       hashed,
       mayExpire,
       hasSlot: origin.hasSlot,
-      // Later versions of HTTP would put every request on the one connection.
-      moreHelp: link.isHttp1 && link.trial.wantsMore(link.open),
+      // Later versions of HTTP have one connection for all. A worker that caches reads on what the page has closed.
+      moreHelp: link.isHttp1 && link.trial.wantsMore(link.open) && !isBehindServiceWorker(),
       buffersUnreadBodies: buffersUnreadBodies(),
       leavesRangesEncoded: leavesRangesEncoded(),
     });
@@ -153,7 +153,7 @@ export class Download {
     const resource = this.#resource;
     const { link } = resource.destination;
     const id = ++this.#lastId;
-    if (step.why === 'split' && !resource.network.options.connections) link.trial.added(link.open, now());
+    if (step.why === 'split' && !resource.network.options.connections) link.trial.added();
     resource.label = this.#target.label;
     const request = resource.request({ silences: this.#file.attempts.silences });
     this.#requests.set(id, request);

@@ -3,7 +3,7 @@ import { connectionLost, refusedUnseen } from '../failures.js';
 import { frontOf, lengthOf } from './ranges.js';
 import type { Failure } from './retry.js';
 import { afterFailure, NO_ATTEMPTS } from './retry.js';
-import { afterChunk, isFast } from './speed.js';
+import { afterChunk, isFast, NO_SPEED } from './speed.js';
 import type { Check, Event, File, Finding, Holding, Outcome, Receipt, Request, World } from './types.js';
 
 /** How many ranges may go unanswered before a plain request shows whether Range is the cause. */
@@ -22,7 +22,7 @@ export const newFile = (holding: Holding): File => ({
   plainNext: false,
   misses: 0,
   inPieces: false,
-  speed: { bytes: 0, waited: 0, caughtUp: 0 },
+  speed: NO_SPEED,
   attempts: NO_ATTEMPTS,
 });
 
@@ -64,7 +64,7 @@ const changed = ({ requests }: File, request: Request, change: Partial<Request>)
 
 function opened(file: File, { id, why, range, position }: Extract<Event, { type: 'open' }>): File {
   const further = why !== 'needed';
-  const request: Request = { id, range, further, position, reach: range?.end ?? Infinity, state: 'asked' };
+  const request: Request = { id, range, further, position, reach: range?.end ?? Infinity, speed: NO_SPEED, state: 'asked' };
   const requests = [...file.requests, request];
   if (further) return { ...file, requests, added: file.added + 1 };
   return { ...file, requests, plainNext: false, found: { ...file.found, return: undefined, length: undefined } };
@@ -109,7 +109,7 @@ function received(file: File, request: Request, receipt: Receipt, world: World):
   const isStale = file.found.return === 'yes' && !world.paused;
   return {
     ...file,
-    requests: changed(file, request, { position, state }),
+    requests: changed(file, request, { position, state, speed: afterChunk(request.speed, length, waited, world.now) }),
     confirmed: file.confirmed || isUseful,
     found: isStale ? { ...file.found, return: undefined } : file.found,
     misses: isUseful ? 0 : file.misses,

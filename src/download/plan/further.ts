@@ -1,5 +1,5 @@
 // Requests that a file could do without, and that make it faster. Each runs to the end of its gap.
-import { PIECE, WORTH_A_REQUEST, WORTH_SPLITTING_MS } from '../tuning.js';
+import { PIECE, SAMPLE_MS, WORTH_A_REQUEST, WORTH_SPLITTING_MS } from '../tuning.js';
 import { gapFrom, isOvertaken, leftOf, lengthOf, rangeFor, stretchOf } from './ranges.js';
 import { isFast, timeFor } from './speed.js';
 import type { File, Request, Step, Stretch, World } from './types.js';
@@ -27,7 +27,7 @@ function findShortcut(file: File): Stretch | undefined {
   return undefined;
 }
 
-/** A gap that no request is at, else the far part of the most that one request has ahead of it. */
+/** A gap that no request is at, else the far part of the share that will take longest. */
 function findSplit(file: File, world: World): Stretch | undefined {
   const { requests, speed } = file;
   const isAskedFor = world.wantsConnections && file.added < world.connections - 1;
@@ -37,17 +37,20 @@ function findSplit(file: File, world: World): Stretch | undefined {
   const shares = requests.map((request) => shareOf(file, request));
   const unattended = gapFrom(file, 0, shares);
   if (unattended && unattended.start < lengthOf(file)) return unattended;
-  const { start, end } = shares.reduce((a, b) => (b.end - b.start > a.end - a.start ? b : a));
+  const { start, end, time } = shares.reduce((a, b) => (b.time > a.time ? b : a));
   const width = end - start;
-  const isWorthIt = width > WORTH_A_REQUEST && (isAskedFor || timeFor(width, speed) > WORTH_SPLITTING_MS);
+  const isWorthIt = width > WORTH_A_REQUEST && (isAskedFor || time > WORTH_SPLITTING_MS);
   // Not much further ahead than a piece, since a stream has to store what comes early.
   return isWorthIt && width < Infinity ? { start: start + Math.min(PIECE, Math.floor(width / 2)), end } : undefined;
 }
 
-/** What a request is to bring: from where it stands to where the next one began. */
-function shareOf(file: File, request: Request): Stretch {
-  const { position } = request;
+/** What a request is to bring, from where it stands to where the next one began, and how long that will take. */
+function shareOf(file: File, request: Request): Stretch & { time: number } {
+  const { position, speed } = request;
   const ahead = file.requests.filter((each) => each.position > position).map(stretchOf);
-  const { start, end } = gapFrom(file, position, ahead) ?? { start: position, end: position };
-  return { start, end: Math.max(start, Math.min(end, position + leftOf(file, request))) };
+  const gap = gapFrom(file, position, ahead) ?? { start: position, end: position };
+  const width = Math.max(0, Math.min(gap.end, position + leftOf(file, request)) - gap.start);
+  // A young request is still coming up to speed.
+  const time = timeFor(width, speed.waited > 1.5 * SAMPLE_MS ? speed : file.speed);
+  return { start: gap.start, end: gap.start + width, time };
 }

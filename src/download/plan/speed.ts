@@ -10,6 +10,8 @@ export interface Speed {
   readonly caughtUp: number;
 }
 
+export const NO_SPEED: Speed = { bytes: 0, waited: 0, caughtUp: 0 };
+
 export function afterChunk(speed: Speed, length: number, waitedNow: number, now: number): Speed {
   const bytes = speed.bytes + length;
   const waited = speed.waited + waitedNow;
@@ -18,7 +20,7 @@ export function afterChunk(speed: Speed, length: number, waitedNow: number, now:
 }
 
 /** How long one request takes for this many bytes. */
-export const timeFor = (length: number, { bytes, waited }: Speed): number => (length * waited) / bytes;
+export const timeFor = (length: number, { bytes, waited }: Speed): number => (length * (waited || 1)) / bytes;
 
 /** A first few bytes that came with the headers say nothing. */
 export const isFast = ({ bytes, waited }: Speed): boolean => bytes >= SHORT_ANSWER && bytes > FAST * waited;

@@ -52,6 +52,7 @@ export interface Request {
   readonly position: number;
   /** Where it would end if it were read on. */
   readonly reach: number;
+  readonly speed: Speed;
   /** `useful` once it has added bytes. */
   readonly state: 'asked' | 'answered' | 'useful' | 'unwanted';
 }

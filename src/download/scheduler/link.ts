@@ -25,7 +25,7 @@ export class Link {
   /** @param wasLong It was counted among the long ones. */
   closed(wasLong: boolean): void {
     this.long -= Number(wasLong);
-    if (!--this.open) this.trial.idle();
+    this.open--;
   }
 
   /** How many requests the browser sends at once. Any more would queue there, while their tokens ran out. */
