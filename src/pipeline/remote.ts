@@ -20,6 +20,8 @@ export interface RemoteContext {
   options: CollectOptions;
   network: Network;
   journal: Journal | undefined;
+  /** Whether the writer needs every entry's CRC-32. */
+  checksums: boolean;
   /** Counts bytes that came from an earlier run, or with a negative number takes them back. */
   countResumed(bytes: number): void;
 }
@@ -53,6 +55,10 @@ export class RemoteSource implements Store, Description, Reader {
 
   get checksum(): number | undefined {
     return this.#transfer.content.checksum;
+  }
+
+  get keepsChunks(): boolean {
+    return this.#transfer.flow.early;
   }
 
   demand(): Demand {
@@ -118,7 +124,10 @@ export class RemoteSource implements Store, Description, Reader {
   }
 
   write(bytes: Bytes, offset: number): Promise<void> {
-    return this.#transfer.write(bytes, offset);
+    const transfer = this.#transfer;
+    // With an ETag, the checksum only serves where nodes disagree on that. It is not worth halving the speed.
+    if (this.version?.etag && !this.#context.checksums && transfer.download?.isFast) transfer.content.checksum = undefined;
+    return transfer.write(bytes, offset, this.keepsChunks);
   }
 
   interrupted(): void {

@@ -155,7 +155,7 @@ export class Download {
     const id = ++this.#lastId;
     if (step.why === 'split' && !resource.network.options.connections) link.trial.added();
     resource.label = this.#target.label;
-    const request = resource.request({ silences: this.#file.attempts.silences });
+    const request = resource.request({ silences: this.#file.attempts.silences, keepsChunks: this.#target.keepsChunks });
     this.#requests.set(id, request);
     this.#note({ ...step, id });
     const room = (): Promise<void> | undefined =>

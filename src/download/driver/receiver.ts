@@ -130,6 +130,8 @@ export class Receiver {
       await this.#change(delivery, 0);
       throw connectionLost(this.#file.label);
     }
+    // A stream's reader may transfer the chunk as soon as it is written.
+    const { length } = bytes;
     const before = merge.written;
     const isJoining = !delivery.startedFile && !before;
     if (isJoining && verdict.proof === 'integrity') this.#mix();
@@ -148,7 +150,7 @@ export class Receiver {
     // A file that changes and is cut at every request must not be retried for ever.
     const isHeadway = isUseful && (!delivery.startedFile || size > this.#furthest);
     this.#furthest = Math.max(this.#furthest, size);
-    const receipt = { position: merge.position, length: bytes.length, waited: request.waited, isUseful, isHeadway };
+    const receipt = { position: merge.position, length, waited: request.waited, isUseful, isHeadway };
     delivery.report({ type: 'received', id, ...this.holding, ...receipt });
     return true;
   }

@@ -23,6 +23,8 @@ export interface RequestSettings {
   isAside?: boolean;
   /** How often the file has stalled before a first byte. */
   silences?: number;
+  /** Its chunks are not only lent. */
+  keepsChunks?: boolean;
 }
 
 /**
@@ -114,30 +116,33 @@ export class Request {
     for (let wait = origin?.start() ?? 0; wait > 0; wait = origin?.start() ?? 0) await this.#sleep(wait);
     this.sent = now();
     this.response = await this.wait(() => send(this.#controller.signal), explain);
-    this.#heard(contentLength(this.response) ?? 0);
+    this.#heard(contentLength(this.response) ?? 0, now());
     return this.response;
   }
 
-  /** The next chunk, which is only lent, or `undefined` at the end. */
+  /** The next chunk, or `undefined` at the end. */
   async read(): Promise<Bytes | undefined> {
     const { response } = this;
+    const { entry, keepsChunks } = this.#settings;
     const peeked = this.#peeked;
     this.#peeked = undefined;
     if (peeked?.length) return peeked;
-    if (response?.body) this.#reader ??= openReader(response.body, (contentLength(response) ?? Infinity) > READ_SIZE);
+    if (response?.body) this.#reader ??= openReader(response.body, !keepsChunks && (contentLength(response) ?? Infinity) > READ_SIZE);
     const start = now();
     const bytes = await this.wait(
       () => this.#reader?.read(),
-      (cause) => connectionLost(this.#settings.entry, cause),
+      (cause) => connectionLost(entry, cause),
     );
     const length = bytes?.length ?? 0;
+    const time = now();
     // A read that comes back full had its bytes waiting.
-    this.waited = length < READ_SIZE ? now() - start : 0;
+    this.waited = length < READ_SIZE ? time - start : 0;
     this.#received += length;
     this.#hasEnded = !bytes;
-    this.#heard(this.#received);
-    this.#link?.trial.received(length, this.waited, this.#link.open, now());
-    return bytes;
+    this.#heard(this.#received, time);
+    this.#link?.trial.received(length, this.waited, this.#link.open, time);
+    // An app's own stream may fill the same buffer again.
+    return keepsChunks && response?.type === 'default' ? bytes?.slice() : bytes;
   }
 
   /** The next `length` bytes or more, or fewer at the end. They are still there for `read`. */
@@ -204,13 +209,12 @@ export class Request {
     }).finally(() => cancel?.());
   }
 
-  #heard(length: number): void {
+  #heard(length: number, time: number): void {
     const link = this.#link;
-    if (!link) return;
-    link.lastHeard = now();
+    if (link) link.lastHeard = time;
     if (length <= SHORT_ANSWER || this.#isLong) return;
     this.#isLong = true;
-    link.long++;
+    if (link) link.long++;
   }
 
   /** Looks for a stall, and again when the next could be due. */

@@ -98,7 +98,7 @@ export class Resource {
   }
 
   /** Whoever makes a request must close it. */
-  request(settings?: Pick<RequestSettings, 'isAside' | 'silences'>): Request {
+  request(settings?: Pick<RequestSettings, 'isAside' | 'silences' | 'keepsChunks'>): Request {
     const { label: entry, network, origin, seat } = this;
     return new Request({ entry, network, origin, seat, ...settings });
   }

@@ -15,7 +15,9 @@ export interface Held {
 }
 
 export interface Store extends Held {
-  /** Adds bytes that it does not hold yet. They are only lent. */
+  /** It keeps the chunks that it is given. Otherwise they are only lent, and share one buffer. */
+  readonly keepsChunks: boolean;
+  /** Adds bytes that it does not hold yet. */
   write(bytes: Bytes, offset: number): Promise<void>;
 }
 

@@ -26,6 +26,7 @@ export class DownloadStream implements Store, Description, Reader {
   passedOn = false;
   head: Bytes = new Uint8Array();
   checksum: number | undefined;
+  readonly keepsChunks = true;
   readonly body: Body;
   readonly label: string;
   readonly #download: Download;
@@ -91,7 +92,7 @@ export class DownloadStream implements Store, Description, Reader {
     this.passedOn = true;
     this.head = growHead(this.head, bytes);
     if (this.checksum !== undefined) this.checksum = crc32(bytes, this.checksum);
-    await this.body.write(bytes);
+    await this.body.write(bytes, this.body.end, true);
     this.#waiting.changed();
   }
 
