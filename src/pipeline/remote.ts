@@ -12,9 +12,13 @@ import type { CollectOptions } from '../inputs/filter.js';
 import { accepts } from '../inputs/filter.js';
 import { checkName } from '../inputs/item.js';
 import { urlName } from '../inputs/url.js';
-import type { Bytes } from '../platform/bytes.js';
+import { type Bytes, MiB } from '../platform/bytes.js';
+import { now } from '../platform/waiting.js';
 import type { Body } from '../storage/body.js';
 import type { Transfer } from './transfer.js';
+
+/** In bytes a millisecond, and more than a gigabit link brings. There a checksum would nearly halve a stream's speed. */
+const TOO_FAST_TO_SUM = (128 * MiB) / 1000;
 
 export interface RemoteContext {
   options: CollectOptions;
@@ -31,6 +35,7 @@ export class RemoteSource implements Store, Description, Reader {
   version: Version | undefined;
   readonly #transfer: Transfer;
   readonly #context: RemoteContext;
+  readonly #began = now();
 
   constructor(transfer: Transfer, context: RemoteContext) {
     this.#transfer = transfer;
@@ -125,8 +130,9 @@ export class RemoteSource implements Store, Description, Reader {
 
   write(bytes: Bytes, offset: number): Promise<void> {
     const transfer = this.#transfer;
-    // With an ETag, the checksum only serves where nodes disagree on that. It is not worth halving the speed.
-    if (this.version?.etag && !this.#context.checksums && transfer.download?.isFast) transfer.content.checksum = undefined;
+    const isTooFast = offset > 8 * MiB && offset > TOO_FAST_TO_SUM * (now() - this.#began);
+    // With an ETag, the checksum only serves where a server's nodes disagree on that.
+    if (isTooFast && this.version?.etag && !this.#context.checksums) transfer.content.checksum = undefined;
     return transfer.write(bytes, offset, this.keepsChunks);
   }
 

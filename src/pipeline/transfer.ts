@@ -69,7 +69,7 @@ export class Transfer {
   /** For a picked file that is joined by reference: throws if it has changed since. */
   recheck: (() => Promise<unknown>) | undefined;
   /** For a download: how it is doing. */
-  download: Pick<Download, 'error' | 'isMoving' | 'isFast' | 'stop' | 'review'> | undefined;
+  download: Pick<Download, 'error' | 'isMoving' | 'stop' | 'review'> | undefined;
   /** With `pipeThrough`: what goes into the transform. */
   source: Transfer | undefined;
   readonly #spool: Spool;

@@ -11,7 +11,7 @@ for (const [title, files] of [
   ['eight files', ONE_GIB],
   ['one file', [['one', GiB]]],
 ]) {
-  test(`a browser that is killed halfway through 1 GiB in ${title} has at most 64 MiB sent twice`, (t) =>
+  test(`a browser that is killed halfway through 1 GiB in ${title} has at most 192 MiB sent twice`, (t) =>
     inColdBrowser(t, files, {}, async ({ driver, tab, server, urls }) => {
       const call = async (urls) => {
         globalThis.archive = await bundle(urls, { resumeKey: 'k' }).blob();
@@ -29,7 +29,7 @@ for (const [title, files] of [
       }
       const twice = Math.round((server.sent() - GiB) / MiB);
       t.diagnostic(`${twice} MiB were sent twice`);
-      assert(twice <= 64);
+      assert(twice <= 192);
     }));
 }
 

@@ -152,11 +152,7 @@ describe('after a deploy has removed the chunks', () => {
       );
       for (const path of [await (await download).path(), picked])
         assertWhole(path, { a: content('a', SIZE) }, TOOLS[format]);
-      // A download asks for the code for spare requests, and does without it.
-      assert.deepEqual(
-        missed.filter((path) => !path.includes('spare')),
-        [],
-      );
+      assert.deepEqual(missed, []);
     });
   }
 

@@ -10,7 +10,7 @@ after(() => server.close());
 
 const serve = (path, headers, body = 'text') =>
   server.route(path, (_, response) => response.writeHead(200, headers).end(body));
-const typed = (path, type) => serve(path, { 'content-type': type });
+const typed = (path, type) => serve(path, { 'content-type': type }, '\0binary');
 const disposition = (name) => ({ 'content-disposition': `attachment; filename="${name}"` });
 const encoded = (path, body) => serve(path, { 'content-encoding': 'gzip' }, gzipSync(body));
 

@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { Merge, Mismatch } from '../../dist/download/merge.js';
-import { Waiting } from '../../dist/platform/waiting.js';
+import { Merge, Mismatch } from '../../dist/download/driver/merge.js';
 import { Body } from '../../dist/storage/body.js';
 import { Spool } from '../../dist/storage/spool.js';
 import { memoryStore } from '../../dist/storage/store.js';
@@ -12,9 +11,8 @@ const SIZE = 5000;
 const OVERLAP = 16;
 
 function emptyTarget(keep) {
-  const waiting = new Waiting(new AbortController().signal);
-  const spool = new Spool(async () => memoryStore, waiting, assert.fail);
-  const body = new Body(spool, waiting, { keep, tail: OVERLAP });
+  const spool = new Spool(async () => memoryStore, new AbortController().signal, assert.fail);
+  const body = new Body(spool, { keep, tail: OVERLAP });
   return { spool, body, write: (bytes, offset) => body.write(bytes, offset) };
 }
 

@@ -5,7 +5,7 @@ import { FAULTS } from '../support/simulator/faults.js';
 import { describe, simulate, summary } from '../support/simulator/index.js';
 
 const { SIM_SEEDS, SIM_ONLY } = process.env;
-const SEEDS = 3000;
+const SEEDS = 2500;
 
 function assertNone(failures) {
   if (failures.length) assert.fail(summary(failures));

@@ -26,7 +26,7 @@ export async function ask<T>(
     } catch (error) {
       signal.throwIfAborted();
       const failure = request.failure(error);
-      const next = afterFailure(attempts, failure, resource.retryWorld());
+      const next = afterFailure(attempts, failure, resource.circumstances());
       if (next) resource.failed(request, failure, next.due);
       if (!next || !mayRetry(failure)) return { failure };
       attempts = next;

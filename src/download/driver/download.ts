@@ -56,11 +56,6 @@ export class Download {
     return !this.error && this.#file.requests.some((each) => isOut(each) && this.#mayRead(each.id));
   }
 
-  /** Whether the network brings it about as fast as the page can take it. */
-  get isFast(): boolean {
-    return isFast(this.#file.speed);
-  }
-
   /** Whether answers were joined on the strength of `integrity` alone. */
   get isMixed(): boolean {
     return this.#receiver.isMixed;
@@ -107,12 +102,10 @@ export class Download {
     const { network, origin, takesRanges, hashed, mayExpire } = resource;
     const { connections, concurrency = Infinity } = network.options;
     const { link } = resource.destination;
-    const retryWorld = resource.retryWorld();
+    const circumstances = resource.circumstances();
     const demand = this.#reader.demand();
-    return Object.assign(retryWorld, demand, {
-      entry: resource.label,
-      paused: network.paused,
-      blocksFront: demand.blocksFront && (retryWorld.isGiven || origin.isContended),
+    return Object.assign(circumstances, demand, {
+      blocksFront: demand.blocksFront && (circumstances.isGiven || origin.isContended),
       connections: Math.min(connections ?? CONNECTIONS, concurrency),
       wantsConnections: connections !== undefined,
       takesRanges,
@@ -127,15 +120,17 @@ export class Download {
   }
 
   #note(event: Event): void {
-    this.#file = afterEvent(this.#file, event, this.#world());
+    this.#file = afterEvent(this.#file, event, this.#resource.circumstances());
     this.#countFurther(Math.max(0, this.#file.requests.length - 1));
     if (!this.#file.check) this.#check?.close();
   }
 
   #report(event: Event): void {
     this.#note(event);
-    if (event.type === 'received') this.error = undefined;
-    if (event.type === 'received' && this.isFast) this.#resource.network.concurrency.noteFast(now());
+    if (event.type === 'received') {
+      this.error = undefined;
+      if (isFast(this.#file.speed)) this.#resource.network.concurrency.noteFast(now());
+    }
     this.review();
   }
 

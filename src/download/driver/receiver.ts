@@ -89,7 +89,7 @@ export class Receiver {
       : await this.#file.carryOn(response, this.#resource.url, isReplay && this.#resource.seat.open < 2);
     this.isStored = false;
     const merge = new Merge(this.#store, start, overlapFor(this.#file.version as Version), isReplay);
-    return isWanted ? { ...order, response, verdict, merge, startedFile } : undefined;
+    return isWanted ? { response, verdict, merge, startedFile, ...order } : undefined;
   }
 
   /** Whether to hold this answer against the bytes that are there, rather than start again. */
@@ -150,8 +150,19 @@ export class Receiver {
     // A file that changes and is cut at every request must not be retried for ever.
     const isHeadway = isUseful && (!delivery.startedFile || size > this.#furthest);
     this.#furthest = Math.max(this.#furthest, size);
-    const receipt = { position: merge.position, length, waited: request.waited, isUseful, isHeadway };
-    delivery.report({ type: 'received', id, ...this.holding, ...receipt });
+    const { held, version } = this.holding;
+    const { waited } = request;
+    delivery.report({
+      type: 'received',
+      id,
+      held,
+      version,
+      position: merge.position,
+      length,
+      waited,
+      isUseful,
+      isHeadway,
+    });
     return true;
   }
 

@@ -1,7 +1,7 @@
 import { type Bytes, concat } from '../../platform/bytes.js';
 import { type ChunkReader, openReader, READ_SIZE } from '../../platform/chunks.js';
 import { TarhaulError } from '../../platform/errors.js';
-import { after, now, onAbort } from '../../platform/waiting.js';
+import { after, now, onAbort, sleep } from '../../platform/waiting.js';
 import { contentLength, retryAfter } from '../answers/response.js';
 import { connectionLost, FinalError, stalled } from '../failures.js';
 import type { Failure } from '../plan/retry.js';
@@ -113,7 +113,8 @@ export class Request {
     send: (signal: AbortSignal) => Promise<Response> | Response,
     explain: (cause: unknown) => unknown,
   ): Promise<Response> {
-    for (let wait = origin?.start() ?? 0; wait > 0; wait = origin?.start() ?? 0) await this.#sleep(wait);
+    for (let wait = origin?.start() ?? 0; wait > 0; wait = origin?.start() ?? 0)
+      await sleep(wait, this.#controller.signal);
     this.sent = now();
     this.response = await this.wait(() => send(this.#controller.signal), explain);
     this.#heard(contentLength(this.response) ?? 0, now());
@@ -127,7 +128,8 @@ export class Request {
     const peeked = this.#peeked;
     this.#peeked = undefined;
     if (peeked?.length) return peeked;
-    if (response?.body) this.#reader ??= openReader(response.body, !keepsChunks && (contentLength(response) ?? Infinity) > READ_SIZE);
+    if (response?.body)
+      this.#reader ??= openReader(response.body, !keepsChunks && (contentLength(response) ?? Infinity) > READ_SIZE);
     const start = now();
     const bytes = await this.wait(
       () => this.#reader?.read(),
@@ -200,13 +202,6 @@ export class Request {
       this.#interrupt = reject;
       start(resolve, reject);
     });
-  }
-
-  async #sleep(milliseconds: number): Promise<void> {
-    let cancel: (() => void) | undefined;
-    await this.#until((resolve) => {
-      cancel = after(milliseconds, resolve);
-    }).finally(() => cancel?.());
   }
 
   #heard(length: number, time: number): void {

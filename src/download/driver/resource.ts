@@ -8,7 +8,8 @@ import { isHttp1 } from '../answers/response.js';
 import type { Version } from '../answers/version.js';
 import { SNIFF_LENGTH } from '../answers/web-page.js';
 import { functionThrew, noAnswer } from '../failures.js';
-import { type Failure, isCrowded, type RetryWorld } from '../plan/retry.js';
+import { type Failure, isCrowded } from '../plan/retry.js';
+import type { Circumstances } from '../plan/types.js';
 import type { Network } from '../scheduler/network.js';
 import type { Origin, Seat } from '../scheduler/origin.js';
 import { LONGEST_RETRY_AFTER_MS, MOMENT_MS } from '../tuning.js';
@@ -81,9 +82,11 @@ export class Resource {
     return remote && new Resource(remote, this.network);
   }
 
-  retryWorld(): RetryWorld {
+  circumstances(): Circumstances {
     const { retry = {}, fetch } = this.network.options;
     return {
+      entry: this.label,
+      paused: this.network.paused,
       now: now(),
       random: Math.random(),
       offline: claimsOffline(),

@@ -4,13 +4,14 @@ import { frontOf, lengthOf } from './ranges.js';
 import type { Failure } from './retry.js';
 import { afterFailure, NO_ATTEMPTS } from './retry.js';
 import { afterChunk, isFast, NO_SPEED } from './speed.js';
-import type { Check, Event, File, Finding, Holding, Outcome, Receipt, Request, World } from './types.js';
+import type { Check, Circumstances, Event, File, Finding, Holding, Outcome, Receipt, Request } from './types.js';
 
 /** How many ranges may go unanswered before a plain request shows whether Range is the cause. */
 const MOST_MISSES = 2;
 
-export const newFile = (holding: Holding): File => ({
-  ...holding,
+export const newFile = ({ held, version }: Holding): File => ({
+  held,
+  version,
   requests: [],
   confirmed: false,
   doubtful: false,
@@ -24,11 +25,12 @@ export const newFile = (holding: Holding): File => ({
   inPieces: false,
   speed: NO_SPEED,
   attempts: NO_ATTEMPTS,
+  end: undefined,
 });
 
-export function afterEvent(before: File, event: Event, world: World): File {
+export function afterEvent(before: File, event: Event, world: Circumstances): File {
   if (before.end) return before;
-  const file = { ...before, ...holdingAfter(before, event) };
+  const file = withHolding(before, event);
   if (event.type === 'end') return { ...file, end: event.end };
   if (event.type === 'open') return opened(file, event);
   if (event.type === 'check') return { ...file, check: event.check };
@@ -54,23 +56,29 @@ export function afterEvent(before: File, event: Event, world: World): File {
   }
 }
 
-const holdingAfter = (file: File, event: Event): Holding => ({
-  held: 'held' in event ? event.held : file.held,
-  version: 'version' in event ? event.version : file.version,
-});
+const withHolding = (file: File, event: Event): File =>
+  'version' in event ? { ...file, held: 'held' in event ? event.held : file.held, version: event.version } : file;
 
 const changed = ({ requests }: File, request: Request, change: Partial<Request>): Request[] =>
   requests.map((each) => (each === request ? { ...each, ...change } : each));
 
 function opened(file: File, { id, why, range, position }: Extract<Event, { type: 'open' }>): File {
   const further = why !== 'needed';
-  const request: Request = { id, range, further, position, reach: range?.end ?? Infinity, speed: NO_SPEED, state: 'asked' };
+  const request: Request = {
+    id,
+    range,
+    further,
+    position,
+    reach: range?.end ?? Infinity,
+    speed: NO_SPEED,
+    state: 'asked',
+  };
   const requests = [...file.requests, request];
   if (further) return { ...file, requests, added: file.added + 1 };
   return { ...file, requests, plainNext: false, found: { ...file.found, return: undefined, length: undefined } };
 }
 
-function answered(file: File, request: Request, start: number, end: number | undefined, world: World): File {
+function answered(file: File, request: Request, start: number, end: number | undefined, world: Circumstances): File {
   const ignoresRange = !!request.range && end === undefined;
   // A further request must run to the end of its gap.
   const stopsShort = (end ?? 0) < Math.min(request.reach, lengthOf(file));
@@ -102,7 +110,7 @@ const restarted = (file: File, request: Request): File => ({
 
 const unwanted = ({ requests }: File): Request[] => requests.map((each) => ({ ...each, state: 'unwanted' }));
 
-function received(file: File, request: Request, receipt: Receipt, world: World): File {
+function received(file: File, request: Request, receipt: Receipt, world: Circumstances): File {
   const { position, length, waited, isUseful, isHeadway } = receipt;
   const state = isUseful && request.state === 'answered' ? 'useful' : request.state;
   // A yes to a pause's check says nothing about the next pause.
@@ -125,7 +133,7 @@ function ended(file: File, { further }: Request, outcome: Outcome): File {
   return further ? { ...file, most: 1 } : { ...file, plainNext: true, bothEnds: !file.bothEnds };
 }
 
-function failed(file: File, request: Request, failure: Failure, world: World): File {
+function failed(file: File, request: Request, failure: Failure, world: Circumstances): File {
   const isFruitless = !!request.range && request.state !== 'useful';
   if (failure.kind === 'final') return { ...file, end: { error: failure.error } };
   // The requests that are left are working, or may yet.
@@ -135,7 +143,7 @@ function failed(file: File, request: Request, failure: Failure, world: World): F
 }
 
 /** @param isFruitless It was a range, and brought nothing. */
-function retried(file: File, failure: Failure, isFruitless: boolean, world: World): File {
+function retried(file: File, failure: Failure, isFruitless: boolean, world: Circumstances): File {
   const isRefusal = failure.kind === 'unanswered' && file.found.origin === 'yes';
   const attempts = isRefusal ? undefined : afterFailure(file.attempts, failure, world);
   if (!attempts) {
@@ -149,7 +157,7 @@ function retried(file: File, failure: Failure, isFruitless: boolean, world: Worl
   return { ...file, attempts, misses, plainNext, found: { ...file.found, origin: undefined } };
 }
 
-function checked(before: File, check: Check, finding: Finding, world: World): File {
+function checked(before: File, check: Check, finding: Finding, world: Circumstances): File {
   const file = { ...before, found: { ...before.found, [check]: finding } };
   if (check.startsWith('end') && finding === 'no') {
     return retried({ ...before, doubtful: false }, { kind: 'cut', error: connectionLost(world.entry) }, false, world);

@@ -38,7 +38,7 @@ export interface File extends Holding {
   readonly inPieces: boolean;
   readonly speed: Speed;
   readonly attempts: Attempts;
-  readonly end?: End;
+  readonly end: End | undefined;
 }
 
 /** A request for bytes of the file. */
@@ -94,11 +94,15 @@ export interface Demand {
   blocksFront: boolean;
 }
 
-/** All that the plan takes into account and does not decide. */
-export interface World extends Demand, RetryWorld {
-  /** What to call it in errors. */
+/** What an event is read against. */
+export interface Circumstances extends RetryWorld {
+  /** What to call the file in errors. */
   entry: string;
   paused: boolean;
+}
+
+/** All that the plan takes into account and does not decide. */
+export interface World extends Circumstances, Demand {
   /** The most requests at once for this file, and whether the app has asked for that many. */
   connections: number;
   wantsConnections: boolean;

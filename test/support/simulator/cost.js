@@ -32,10 +32,12 @@ export function* brokenBounds({ plan, peak, files, exchanges }) {
 /** A healthy file costs one request. */
 export function* needlessRequests({ plan, files, exchanges }) {
   if (!isHealthy(plan)) return;
+  // Decoded bytes pass for throughput, so a compressed file among others looks like an uneven link.
+  const isUneven = files.length > 1 && files.some(({ twin }) => twin);
   for (const server of plan.servers) {
     const mayAdd = !server.http2 && plan.options.connections !== 1;
     // A connection also gains by taking another origin's share of the link.
-    const gains = mayAdd && (plan.link.connectionRate < plan.link.rate || plan.servers.length > 1);
+    const gains = mayAdd && (plan.link.connectionRate < plan.link.rate || plan.servers.length > 1 || isUneven);
     let extra = 0;
     const counts = [];
     for (const file of files.filter(({ origin }) => origin === server.origin)) {
@@ -46,9 +48,7 @@ export function* needlessRequests({ plan, files, exchanges }) {
       extra += Math.max(0, requests.length - 1 - proof - checks - more);
       if (requests.length > 1) counts.push(`${requests.length} for ${file.name}`);
     }
-    // Decoded bytes pass for throughput, so the end of a compressed file may look like another path.
-    const trials = 1 + files.filter(({ twin }) => twin && files.length > 1).length;
-    if (extra > (mayAdd ? trials * TRIAL : 0)) yield { kind: 'makes needless requests', detail: counts.join(', ') };
+    if (extra > (mayAdd ? TRIAL : 0)) yield { kind: 'makes needless requests', detail: counts.join(', ') };
   }
 }
 

@@ -45,4 +45,28 @@ export const FAULTS = [
     find: "answer.type === 'basic' && !isEncoded(answer)",
     replace: '!isEncoded(answer)',
   },
+  {
+    name: "a further request's refusal counts against the file",
+    file: 'src/download/plan/events.ts',
+    find: "if (failure.kind === 'final')",
+    replace: "if (failure.kind === 'final' || request.further)",
+  },
+  {
+    name: 'no timer is set for a retry',
+    file: 'src/download/plan/steps.ts',
+    find: 'Infinity : attempts.due',
+    replace: 'Infinity : Infinity',
+  },
+  {
+    name: 'every trial counts as a gain',
+    file: 'src/download/scheduler/trial.ts',
+    find: '#helps = false',
+    replace: '#helps = true',
+  },
+  {
+    name: 'a file that waits for its first slot counts as keeping one',
+    file: 'src/download/scheduler/origin.ts',
+    find: 'isKept && seat.hasStarted',
+    replace: 'isKept',
+  },
 ];
