@@ -83,7 +83,7 @@ export class Run {
       // The picker makes a file, and StreamSaver a download, before the pipeline starts.
       if (fileName) checkList(this.#inputs);
       const { value, blob } = await abortable(output(this.#archive(fileName)), signal);
-      const restsOnOldRecords = this.report.resumedBytes > 0 && losesBlobsWithTheirRecords();
+      const restsOnOldRecords = this.#meter.resumed > 0 && losesBlobsWithTheirRecords();
       const underBlob = restsOnOldRecords ? 'retire' : 'deliver';
       await spool.close(blob ? underBlob : 'drop');
       await this.#scratch.close(blob ? 'deliver' : 'drop');
