@@ -6,6 +6,7 @@ import { KiB, MiB } from '../platform/bytes.js';
 /** Failures in a row without new bytes. With the delays below, they span about 11 s. */
 export const RETRY_LIMIT = 5;
 export const RETRY_DELAY_MS = 500;
+/** A server that has come back is not left idle for longer. */
 export const LONGEST_DELAY_MS = 30_000;
 /** A server that asks for a longer wait has said no. */
 export const LONGEST_RETRY_AFTER_MS = 3_600_000;
@@ -13,6 +14,9 @@ export const LONGEST_RETRY_AFTER_MS = 3_600_000;
 export const OUTAGE_MS = 180_000;
 /** How long one file may go unanswered before the rest of its origin is asked whether this is an outage. */
 export const UNANSWERED_MS = 10_000;
+/** How many ranges may go unanswered before a plain request shows whether Range is the cause. */
+export const MOST_MISSES = 2;
+/** As long as nginx and most proxies wait for their own upstream. */
 export const STALL_TIMEOUT_MS = 60_000;
 /** A file that has changed this often while it came will never be whole. */
 export const MOST_VERSIONS = 20;
@@ -32,7 +36,9 @@ export const SHORT_ANSWER = MiB;
 
 /** How long throughput is added up for one reading. Shorter readings mostly show when the page was busy. */
 export const SAMPLE_MS = 500;
-/** How many requests the first trial adds. One might be unlucky, and more would be a cost where they gain nothing. */
+/** A request that has been read for less is still coming up to speed. */
+export const YOUNG_MS = 750;
+/** How many requests a trial adds. One might be unlucky, and more would be a cost where they gain nothing. */
 export const TRIAL_REQUESTS = 2;
 /** Readings of one throughput differ by less than this factor. */
 export const NOISE = 1.5;

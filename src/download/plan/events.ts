@@ -1,13 +1,11 @@
 // The plan's first half: what an event makes of a file's state.
 import { connectionLost, refusedUnseen } from '../failures.js';
+import { MOST_MISSES } from '../tuning.js';
 import { frontOf, lengthOf } from './ranges.js';
 import type { Failure } from './retry.js';
 import { afterFailure, NO_ATTEMPTS } from './retry.js';
 import { afterChunk, isFast, NO_SPEED } from './speed.js';
 import type { Check, Circumstances, Event, File, Finding, Holding, Outcome, Receipt, Request } from './types.js';
-
-/** How many ranges may go unanswered before a plain request shows whether Range is the cause. */
-const MOST_MISSES = 2;
 
 export const newFile = ({ held, version }: Holding): File => ({
   held,

@@ -1,5 +1,5 @@
 // Requests that a file could do without, and that make it faster. Each runs to the end of its gap.
-import { PIECE, SAMPLE_MS, WORTH_A_REQUEST, WORTH_SPLITTING_MS } from '../tuning.js';
+import { PIECE, WORTH_A_REQUEST, WORTH_SPLITTING_MS, YOUNG_MS } from '../tuning.js';
 import { gapFrom, isOvertaken, leftOf, lengthOf, rangeFor, stretchOf } from './ranges.js';
 import { isFast, timeFor } from './speed.js';
 import type { File, Request, Step, Stretch, World } from './types.js';
@@ -50,7 +50,6 @@ function shareOf(file: File, request: Request): Stretch & { time: number } {
   const ahead = file.requests.filter((each) => each.position > position).map(stretchOf);
   const gap = gapFrom(file, position, ahead) ?? { start: position, end: position };
   const width = Math.max(0, Math.min(gap.end, position + leftOf(file, request)) - gap.start);
-  // A young request is still coming up to speed.
-  const time = timeFor(width, speed.waited > 1.5 * SAMPLE_MS ? speed : file.speed);
+  const time = timeFor(width, speed.waited > YOUNG_MS ? speed : file.speed);
   return { start: gap.start, end: gap.start + width, time };
 }
