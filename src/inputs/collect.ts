@@ -6,6 +6,7 @@ import { breathe } from '../platform/waiting.js';
 import { accepts, type CollectOptions } from './filter.js';
 import type { Handle } from './folders.js';
 import { type Item, toItem } from './item.js';
+import type { Input } from './types.js';
 import { notice } from './warnings/notice.js';
 
 type List = Iterable<unknown> | AsyncIterable<unknown>;
@@ -61,6 +62,7 @@ async function* toItems(list: List, options: CollectOptions): AsyncGenerator<Ite
     if (isHandle(input)) yield* (await loadFolders()).walk(input, options);
     else {
       const item = isFromArchive(input) ? (await loadRepacked()).fromArchive(input, index) : toItem(input, index);
+      item.input = input as Input;
       if (item.integrity !== undefined) (await loadIntegrity()).checkIntegrity(item);
       if (typeof item.name !== 'string' || accepts(options, item.name, item)) yield item;
       else release(item);

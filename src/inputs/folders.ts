@@ -1,16 +1,18 @@
 import type { Bytes } from '../platform/bytes.js';
-import { readSlice } from '../platform/chunks.js';
+import { readBlob, readSlice } from '../platform/chunks.js';
 import { isBlob } from '../platform/kinds.js';
 import { load } from '../platform/load.js';
 import { checkNameLimit } from '../platform/name-limit.js';
 import { accepts, type CollectOptions } from './filter.js';
 import type { IgnoreRules } from './ignore-rules.js';
 import { type Item, toItem, unreadable } from './item.js';
+import type { Input } from './types.js';
 
 export type Handle = FileSystemHandle | FileSystemEntry;
 
 /** A file or a folder, behind whichever of the two file system APIs it came from. */
 interface Node {
+  handle: Handle;
   name: string;
   file?(): Promise<File>;
   children?(): Promise<Node[]>;
@@ -22,10 +24,10 @@ const BATCH = 32;
 function toNode(handle: Handle): Node {
   const { name } = handle;
   if ('kind' in handle && handle.kind === 'file')
-    return { name, file: () => (handle as FileSystemFileHandle).getFile() };
+    return { handle, name, file: () => (handle as FileSystemFileHandle).getFile() };
   if ('file' in handle)
-    return { name, file: () => new Promise((done, fail) => (handle as FileSystemFileEntry).file(done, fail)) };
-  return { name, children: async () => (await childrenOf(handle)).map(toNode) };
+    return { handle, name, file: () => new Promise((done, fail) => (handle as FileSystemFileEntry).file(done, fail)) };
+  return { handle, name, children: async () => (await childrenOf(handle)).map(toNode) };
 }
 
 async function childrenOf(folder: Handle): Promise<Handle[]> {
@@ -46,6 +48,16 @@ async function childrenOf(folder: Handle): Promise<Handle[]> {
 /** An item that fails when its turn comes, so that `onError` decides what that means. */
 function failing(name: string, cause: unknown): Item {
   return { ...toItem({ name: name.replace(/\/$/, ''), data: '' }, 0), error: unreadable(name, cause) };
+}
+
+/** What opens a file afresh, under the same path. A File stays unreadable once its file has changed. */
+function inputFor({ handle, file }: Node, name: string): Input {
+  if (!file || name === handle.name) return handle as FileSystemHandle;
+  const explain = (cause: unknown): Error => unreadable(name, cause);
+  async function* read(open: () => Promise<File>): AsyncGenerator<Bytes> {
+    yield* readBlob(await open().catch((cause) => Promise.reject(explain(cause))), explain);
+  }
+  return { name, data: { [Symbol.asyncIterator]: () => read(file) } };
 }
 
 /** The rules in `folder`, after reading those of `names` that `find` gives a file for. */
@@ -96,18 +108,18 @@ async function* walkNodes(
     for (const [index, node] of batch.entries()) {
       const name = folder + node.name;
       const opened = files[index] as PromiseSettledResult<File | undefined>;
-      if (node.children) yield* walkFolder(node.children, name, options, rules);
+      if (node.children) yield* walkFolder(node, name, options, rules);
       else {
         const item =
           opened.status === 'rejected' ? failing(name, opened.reason) : toItem({ name, data: opened.value }, 0);
-        if (accepts(options, name, item)) yield item;
+        if (accepts(options, name, item)) yield { ...item, input: inputFor(node, name) };
       }
     }
   }
 }
 
 async function* walkFolder(
-  children: () => Promise<Node[]>,
+  node: Node,
   name: string,
   options: CollectOptions,
   rules?: IgnoreRules,
@@ -117,12 +129,12 @@ async function* walkFolder(
   if (item && !accepts(options, name, item)) return;
   let nodes: Node[];
   try {
-    nodes = await children();
+    nodes = (await node.children?.()) ?? [];
   } catch (cause) {
-    yield failing(name || 'folder', cause);
+    yield { ...failing(name || 'folder', cause), input: inputFor(node, name) };
     return;
   }
-  if (item) yield item;
+  if (item) yield { ...item, input: { name, type: 'directory' } };
   yield* walkNodes(nodes, name && `${name}/`, options, rules);
 }
 

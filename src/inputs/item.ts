@@ -6,7 +6,7 @@ import { is, isBlob } from '../platform/kinds.js';
 import { checkNameLimit } from '../platform/name-limit.js';
 import { isCount, isText, toSeconds } from '../platform/values.js';
 import { cleanPath } from './names.js';
-import type { Data, Entry } from './types.js';
+import type { Data, Entry, Input } from './types.js';
 import { parseSource, urlName } from './url.js';
 import { notice } from './warnings/notice.js';
 
@@ -14,6 +14,8 @@ import { notice } from './warnings/notice.js';
 export interface Item {
   /** What to call it in messages, even before it has a name. */
   label: string;
+  /** What to pass to get this entry again. */
+  input?: Input;
   name?: Entry['name'];
   /** Certain, and checked against the content. */
   size?: number;

@@ -31,6 +31,11 @@ function isRetry(value: unknown): boolean {
   return (limit === Infinity || isCount(limit)) && isCount(delay) && Array.isArray(statusCodes);
 }
 
+function isExpected(value: unknown): boolean {
+  const { files = 0, bytes = 0 } = Object(value) as Record<string, unknown>;
+  return typeof value === 'object' && isCount(files) && isCount(bytes);
+}
+
 /** Throws `invalid-input`, naming the first option that is wrong. */
 export function checkOptions(options: BundleOptions): void {
   demand(options && typeof options === 'object', 'options must be an object.');
@@ -53,6 +58,7 @@ export function checkOptions(options: BundleOptions): void {
     stallTimeout: [(value) => typeof value === 'number' && value > 0, 'a positive number'],
     onError: oneOf('fail', 'skip'),
     resumeKey: text,
+    expected: [isExpected, '{ files, bytes }, each a whole number'],
     prefix: [isText, 'text without NUL'],
   };
   const { fetchOptions, portableNames, mtime, ...ruled } = options;

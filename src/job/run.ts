@@ -77,6 +77,7 @@ export class Run {
     (ticker as { unref?(): void }).unref?.();
     try {
       checkOptions(options);
+      this.#meter.expected = options.expected;
       this.#follow(options.signal);
       this.#follow(options.fetchOptions?.signal);
       signal.throwIfAborted();

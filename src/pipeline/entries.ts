@@ -6,6 +6,7 @@ import { readBlob } from '../platform/chunks.js';
 import { breathe } from '../platform/waiting.js';
 import { storageError } from '../storage/failures.js';
 import type { HeaderMaker } from './headers.js';
+import { skippedOf } from './skipped.js';
 import type { Transfer } from './transfer.js';
 import { SMALL } from './transfer.js';
 import type { EntryReport, Needs } from './types.js';
@@ -26,7 +27,7 @@ export async function* toEntries(
   const rechecks: (() => Promise<unknown>)[] = [];
   for await (const transfer of transfers) {
     const { item, label, size = 0, mtime, error, offer, content, recheck, mediaType } = transfer;
-    if (error) report.skipped.push({ name: label, error });
+    if (error) report.skipped.push(skippedOf(item, label, error));
     if (transfer.state === 'omitted') continue;
     const header = makeHeader(item, label, size, mtime, fitName(label, offer, { head: content.head, size }));
     if (!header) continue;

@@ -5,6 +5,7 @@ import { cleanPath, Names } from '../inputs/names.js';
 import { TarhaulError } from '../platform/errors.js';
 import { checkNameLimit, nameLimitError } from '../platform/name-limit.js';
 import { toSeconds } from '../platform/values.js';
+import { skippedOf } from './skipped.js';
 import type { EntryReport, PipelineOptions } from './types.js';
 
 type HeaderOptions = Pick<PipelineOptions, 'prefix' | 'mtime' | 'portableNames' | 'onError'>;
@@ -43,9 +44,9 @@ export function headerMaker(
   /** Where each file ended up, for the hard links that follow it. */
   const targets = new Map<string, string>();
 
-  function refuse(name: string, error: TarhaulError): undefined {
+  function refuse(item: Item, name: string, error: TarhaulError): undefined {
     if (options.onError !== 'skip') throw error;
-    skipped.push({ name, error });
+    skipped.push(skippedOf(item, name, error));
   }
 
   return (item, given, size, mtime, fitted = given) => {
@@ -60,12 +61,12 @@ export function headerMaker(
         linkname === undefined
           ? new TarhaulError('invalid-input', 'a hard link must name an earlier file of the archive.', { entry: given })
           : new TarhaulError('unsupported', `this format cannot hold a ${attributes.type}.`, { entry: given });
-      return refuse(given, error);
+      return refuse(item, given, error);
     }
     const name = names.claim(prefix + path, isDirectory);
     // A prefix or a number may take it over the limit, and the reader would then refuse the archive.
     const tooLong = nameLimitError(name) ?? nameLimitError(linkname);
-    if (tooLong) return refuse(given, tooLong);
+    if (tooLong) return refuse(item, given, tooLong);
     if (name !== prefix + (isDirectory ? given.replace(/\/$/, '') : given)) renamed.push({ from: given, to: name });
     if (!isDirectory) targets.set(path, name);
     return { ...attributes, name, linkname, size, mtime: fixedTime ?? mtime ?? startTime };

@@ -1,6 +1,6 @@
 import { now } from '../platform/waiting.js';
 import type { Transfer } from './transfer.js';
-import type { Counts } from './types.js';
+import type { Counts, PipelineOptions } from './types.js';
 
 /** Speed is measured over this long. */
 const SPEED_MS = 3000;
@@ -16,6 +16,18 @@ const bytesOf = ({ body, size, source }: Metered): number =>
 
 const downloadOf = (entry: Metered): Metered['download'] => (entry.source ?? entry).download;
 
+interface Totals {
+  files: number;
+  bytes: number;
+}
+
+/** The entries to come are taken to be like those so far. With no hint, a list counts as half listed. */
+function extrapolated(listed: Totals, { files, bytes }: Partial<Totals>): Totals {
+  const byBytes = bytes === undefined ? 2 : bytes / (listed.bytes || bytes);
+  const factor = files === undefined ? byBytes : files / (listed.files || 1);
+  return { files: files ?? listed.files * factor, bytes: bytes ?? listed.bytes * factor };
+}
+
 /** Counts a job's entries and bytes, and estimates what is not known yet. */
 export class Meter {
   /** Whether every input has been announced. */
@@ -23,6 +35,7 @@ export class Meter {
   ended = false;
   /** Bytes that came from storage, and say nothing about speed. */
   resumed = 0;
+  expected: PipelineOptions['expected'];
   readonly #active = new Set<Metered>();
   readonly #samples: [time: number, bytes: number][] = [];
   #doneFiles = 0;
@@ -76,28 +89,37 @@ export class Meter {
         unsizedBytes += bytesOf(entry);
       }
     }
-    // An entry without a size is taken for an average one, or half done; a list without an end for half listed.
+    // An entry without a size is taken for an average one, or for half done.
     const guessed = Math.max((unsized * known) / (count - unsized || 1), 2 * unsizedBytes);
-    const total = (known + guessed + count * OVERHEAD) * (this.listed ? 1 : 2);
+    const listed = { files: count, bytes: known + guessed };
+    const hint = this.#hintBeyond(count, known, certain);
+    const all = this.listed ? { ...listed, bytes: hint.bytes ?? listed.bytes } : extrapolated(listed, hint);
     // While nothing has a size, bytes say nothing about the entries that have not started.
-    const share = unsized === count ? active.length / count : 1;
-    const estimate = (share * (bytes + this.#doneFiles * OVERHEAD)) / total || 0;
+    const isBlind = unsized === count && hint.bytes === undefined;
+    const share = isBlind ? active.length / count : 1;
+    const estimate = (share * (bytes + this.#doneFiles * OVERHEAD)) / (all.bytes + all.files * OVERHEAD) || 0;
     this.#fraction = this.ended ? 1 : Math.max(this.#fraction, Math.min(estimate, 0.999));
     const bytesPerSecond = this.#speed(bytes - this.resumed);
-    const predictable = this.listed && bytesPerSecond && unsized < count;
+    const predictable = (this.listed || hint.files || hint.bytes) && bytesPerSecond && !isBlind;
     return {
       fraction: this.#fraction,
       bytes,
-      totalBytes: certain ? known : undefined,
+      totalBytes: certain ? known : hint.bytes,
       files: this.#doneFiles,
-      totalFiles: this.listed ? count : undefined,
+      totalFiles: this.listed ? count : hint.files,
       bytesPerSecond,
-      secondsLeft: this.ended ? 0 : predictable ? (known + guessed - bytes) / bytesPerSecond : undefined,
+      secondsLeft: this.ended ? 0 : predictable ? Math.max(0, all.bytes - bytes) / bytesPerSecond : undefined,
       active: active.map((entry) => {
         const error = downloadOf(entry)?.error;
         return { name: entry.label, bytes: bytesOf(entry), size: entry.size ?? entry.hint, ...(error && { error }) };
       }),
     };
+  }
+
+  /** What is expected, as far as it is still needed and has not proved too low. */
+  #hintBeyond(count: number, known: number, certain: boolean): Partial<Totals> {
+    const { files = -1, bytes = -1 } = this.expected ?? {};
+    return { files: files >= count ? files : undefined, bytes: bytes >= known && !certain ? bytes : undefined };
   }
 
   #speed(bytes: number): number {

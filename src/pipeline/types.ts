@@ -1,4 +1,5 @@
 import type { CollectOptions } from '../inputs/filter.js';
+import type { Input } from '../inputs/types.js';
 import type { TarhaulError } from '../platform/errors.js';
 
 /** What an output needs of the pipeline. It says so once. */
@@ -19,12 +20,22 @@ export interface PipelineOptions extends CollectOptions {
   mtime?: Date | number;
   /** Also renames what Windows or macOS cannot hold: `a:b`, `CON`, names that differ only in case. Composes accents. */
   portableNames?: boolean;
+  /** Totals for progress while a list is still being paged in. Only a hint: the job does not depend on it. */
+  expected?: { files?: number; bytes?: number };
+}
+
+/** An entry that was left out because it failed. */
+export interface Skipped {
+  name: string;
+  error: TarhaulError;
+  /** What was passed for it, to be passed again. Not enumerable, since it may hold a signed URL. */
+  readonly input: Input;
 }
 
 /** What became of the entries. */
 export interface EntryReport {
   /** The entries that were left out because they failed. */
-  skipped: { name: string; error: TarhaulError }[];
+  skipped: Skipped[];
   /** The entries whose names had to change. */
   renamed: { from: string; to: string }[];
   /** The entries that may be short: the browser could not confirm their end, and nothing else could. */
@@ -39,11 +50,11 @@ export interface Counts {
   fraction: number;
   /** Bytes of content so far. */
   bytes: number;
-  /** Bytes of content in all, once that is certain. */
+  /** Bytes of content in all, once that is certain. Until then `expected.bytes`, while that can still be right. */
   totalBytes: number | undefined;
   /** Entries that are finished. */
   files: number;
-  /** Entries in all, once the inputs have ended. */
+  /** Entries in all, once the inputs have ended. Until then `expected.files`, in the same way. */
   totalFiles: number | undefined;
   /** Over the last few seconds. */
   bytesPerSecond: number;

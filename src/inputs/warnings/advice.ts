@@ -24,6 +24,7 @@ export const KNOWN = {
     'stallTimeout',
     'onError',
     'resumeKey',
+    'expected',
     'prefix',
     'fetchOptions',
     'portableNames',
