@@ -23,7 +23,16 @@ const NO_NAME = 'download';
 /** The options of `bundle` that have a meaning for one bare file. */
 export type DownloadOptions = Omit<
   BundleOptions,
-  'format' | 'deflate' | 'password' | 'prefix' | 'mtime' | 'filter' | 'ignoreFiles' | 'portableNames' | 'onError'
+  | 'format'
+  | 'deflate'
+  | 'password'
+  | 'prefix'
+  | 'mtime'
+  | 'filter'
+  | 'ignoreFiles'
+  | 'portableNames'
+  | 'onError'
+  | 'manifest'
 >;
 
 /** One file in the making. */
@@ -48,7 +57,7 @@ export function download(input: Input | Blob, options: DownloadOptions = {}): Do
     return true;
   };
   const settings: BundleOptions =
-    typeof options === 'object' && options ? { ...options, filter, onError: 'fail' } : options;
+    typeof options === 'object' && options ? { ...options, filter, onError: 'fail', manifest: false } : options;
   const run = new Run([withName(input)], settings, () => {
     demand(!Array.isArray(input), 'download() takes one file. Use bundle() for a list.');
     demand(

@@ -1,4 +1,5 @@
 import { FORMAT_NAMES } from '../formats/writers.js';
+import { cleanPath } from '../inputs/names.js';
 import { notice } from '../inputs/warnings/notice.js';
 import { demand } from '../platform/errors.js';
 import { isCount, isText, toSeconds } from '../platform/values.js';
@@ -31,6 +32,13 @@ function isRetry(value: unknown): boolean {
   return (limit === Infinity || isCount(limit)) && isCount(delay) && Array.isArray(statusCodes);
 }
 
+function isManifest(value: unknown): boolean {
+  const { checksums = false, missing = false } = Object(value) as Record<string, unknown>;
+  const isName = (name: unknown): boolean =>
+    name === false || (isText(name) && !!cleanPath(name) && !name.endsWith('/'));
+  return typeof value === 'boolean' || (typeof value === 'object' && isName(checksums) && isName(missing));
+}
+
 function isExpected(value: unknown): boolean {
   const { files = 0, bytes = 0 } = Object(value) as Record<string, unknown>;
   return typeof value === 'object' && isCount(files) && isCount(bytes);
@@ -58,6 +66,7 @@ export function checkOptions(options: BundleOptions): void {
     stallTimeout: [(value) => typeof value === 'number' && value > 0, 'a positive number'],
     onError: oneOf('fail', 'skip'),
     resumeKey: text,
+    manifest: [isManifest, 'true or { checksums, missing }, each a file name or false'],
     expected: [isExpected, '{ files, bytes }, each a whole number'],
     prefix: [isText, 'text without NUL'],
   };

@@ -1,12 +1,18 @@
+import type { Header } from '../formats/entry.js';
 import type { OutgoingEntry } from '../formats/format.js';
 import { containerFor } from '../formats/writers.js';
 import { collect } from '../inputs/collect.js';
 import { snapshot } from '../inputs/snapshot.js';
 import type { Inputs } from '../inputs/types.js';
+import { openManifest } from '../pipeline/archive.js';
 import { headerMaker } from '../pipeline/headers.js';
+import type { Skipped } from '../pipeline/types.js';
 import type { Bytes } from '../platform/bytes.js';
 import { checkOptions } from './options.js';
 import type { BundleOptions } from './types.js';
+
+/** Only its length counts. */
+const ANY_SUM = /* @__PURE__ */ '0'.repeat(64);
 
 /**
  * The exact size of the uncompressed archive that `bundle` makes of the same arguments, or `undefined` where a size
@@ -17,12 +23,19 @@ export async function archiveSize(inputs: Inputs, options: BundleOptions = {}): 
   const { signal = new AbortController().signal } = options;
   const writer = containerFor(options);
   if (options.deflate) return undefined;
-  const makeHeader = headerMaker(options, writer, { renamed: [], skipped: [] });
+  const skipped: Skipped[] = [];
+  const makeHeader = headerMaker(options, writer, { renamed: [], skipped });
+  const manifest = await openManifest(options, signal);
   const { items } = collect(snapshot(inputs), options);
   let total = 0;
   let isKnown = true;
 
-  /** The writer is given no content, and counts on the headers' sizes. */
+  /** The writer is given no content, and counts on the header's size. */
+  function hollow(header: Header): OutgoingEntry {
+    total += header.size;
+    return { header, content: [], checksum: () => 0 };
+  }
+
   async function* hollowEntries(): AsyncGenerator<OutgoingEntry> {
     for await (const item of items) {
       signal.throwIfAborted();
@@ -32,9 +45,10 @@ export async function archiveSize(inputs: Inputs, options: BundleOptions = {}): 
       }
       const header = makeHeader(item, item.name, item.size, item.mtime);
       if (!header) continue;
-      total += header.size;
-      yield { header, content: [], checksum: () => 0 };
+      manifest?.add(header, ANY_SUM);
+      yield hollow(header);
     }
+    for (const { header } of manifest?.files(makeHeader, skipped) ?? []) yield hollow(header);
   }
 
   for await (const part of writer.write(hollowEntries(), signal)) total += (part as Bytes).length;

@@ -7,11 +7,13 @@ import { collect } from '../inputs/collect.js';
 import type { Part } from '../platform/bytes.js';
 import { isBytes } from '../platform/bytes.js';
 import { discarded } from '../platform/collector.js';
+import { load } from '../platform/load.js';
 import type { Spool } from '../storage/spool.js';
 import type { LoaderContext } from './context.js';
 import { toEntries } from './entries.js';
 import { headerMaker } from './headers.js';
 import { loadEntry, newTransfer } from './loader.js';
+import type { Manifest } from './manifest.js';
 import type { Meter } from './meter.js';
 import { Queue } from './queue.js';
 import type { EntryReport, Needs, PipelineOptions } from './types.js';
@@ -32,6 +34,12 @@ export interface JobContext {
   fail(error: unknown): void;
 }
 
+export async function openManifest({ manifest }: PipelineOptions, signal: AbortSignal): Promise<Manifest | undefined> {
+  return manifest
+    ? new (await load('the manifest', () => import('./manifest.js'))).Manifest(manifest, signal)
+    : undefined;
+}
+
 /** The archive, part by part. */
 export async function* makeArchive(
   inputs: unknown,
@@ -44,6 +52,7 @@ export async function* makeArchive(
   const needs: Needs = writer.needs.bytes ? { ...wanted, content: 'bytes' } : wanted;
   const collection = collect(inputs, options);
   const makeHeader = headerMaker(options, writer, report);
+  const manifest = await openManifest(options, signal);
   const journal = await job.openJournal();
   const loader: LoaderContext = {
     options,
@@ -58,6 +67,7 @@ export async function* makeArchive(
     follow,
     checksums: !!writer.needs.checksum,
     noSizes: !!writer.needs.noSizes,
+    newSum: manifest?.newSum,
     countResumed(bytes) {
       report.resumedBytes += bytes;
       meter.resumed += Math.max(0, bytes);
@@ -78,7 +88,7 @@ export async function* makeArchive(
     start: (transfer) => loadEntry(transfer, loader),
   });
   const isReproducible = options.mtime !== undefined;
-  const entries = toEntries(queue.inOrder(collection), { needs, report, makeHeader, isReproducible });
+  const entries = toEntries(queue.inOrder(collection), { needs, report, makeHeader, manifest, isReproducible });
   for await (const part of writer.write(entries, signal)) {
     if (!isBytes(part)) yield part;
     else if (part.length) {

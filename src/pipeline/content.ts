@@ -9,6 +9,11 @@ import type { Verifier } from './integrity/index.js';
 /** How much is read back at once. */
 const STEP = 4 * MiB;
 
+/** A running hash for the manifest. */
+export interface Sum extends Pick<Verifier, 'update'> {
+  hex(): Promise<string>;
+}
+
 /** One attempt at an entry's bytes, and what is worked out from them. They may arrive in any order. */
 export class Content {
   readonly body: Body;
@@ -16,11 +21,13 @@ export class Content {
   head: Bytes = new Uint8Array();
   /** The CRC-32 of the bytes before the first gap, where it is wanted. */
   checksum: number | undefined;
+  readonly sum: Sum | undefined;
   readonly #verifier: Verifier | undefined;
   /** How far the bytes have been seen in order. */
   #seen = 0;
 
-  constructor(body: Body, verifier?: Verifier, wantsChecksum = false) {
+  constructor(body: Body, verifier?: Verifier, wantsChecksum = false, sum?: Sum) {
+    this.sum = sum;
     this.body = body;
     this.#verifier = verifier;
     this.checksum = wantsChecksum ? 0 : undefined;
@@ -69,13 +76,15 @@ export class Content {
   }
 
   get #seesAll(): boolean {
-    return !!this.#verifier || this.checksum !== undefined;
+    return !!(this.#verifier ?? this.sum) || this.checksum !== undefined;
   }
 
-  #see(bytes: Bytes): Promise<void> | undefined {
+  #see(bytes: Bytes): Promise<unknown> | undefined {
     if (this.checksum !== undefined) this.checksum = crc32(bytes, this.checksum);
     this.head = growHead(this.head, bytes);
     this.#seen += bytes.length;
-    return this.#verifier?.update(bytes);
+    const verified = this.#verifier?.update(bytes);
+    const summed = this.sum?.update(bytes);
+    return verified && summed ? Promise.all([verified, summed]) : (verified ?? summed);
   }
 }

@@ -3,9 +3,11 @@ import type { OutgoingEntry } from '../formats/format.js';
 import type { Part } from '../platform/bytes.js';
 import { isBytes } from '../platform/bytes.js';
 import { readBlob } from '../platform/chunks.js';
+import { crc32 } from '../platform/crc32.js';
 import { breathe } from '../platform/waiting.js';
 import { storageError } from '../storage/failures.js';
 import type { HeaderMaker } from './headers.js';
+import type { Manifest } from './manifest.js';
 import { skippedOf } from './skipped.js';
 import type { Transfer } from './transfer.js';
 import { SMALL } from './transfer.js';
@@ -15,6 +17,7 @@ export interface EntriesContext {
   needs: Needs;
   report: EntryReport;
   makeHeader: HeaderMaker;
+  manifest: Manifest | undefined;
   isReproducible: boolean;
 }
 
@@ -23,7 +26,7 @@ export async function* toEntries(
   transfers: AsyncIterable<Transfer>,
   context: EntriesContext,
 ): AsyncGenerator<OutgoingEntry> {
-  const { report, makeHeader } = context;
+  const { report, makeHeader, manifest } = context;
   const rechecks: (() => Promise<unknown>)[] = [];
   for await (const transfer of transfers) {
     const { item, label, size = 0, mtime, error, offer, content, recheck, mediaType } = transfer;
@@ -37,10 +40,14 @@ export async function* toEntries(
       transfer.state === 'complete' && !(isLate && content.body.taken < size) ? content.checksum : undefined;
     yield { header, mediaType, content: partsOf(transfer, context), checksum };
     if (transfer.unverified) report.unverified.push(header.name);
+    manifest?.add(header, transfer.sum);
     if (recheck) rechecks.push(recheck);
     await breathe();
   }
   await Promise.all(rechecks.map((recheck) => recheck()));
+  for (const { header, bytes } of manifest?.files(makeHeader, report.skipped) ?? []) {
+    yield { header, content: [bytes], checksum: () => crc32(bytes) };
+  }
 }
 
 /**

@@ -12,7 +12,7 @@ import { load } from '../platform/load.js';
 import { breathe, Waiting } from '../platform/waiting.js';
 import { Body } from '../storage/body.js';
 import type { Spool } from '../storage/spool.js';
-import { Content } from './content.js';
+import { Content, type Sum } from './content.js';
 import type { Flow } from './flow.js';
 import type { Verifier } from './integrity/index.js';
 import type { Needs } from './types.js';
@@ -36,6 +36,8 @@ export interface TransferContext {
   checksums: boolean;
   /** Whether it does without their sizes. */
   noSizes: boolean;
+  /** Where a manifest needs every file's hash. */
+  newSum?: (() => Sum) | undefined;
   /** For downloads, and for all else. */
   spool: Spool;
   scratch: Spool;
@@ -66,6 +68,8 @@ export class Transfer {
   resumed = 0;
   /** The browser could not confirm its end. */
   unverified = false;
+  /** For a manifest, once it is complete. */
+  sum: string | undefined;
   /** For a picked file that is joined by reference: throws if it has changed since. */
   recheck: (() => Promise<unknown>) | undefined;
   /** For a download: how it is doing. */
@@ -156,6 +160,7 @@ export class Transfer {
     body.conclude(sized && !hash ? body.size : undefined);
     if (!sized) throw this.#mismatch(`${body.size}`);
     if (hash) throw new TarhaulError('integrity', `its hash is ${hash}, not the one given.`, { entry: label });
+    if (this.content.sum) this.sum = await this.content.sum.hex();
     this.size = body.size;
     this.state = 'complete';
     this.#context.concurrency.noteSize(body.size);
@@ -179,7 +184,8 @@ export class Transfer {
     const keep = needs.content === 'bytes' ? (mayPass ? AHEAD : UNSIZED) + OVERSHOOT : keepForBlob;
     const keepStored = (expected ?? 0) > TINY ? 0 : TINY;
     const tail = this.flow.early && isRemote(this.item) ? OVERLAP : 0;
-    return new Content(new Body(this.#spool, { keep, keepStored, tail }), verifier, checksums || replayable);
+    const body = new Body(this.#spool, { keep, keepStored, tail });
+    return new Content(body, verifier, checksums || replayable, this.#context.newSum?.());
   }
 
   #mismatch(actual: string): TarhaulError {

@@ -46,6 +46,7 @@ async function transformOnce(output: Transfer, outer: LoaderContext, fill: Fill)
     needs: { content: 'bytes', early: true },
     checksums: false,
     noSizes: true,
+    newSum: undefined,
   };
   const source: Transfer = new Transfer(
     item,

@@ -10,6 +10,14 @@ export interface Needs {
   readonly early: boolean;
 }
 
+/** What a manifest's files are called. `false` leaves one out. */
+export interface ManifestNames {
+  /** For `sha256sum -c`. By default `SHA256SUMS`. */
+  checksums?: string | false;
+  /** What was left out and why, if anything was. By default `MISSING.txt`. */
+  missing?: string | false;
+}
+
 /** The options that decide what goes into an archive, and under which names. */
 export interface PipelineOptions extends CollectOptions {
   /** `'skip'` leaves out an entry that fails, and lists it in `report.skipped`. By default the job fails. */
@@ -20,6 +28,8 @@ export interface PipelineOptions extends CollectOptions {
   mtime?: Date | number;
   /** Also renames what Windows or macOS cannot hold: `a:b`, `CON`, names that differ only in case. Composes accents. */
   portableNames?: boolean;
+  /** Ends the archive with a list of checksums, and one of what was left out. */
+  manifest?: boolean | ManifestNames;
   /** Totals for progress while a list is still being paged in. Only a hint: the job does not depend on it. */
   expected?: { files?: number; bytes?: number };
 }

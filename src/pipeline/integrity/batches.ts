@@ -29,13 +29,13 @@ export class Batches {
     const room = this.#hashed?.then(ignore);
     // The caller may fail in another way before it gets to wait.
     room?.catch(ignore);
-    this.#send();
+    this.send();
     return room;
   }
 
   /** Of the bytes so far. */
   async digest(): Promise<Uint8Array> {
-    if (this.#hashed) return (await (this.#length ? this.#send() : this.#hashed)).digest();
+    if (this.#hashed) return (await (this.#length ? this.send() : this.#hashed)).digest();
     // The bytes stay, since more may follow and make the entry worth the worker.
     const hash = scriptHash(this.#algorithm, this.#signal);
     await hash.update(this.#buffer.slice(0, this.#length));
@@ -53,7 +53,8 @@ export class Batches {
     this.#length = length;
   }
 
-  #send(): Promise<Hash> {
+  /** Has the bytes so far hashed, by the worker where there is one. */
+  send(): Promise<Hash> {
     const batch = this.#buffer.subarray(0, this.#length);
     this.#buffer = new Uint8Array();
     this.#length = 0;
