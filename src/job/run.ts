@@ -3,13 +3,14 @@ import { Network } from '../download/scheduler/network.js';
 import type { ArchiveWriter } from '../formats/format.js';
 import { checkList } from '../inputs/collect.js';
 import type { Archive, Output } from '../outputs/output.js';
-import type { JobContext } from '../pipeline/archive.js';
 import { makeArchive } from '../pipeline/archive.js';
+import type { Downloads, JobContext } from '../pipeline/context.js';
 import { Meter } from '../pipeline/meter.js';
 import { losesBlobsWithTheirRecords } from '../platform/browser-faults.js';
-import { demand, ignore } from '../platform/errors.js';
+import { demand, ignore, TarhaulError } from '../platform/errors.js';
 import { abortable } from '../platform/waiting.js';
 import { proveReadable } from '../storage/failures.js';
+import { Ledger } from '../storage/ledger.js';
 import { openStore } from '../storage/open.js';
 import { Spool } from '../storage/spool.js';
 import type { Store } from '../storage/store.js';
@@ -24,14 +25,18 @@ export class Run {
   readonly #controller = new AbortController();
   readonly #signal = this.#controller.signal;
   readonly #meter = new Meter();
+  readonly #ledger = new Ledger();
   readonly #network: Network;
   /** Holds the downloads, and with a `resumeKey` keeps them. */
-  readonly #spool: Spool;
+  #spool: Spool;
   /** Holds all else, such as decrypted bytes, and never keeps it. Without a `resumeKey` the two are one. */
   readonly #scratch: Spool;
   readonly #inputs: unknown;
   readonly #options: BundleOptions;
   readonly #makeWriter: (fileName?: string) => ArchiveWriter;
+  #downloads: Promise<Downloads> | undefined;
+  /** Until its store is open, a job with a key is taken to be resumable. */
+  #isKept: boolean;
   #cancelled = false;
   #started = false;
   #hasToldEnd = false;
@@ -43,7 +48,8 @@ export class Run {
     this.#makeWriter = makeWriter;
     this.#network = new Network(options, this.#signal);
     const spoolFor = (resumeKey?: string): Spool =>
-      new Spool(() => this.#openStore(resumeKey), this.#signal, this.stop);
+      new Spool(() => this.#openStore(resumeKey), this.#signal, this.stop, this.#ledger);
+    this.#isKept = !!options?.resumeKey && options.storage !== 'memory';
     this.#scratch = spoolFor();
     this.#spool = options?.resumeKey ? spoolFor(options.resumeKey) : this.#scratch;
   }
@@ -62,14 +68,13 @@ export class Run {
   }
 
   progress(): Progress {
-    return { state: this.#state(), ...this.#meter.read() };
+    return { state: this.#state(), resumable: this.#isKept && this.#ledger.keeps, ...this.#meter.read() };
   }
 
   /** Runs the job's one output, tells of its progress, and cleans up after it. */
   async start<Value>(output: Output<Value>, fileName?: string): Promise<Value> {
     const options = this.#options;
     const signal = this.#signal;
-    const spool = this.#spool;
     demand(!this.#started, 'A job gives one output, once. Call bundle() again.');
     this.#started = true;
     const ticker = setInterval(() => this.#tell(), PROGRESS_MS);
@@ -86,7 +91,7 @@ export class Run {
       const { value, blob } = await abortable(output(this.#archive(fileName)), signal);
       const restsOnOldRecords = this.#meter.resumed > 0 && losesBlobsWithTheirRecords();
       const underBlob = restsOnOldRecords ? 'retire' : 'deliver';
-      await spool.close(blob ? underBlob : 'drop');
+      await this.#spool.close(blob ? underBlob : 'drop');
       await this.#scratch.close(blob ? 'deliver' : 'drop');
       if (blob) await proveReadable(blob);
       this.#meter.ended = !signal.aborted;
@@ -96,8 +101,8 @@ export class Run {
     } catch (error) {
       this.stop(error);
       // A cancel clears what earlier runs have stored, even if this one had not come to look at it.
-      if (options?.resumeKey && this.#cancelled) spool.store().catch(ignore);
-      await spool.close(options?.resumeKey && !this.#cancelled ? 'keep' : 'drop');
+      if (options?.resumeKey && this.#cancelled) this.#spool.store().catch(ignore);
+      await this.#spool.close(options?.resumeKey && !this.#cancelled ? 'keep' : 'drop');
       await this.#scratch.close('drop');
       this.#tell(true);
       throw signal.reason;
@@ -110,13 +115,13 @@ export class Run {
   #archive(fileName?: string): Archive {
     const writer = this.#makeWriter(fileName);
     const context: JobContext = {
+      inputs: this.#inputs,
       options: this.#options,
       network: this.#network,
-      spool: this.#spool,
       scratch: this.#scratch,
       meter: this.#meter,
       report: this.report,
-      openJournal: () => this.#openJournal(),
+      openDownloads: () => this.#openDownloads(),
       tell: () => this.#tell(),
       follow: (signal) => this.#follow(signal),
       fail: this.stop,
@@ -125,8 +130,8 @@ export class Run {
       type: () => writer.type,
       signal: this.#signal,
       spool: this.#scratch,
-      openStorage: () => this.#spool.store(),
-      parts: (needs) => makeArchive(this.#inputs, writer, needs, context),
+      openStorage: () => this.#openDownloads().then(({ spool }) => spool.store()),
+      parts: (needs) => makeArchive(context, writer, needs),
       fail: this.stop,
     };
   }
@@ -155,9 +160,19 @@ export class Run {
     }
   }
 
-  async #openJournal(): Promise<Journal | undefined> {
-    const kept = this.#options.resumeKey && (await this.#spool.store()).kept;
-    return kept ? new Journal(kept, this.#network) : undefined;
+  #openDownloads(): Promise<Downloads> {
+    this.#downloads ??= this.#isKept ? this.#recall() : Promise.resolve({ spool: this.#scratch });
+    return this.#downloads;
+  }
+
+  /** Where storage is of no use, the job goes on as it would without a key. */
+  async #recall(): Promise<Downloads> {
+    const store = await this.#spool.store().catch((error: unknown) => {
+      if (!(error instanceof TarhaulError && error.code === 'storage')) throw error;
+      this.#spool = this.#scratch;
+    });
+    this.#isKept = !!store?.kept;
+    return { spool: this.#spool, journal: store?.kept && new Journal(store.kept, this.#network) };
   }
 
   async #openStore(resumeKey?: string): Promise<Store> {

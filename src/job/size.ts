@@ -4,7 +4,7 @@ import { containerFor } from '../formats/writers.js';
 import { collect } from '../inputs/collect.js';
 import { snapshot } from '../inputs/snapshot.js';
 import type { Inputs } from '../inputs/types.js';
-import { openManifest } from '../pipeline/archive.js';
+import { openManifest } from '../pipeline/context.js';
 import { headerMaker } from '../pipeline/headers.js';
 import type { Skipped } from '../pipeline/types.js';
 import type { Bytes } from '../platform/bytes.js';

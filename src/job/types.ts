@@ -24,6 +24,8 @@ export interface BundleOptions extends PipelineOptions, NetworkOptions, FormatOp
 export interface Progress extends Counts {
   /** `'waiting'` while the browser is offline, or all that is left waits for a retry. `'ended'` after a failure too. */
   state: 'idle' | 'running' | 'waiting' | 'paused' | 'ended';
+  /** Whether a reload could carry on. It turns false where storage has no room for that, and the job goes on. */
+  resumable: boolean;
 }
 
 /** What a job did that its caller may want to tell the user. */

@@ -35,7 +35,7 @@ export async function* toEntries(
     const header = makeHeader(item, label, size, mtime, fitName(label, offer, { head: content.head, size }));
     if (!header) continue;
     // Whether a large entry is complete by now is a matter of timing, which must not show in a reproducible archive.
-    const isLate = context.isReproducible && transfer.flow.early && size > SMALL;
+    const isLate = context.isReproducible && transfer.flow.isEarlyNow && size > SMALL;
     const checksum = (): number | undefined =>
       transfer.state === 'complete' && !(isLate && content.body.taken < size) ? content.checksum : undefined;
     yield { header, mediaType, content: partsOf(transfer, context), checksum };
@@ -57,12 +57,12 @@ export async function* toEntries(
 export async function* partsOf(
   transfer: Transfer,
   { needs }: Pick<EntriesContext, 'needs'>,
-  least = 1,
+  least = (): number => 1,
 ): AsyncGenerator<Part> {
   const { content, flow, waiting } = transfer;
   for (;;) {
     const isLoading = transfer.state === 'loading';
-    if (isLoading) await waiting.until(() => content.ready >= least || transfer.state !== 'loading');
+    if (isLoading) await waiting.until(() => content.ready >= least() || transfer.state !== 'loading');
     const part = await content.body.take();
     if (!part) return;
     flow.touch();

@@ -1,4 +1,5 @@
 import { now } from '../platform/waiting.js';
+import type { Ledger } from '../storage/ledger.js';
 
 /** A download's first bytes are held back for this long, because until they are passed on it can still start again. */
 const HOLD_BACK_MS = 300;
@@ -26,10 +27,18 @@ export class Flow {
   /** Since when its source has been giving bytes without a break. */
   #flowingSince = Infinity;
   readonly consumer: Consumer;
+  readonly #ledger: Pick<Ledger, 'keeps'> | undefined;
 
-  constructor(consumer: Consumer, early: boolean) {
+  /** @param ledger Given where the entry is kept for a resume. */
+  constructor(consumer: Consumer, early: boolean, ledger?: Pick<Ledger, 'keeps'>) {
+    this.#ledger = ledger;
     this.consumer = consumer;
     this.early = early;
+  }
+
+  /** What a resume keeps is stored whole first, for as long as there is room for that. */
+  get isEarlyNow(): boolean {
+    return this.early && !this.#ledger?.keeps;
   }
 
   get hasRoom(): boolean {

@@ -10,15 +10,17 @@ import { loadLocal } from './local.js';
 import { RemoteSource } from './remote.js';
 import { Transfer } from './transfer.js';
 
-export const newTransfer = (item: Item, consumer: Consumer, context: LoaderContext): Transfer =>
-  new Transfer(item, new Flow(consumer, mayPassEarly(item, context)), context);
+export function newTransfer(item: Item, consumer: Consumer, context: LoaderContext): Transfer {
+  // A transform's output is not kept.
+  const isKept = context.journal && isRemote(item);
+  const flow = new Flow(consumer, mayPassEarly(item, context), isKept ? context.spool.ledger : undefined);
+  return new Transfer(item, flow, context);
+}
 
-function mayPassEarly(item: Item, { needs, options, journal }: LoaderContext): boolean {
+function mayPassEarly(item: Item, { needs, options }: LoaderContext): boolean {
   const mayFail = isRemote(item) || !!(item.stream ?? item.integrity ?? item.source);
   if (mayFail && options.onError === 'skip') return false;
-  // What a resume keeps is stored whole first. A transform's output is not kept, so it need not be.
-  if (isRemote(item.source ?? item)) return needs.early && !(journal && !item.source);
-  return needs.content === 'bytes';
+  return isRemote(item.source ?? item) ? needs.early : needs.content === 'bytes';
 }
 
 /** Brings an entry in, or leaves it out. Rejects with whatever ends the job. */

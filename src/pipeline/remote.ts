@@ -15,6 +15,7 @@ import { urlName } from '../inputs/url.js';
 import { type Bytes, MiB } from '../platform/bytes.js';
 import { now } from '../platform/waiting.js';
 import type { Body } from '../storage/body.js';
+import type { Content } from './content.js';
 import type { Transfer } from './transfer.js';
 
 /** In bytes a millisecond, and more than a gigabit link brings. There a checksum would nearly halve a stream's speed. */
@@ -36,10 +37,13 @@ export class RemoteSource implements Store, Description, Reader {
   readonly #transfer: Transfer;
   readonly #context: RemoteContext;
   readonly #began = now();
+  /** Settled once: a request that has lent its buffer goes on doing so. */
+  readonly keepsChunks: boolean;
 
   constructor(transfer: Transfer, context: RemoteContext) {
     this.#transfer = transfer;
     this.#context = context;
+    this.keepsChunks = transfer.flow.isEarlyNow;
   }
 
   get label(): string {
@@ -62,14 +66,10 @@ export class RemoteSource implements Store, Description, Reader {
     return this.#transfer.content.checksum;
   }
 
-  get keepsChunks(): boolean {
-    return this.#transfer.flow.early;
-  }
-
   demand(): Demand {
     const { flow, mayPassEarly } = this.#transfer;
     const { hasRoom, blocksFront } = flow;
-    return { hasRoom, blocksFront, windowEnd: flow.consumer.windowEnd(), wantsSize: flow.early && !mayPassEarly };
+    return { hasRoom, blocksFront, windowEnd: flow.consumer.windowEnd(), wantsSize: flow.isEarlyNow && !mayPassEarly };
   }
 
   async isVouchedFor(): Promise<boolean | undefined> {
@@ -100,16 +100,17 @@ export class RemoteSource implements Store, Description, Reader {
 
   async begin(response: Response, version: Version, requested: URL | undefined, keep: number): Promise<boolean> {
     const transfer = this.#transfer;
-    const { item, content: before } = transfer;
+    const { item } = transfer;
     const mtime = lastModified(response);
     // Until the new body stands, the old one must not be handed on.
     transfer.flow.interrupted();
     if (item.name === undefined) transfer.offer = offerOf(response, version.length);
     await this.#nameBy(response, requested);
-    await this.#adopt(version, mtime);
+    const before = await this.#adopt(version, mtime, true);
     const description = { ...version, name: this.label, mtime, offer: transfer.offer };
     this.body.file = this.#context.journal?.describe(item, requested, description);
     await transfer.content.copy(before, keep);
+    before.body.discard();
     return transfer.state === 'loading';
   }
 
@@ -157,9 +158,10 @@ export class RemoteSource implements Store, Description, Reader {
     if (transfer.name === undefined && !isBorrowed) this.#name(file.name);
     if (transfer.state !== 'loading') return true;
     // An earlier release took a range from the middle for proof of another origin's length.
-    await this.#adopt({ etag, date, validator, length, exact: exact && !foreign, foreign, indirect, type }, file.mtime);
+    const version = { etag, date, validator, length, exact: exact && !foreign, foreign, indirect, type };
+    await this.#adopt(version, file.mtime, file.size === undefined);
     this.body.file = { ...file, size: undefined };
-    for (const { blob, offset } of parts) this.body.link(blob, offset);
+    for (const { blob, offset, release } of parts) this.body.link(blob, offset, release);
     await transfer.content.catchUp();
     this.#transfer.resumed = this.body.size;
     this.#context.countResumed(this.#transfer.resumed);
@@ -186,8 +188,8 @@ export class RemoteSource implements Store, Description, Reader {
     if (!accepts(this.#context.options, fitName(name, transfer.offer), transfer.item)) transfer.state = 'omitted';
   }
 
-  /** Starts an empty body for this version of the file. */
-  async #adopt(version: Version, mtime: number | undefined): Promise<void> {
+  /** Starts an empty body for this version of the file, and gives the content so far. */
+  async #adopt(version: Version, mtime: number | undefined, isToCome: boolean): Promise<Content> {
     const transfer = this.#transfer;
     const { item } = transfer;
     this.version = version;
@@ -198,7 +200,7 @@ export class RemoteSource implements Store, Description, Reader {
     const expected = transfer.size ?? transfer.hint;
     if (expected !== undefined) this.#context.network.concurrency.noteSize(expected);
     this.#uncountResumed();
-    await transfer.restart(!item.integrity);
+    return transfer.renew(isToCome && !item.integrity);
   }
 
   #uncountResumed(): void {

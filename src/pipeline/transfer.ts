@@ -102,7 +102,7 @@ export class Transfer {
 
   /** Whether nothing but time keeps it from going into the archive before its end. */
   get mayPassEarly(): boolean {
-    return this.flow.early && (this.size !== undefined || this.#context.noSizes);
+    return this.flow.isEarlyNow && (this.size !== undefined || this.#context.noSizes);
   }
 
   /** Nothing wants its bytes any more. */
@@ -125,18 +125,25 @@ export class Transfer {
     this.source?.offerRoom();
   }
 
+  /** Drops the content so far. */
+  async restart(): Promise<void> {
+    (await this.renew()).body.discard();
+  }
+
   /**
-   * Drops the content so far.
+   * Starts with empty content, and gives that so far, which the caller must discard.
    * @param unproven No header could show that a later answer has the same bytes.
    */
-  async restart(unproven = false): Promise<void> {
+  async renew(unproven = false): Promise<Content> {
     const { integrity } = this.item;
     this.flow.interrupted();
     const verifier =
       integrity &&
       (await load('integrity', () => import('./integrity/index.js'))).createVerifier(integrity, this.#context.signal);
+    const before = this.content;
     this.content = this.#newContent(verifier || undefined, unproven && this.flow.early);
     this.changed();
+    return before;
   }
 
   /** @param owned Nobody else uses these bytes, so they need no copy. */

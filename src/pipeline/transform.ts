@@ -40,7 +40,7 @@ export async function loadTransformed(output: Transfer, context: LoaderContext, 
 
 async function transformOnce(output: Transfer, outer: LoaderContext, fill: Fill): Promise<void> {
   const item = output.item.source as Item;
-  const isKept = !!outer.journal && isRemote(item);
+  const isKept = (): boolean => !!outer.journal && isRemote(item) && outer.spool.ledger.keeps;
   const context: LoaderContext = {
     ...outer,
     needs: { content: 'bytes', early: true },
@@ -75,16 +75,19 @@ async function transformOnce(output: Transfer, outer: LoaderContext, fill: Fill)
     output.unverified = source.unverified && output.item.size === undefined && !output.item.integrity;
   } catch (error) {
     source.abandon(error);
+    filled.catch(ignore).then(() => source.body.discard());
     throw error;
   }
 }
 
 /** What a `resumeKey` keeps goes to storage at the network's pace. Anything else waits for the transform. */
-function consumerOf({ flow }: Transfer, source: () => Transfer, isKept: boolean): Consumer {
+function consumerOf({ flow }: Transfer, source: () => Transfer, isKept: () => boolean): Consumer {
+  const windowEnd = (): number => flow.consumer.windowEnd() && (isKept() ? Infinity : source().body.taken + WINDOW);
   return {
     // An abandoned source must not wait: its next write fails, which closes it.
-    hasRoom: () => isKept || source().state === 'omitted' || source().body.unread < AHEAD_OF_TRANSFORM,
-    windowEnd: () => (isKept ? Infinity : flow.consumer.windowEnd() && source().body.taken + WINDOW),
+    hasRoom: () =>
+      source().state === 'omitted' || (isKept() ? windowEnd() > 0 : source().body.unread < AHEAD_OF_TRANSFORM),
+    windowEnd,
     isStarved: () => flow.blocksFront,
     changed: ignore,
   };
@@ -102,7 +105,7 @@ async function pipe(
   output: Transfer,
   context: LoaderContext,
   failed: Promise<never>,
-  isKept: boolean,
+  isKept: () => boolean,
 ): Promise<void> {
   const { label: entry } = output;
   const { signal } = context;
@@ -120,7 +123,7 @@ async function pipe(
 
   async function feed(): Promise<void> {
     // Taking bytes whose segment is still filling would have it stored early, and small.
-    for await (const bytes of partsOf(source, context, isKept ? SEGMENT : 1)) {
+    for await (const bytes of partsOf(source, context, () => (isKept() ? SEGMENT : 1))) {
       if (isOver) return;
       await writer.write(bytes as Bytes).catch(explain);
       await discarded((bytes as Bytes).length);

@@ -35,6 +35,9 @@ export const keepsDiscardedBlobs = isChromium;
 /** For some seconds after its start, it has room for no more than 500 MiB of Blobs. */
 export const startsWithLittleBlobRoom = isChromium;
 
+/** Against fingerprinting, its estimate leaves some whole gibibytes free, whatever the real quota is. */
+export const inventsQuota = (free: number): boolean => isChromium() && free % 2 ** 30 === 0;
+
 /** It can be wrong, as behind some VPNs. */
 export const claimsOffline = (): boolean => globalThis.navigator?.onLine === false;
 

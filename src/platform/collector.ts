@@ -46,6 +46,15 @@ export async function discarded(bytes: number): Promise<void> {
   });
 }
 
+/** A stored Blob holds its room in the quota until it is collected, in every browser. */
+export function collectGarbage(): void {
+  try {
+    new ArrayBuffer(MOST_BALLAST);
+  } catch {
+    // As above.
+  }
+}
+
 /** Chromium puts off working out how much room Blobs may have, until it has to make one of a stream. */
 export async function raiseBlobLimits(): Promise<void> {
   if (startsWithLittleBlobRoom()) await new Response(new ReadableStream({ start: (stream) => stream.close() })).blob();

@@ -76,8 +76,9 @@ export class Body {
     const { parts } = stretch;
     const { keep, keepStored = 0 } = this.#settings;
     const isKept = stretch === this.#first && !isSpan(parts.at(-1)) && this.held + bytes.length <= keep;
-    if (!isKept || (this.file && this.size + bytes.length > keepStored)) return this.#store(bytes, offset, stretch);
-    if (this.file) await this.#store(bytes, offset);
+    const isResumable = this.file && this.#spool.ledger.keeps;
+    if (!isKept || (isResumable && this.size + bytes.length > keepStored)) return this.#store(bytes, offset, stretch);
+    if (isResumable) await this.#store(bytes, offset);
     this.#keepTail(stretch, bytes);
     parts.push(owned ? bytes : bytes.slice());
     this.held += bytes.length;
@@ -92,7 +93,7 @@ export class Body {
       while (done < bytes.length && !this.#spool.full) {
         let span = parts.at(-1);
         if (!isSpan(span) || !span.chunks) {
-          span = { chunks: [], length: 0, file: this.file, offset: offset + done, isCopy: !stretch };
+          span = { chunks: [], length: 0, file: this.file, offset: offset + done, isUnwanted: !stretch };
           parts.push(span);
         }
         const added = bytes.subarray(done, done + this.#spool.append(span, bytes.subarray(done)));
@@ -106,9 +107,9 @@ export class Body {
   }
 
   /** Adds bytes that are already stored, by reference. */
-  link(blob: Blob, offset = this.end): void {
+  link(blob: Blob, offset = this.end, release?: () => void): void {
     const stretch = this.#stretchTo(offset);
-    stretch.parts.push({ blob, length: blob.size });
+    stretch.parts.push({ blob, length: blob.size, release });
     stretch.tail = new Uint8Array();
     this.#grow(stretch, blob.size);
   }
@@ -117,16 +118,27 @@ export class Body {
   dropAhead(): void {
     for (const { start, end, parts } of this.#stretches.splice(1)) {
       this.size -= end - start;
-      for (const part of parts) {
-        if (isSpan(part)) part.release?.();
-        else this.held -= part.length;
-      }
+      this.#letGo(parts);
+    }
+  }
+
+  /** None of its bytes will be read any more. */
+  discard(): void {
+    this.release();
+    for (const { parts } of this.#stretches) this.#letGo(parts.splice(0));
+  }
+
+  #letGo(parts: Stretch['parts']): void {
+    for (const part of parts) {
+      if (!isSpan(part)) this.held -= part.length;
+      else if (part.blob) part.release?.();
+      else part.isUnwanted = true;
     }
   }
 
   /** Records that the stored bytes are the whole file, or with `undefined` that they are worthless. */
   conclude(size: number | undefined): void {
-    if (!this.file) return;
+    if (!this.file || !this.#spool.ledger.keeps) return;
     this.#spool.add({
       length: 0,
       offset: this.size,

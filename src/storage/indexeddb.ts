@@ -28,8 +28,10 @@ function cutUp(chunks: Bytes[]): SegmentRecord[] {
 }
 
 /** Made out here: a closure beside the records would keep their Blobs in memory for as long as it lives. */
-const releaserOf = (keys: IDBKeyRange) => (): unknown =>
-  withDatabase((database) => database.delete('segments', keys)).catch(ignore);
+export const releaserOf = (job: JobRecord, keys: IDBKeyRange, bytes: number) => (): unknown => {
+  job.bytes -= bytes;
+  return withDatabase((database) => database.delete('segments', keys)).catch(ignore);
+};
 
 export const newJob = (): JobRecord => ({
   id: crypto.getRandomValues(new Uint32Array(4)).join('-'),
@@ -58,14 +60,15 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, sequenc
       const puts = records.map(async (record, index) =>
         transaction.objectStore('segments').put(record, [id, first + index]),
       );
-      await Promise.all([...puts, transaction.done]);
+      // A request only says that it was aborted. The transaction says why.
+      await Promise.all([...puts, transaction.done]).catch((error) => Promise.reject(transaction.error ?? error));
       job.bytes += bytes;
       // Only a Blob that is read after the commit refers to the disk, and lets the one in memory go.
       const stored = await database.getAll('segments', keys);
       if (stored.length < records.length) throw new Error('The record is gone.');
       const blobs = stored.map(({ blob }) => blob);
       // Chromium may hang on a Blob that was derived from a stored one before the site's data was cleared.
-      return { blob: blobs.length > 1 ? new Blob(blobs) : (blobs[0] as Blob), release: releaserOf(keys) };
+      return { blob: blobs.length > 1 ? new Blob(blobs) : (blobs[0] as Blob), release: releaserOf(job, keys, bytes) };
     });
   }
 

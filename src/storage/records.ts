@@ -76,7 +76,18 @@ export interface FileRecord {
 export interface Kept {
   file: FileRecord;
   /** In the file's order. Each is a stretch of a segment, and belongs at `offset`. There may be gaps between them. */
-  parts: { segment: SegmentRecord; start: number; end: number; offset: number }[];
+  parts: KeptPart[];
+}
+
+export interface KeptPart {
+  segment: SegmentRecord;
+  start: number;
+  end: number;
+  offset: number;
+  /** Deletes the whole segment. */
+  free?(): unknown;
+  /** Says that this part will not be read again. */
+  release?(): void;
 }
 
 export const resumableBytes = (spans: SpanRecord[]): number =>

@@ -3,10 +3,10 @@ import { now, sleep } from '../platform/waiting.js';
 import { type Database, segmentsOf, withDatabase } from './database.js';
 import { persistently, storageError } from './failures.js';
 import { loadOpfs } from './files.js';
-import { newJob, openRecords } from './indexeddb.js';
+import { newJob, openRecords, releaserOf } from './indexeddb.js';
 import { lock, type Unlock } from './locks.js';
 import { isReadable, replay } from './log.js';
-import { type JobRecord, resumableBytes, type SegmentRecord } from './records.js';
+import { type JobRecord, type KeptPart, resumableBytes, type SegmentRecord } from './records.js';
 import type { Records, Store } from './store.js';
 
 /** A tab that has just been reloaded or closed may hold its locks for a moment longer. */
@@ -30,8 +30,8 @@ export async function claim(resumeKey: string): Promise<{ job: JobRecord; unlock
 export async function openResumable(resumeKey: string): Promise<Records> {
   const { job, unlock } = await claim(resumeKey);
   try {
-    const { kept, bytes, sequence } = await persistently(() => withDatabase((database) => recall(database, job)));
-    const store = await openRecords({ ...job, bytes }, undefined, sequence);
+    const { kept, sequence } = await persistently(() => withDatabase((database) => recall(database, job)));
+    const store = await openRecords(job, undefined, sequence);
     return { ...store, kept, close: (ending) => store.close(ending).finally(unlock) };
   } catch (cause) {
     await unlock();
@@ -39,11 +39,9 @@ export async function openResumable(resumeKey: string): Promise<Records> {
   }
 }
 
-/** Reads a job's segments, and deletes those that are of no more use. */
-async function recall(
-  database: Database,
-  { id, updated }: JobRecord,
-): Promise<Pick<Store, 'kept'> & { bytes: number; sequence: number }> {
+/** Reads a job's segments, counts their bytes, and deletes those that are of no more use. */
+async function recall(database: Database, job: JobRecord): Promise<Pick<Store, 'kept'> & { sequence: number }> {
+  const { id, updated } = job;
   const keys = await database.getAllKeys('segments', segmentsOf(id));
   // One by one: a record that the browser cannot read must not take the others with it.
   const segments: (SegmentRecord | undefined)[] = [];
@@ -58,13 +56,25 @@ async function recall(
     if (file.resource === undefined && (file.mtime ?? Infinity) * 1000 < updated - LONGEST_RUN_MS)
       file.date = file.mtime;
   }
-  const useful = new Set([...kept.values()].flatMap(({ parts }) => parts.map(({ segment }) => segment)));
-  let bytes = 0;
+  const parts = [...kept.values()].flatMap(({ parts }) => parts);
+  const useful = new Map<SegmentRecord, KeptPart['free']>(parts.map(({ segment }) => [segment, undefined]));
+  job.bytes = 0;
   for (const [index, key] of keys.entries()) {
     const segment = segments[index];
-    if (segment && useful.has(segment)) bytes += resumableBytes(segment.spans);
+    if (segment && useful.has(segment)) {
+      const bytes = resumableBytes(segment.spans);
+      job.bytes += bytes;
+      useful.set(segment, freerOf(releaserOf(job, IDBKeyRange.only(key), bytes), id, segment.inFile?.name));
+    }
     // One that cannot be read today may be readable tomorrow.
     else if (segment) await database.delete('segments', key).catch(ignore);
   }
-  return { kept, bytes, sequence: (keys.at(-1)?.[1] ?? -1) + 1 };
+  for (const part of parts) part.free = useful.get(part.segment);
+  return { kept, sequence: (keys.at(-1)?.[1] ?? -1) + 1 };
 }
+
+/** Deletes a segment's record, and its file if it has one. */
+const freerOf = (deleteRecord: () => unknown, id: string, fileName: string | undefined) => async (): Promise<void> => {
+  await deleteRecord();
+  if (fileName) await (await loadOpfs()).removeSegment(id, fileName);
+};

@@ -1,14 +1,14 @@
 import type { Bytes } from '../platform/bytes.js';
 import { ignore, TarhaulError } from '../platform/errors.js';
-import { sleep, Waiting } from '../platform/waiting.js';
+import { Waiting } from '../platform/waiting.js';
 import { storageError } from './failures.js';
+import { Ledger } from './ledger.js';
 import type { FileRecord, SpanRecord } from './records.js';
+import { putSomehow } from './refusals.js';
 import { type Ending, SEGMENT, type Store, type Stored } from './store.js';
 
 /** On a slow network, how long bytes wait in memory for their segment to fill. */
 const FLUSH_MS = 1000;
-/** How often a write is tried again while Chromium is out of Blob memory. */
-const REWRITES = 6;
 
 /** A run of one body's bytes within one segment. */
 export interface Span {
@@ -18,8 +18,8 @@ export interface Span {
   /** For a resumable download: which one, and where in it. */
   file?: FileRecord;
   offset?: number;
-  /** Its body has the bytes in memory too, and needs no Blob of them. */
-  isCopy?: boolean;
+  /** Nothing will read it: its body has the bytes in memory too, or has been dropped. */
+  isUnwanted?: boolean;
   /** The bytes, once they are stored. */
   blob?: Blob;
   /** Once they are stored: says that they will not be read again. */
@@ -33,6 +33,7 @@ export interface Span {
 export class Spool {
   /** For the end of a write. */
   readonly waiting: Waiting;
+  readonly ledger: Ledger;
   readonly #open: () => Promise<Store>;
   readonly #fail: (error: unknown) => void;
   #store: Promise<Store> | undefined;
@@ -46,8 +47,12 @@ export class Spool {
   #closed = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  /** @param fail Ends the job. A failed write concerns every body in the segment. */
-  constructor(open: () => Promise<Store>, signal: AbortSignal, fail: (error: unknown) => void) {
+  /**
+   * @param fail Ends the job. A failed write concerns every body in the segment.
+   * @param ledger One for all of a job's spools, since they share the quota.
+   */
+  constructor(open: () => Promise<Store>, signal: AbortSignal, fail: (error: unknown) => void, ledger = new Ledger()) {
+    this.ledger = ledger;
     this.#open = open;
     this.waiting = new Waiting(signal);
     this.#fail = fail;
@@ -56,8 +61,14 @@ export class Spool {
   /** Opens the store on first use. */
   store(): Promise<Store> {
     // One that opened after the end would hold its locks for good.
-    this.#store ??= this.#closed ? Promise.reject(this.waiting.signal.reason) : this.#open();
+    this.#store ??= this.#closed ? Promise.reject(this.waiting.signal.reason) : this.#adopt();
     return this.#store;
+  }
+
+  async #adopt(): Promise<Store> {
+    const store = await this.#open();
+    if (store.kept) this.ledger.adopt(store.kept);
+    return store;
   }
 
   /** Whether the next bytes have to wait for a write to end. */
@@ -100,13 +111,11 @@ export class Spool {
     this.#timer = undefined;
     this.#spans = [];
     this.#used = 0;
-    this.#writing = this.#write(
-      chunks,
-      spans.map(({ length, file, offset }) => ({ length, file: file && { ...file }, offset })),
-    ).then(
+    const records = spans.map(({ length, file, offset }) => ({ length, file: file && { ...file }, offset }));
+    this.#writing = this.#write(chunks, records).then(
       (stored) => {
-        handOut(stored, spans);
-        this.#spare = stored.buffer ?? buffer;
+        this.#handOut(stored, spans);
+        this.#spare = chunks[0] ? new Uint8Array(chunks[0].buffer) : buffer;
         this.#writing = undefined;
         if (this.#due) this.flush();
         this.waiting.changed();
@@ -118,13 +127,20 @@ export class Spool {
   async #write(chunks: Bytes[], spans: SpanRecord[]): Promise<Stored> {
     const store = await this.store();
     this.#size = store.segmentSize ?? SEGMENT;
-    for (let attempt = 0; ; attempt++) {
-      try {
-        return await store.put(chunks, spans);
-      } catch (error) {
-        if (attempt === REWRITES || !/InvalidBlob/.test(`${error}`)) throw error;
-        await sleep(50 * 2 ** attempt, this.waiting.signal);
-      }
+    return putSomehow(store, chunks, spans, this.ledger, this.waiting.signal);
+  }
+
+  /** Gives each span its bytes. */
+  #handOut({ blob, release: free }: Stored, spans: Span[]): void {
+    const isWanted = ({ length, isUnwanted }: Span): boolean => length > 0 && !isUnwanted;
+    const isForResume = spans.some(({ file }) => file);
+    const release = this.ledger.lend(spans.filter(isWanted).length, free, isForResume);
+    let offset = 0;
+    for (const span of spans) {
+      // Each Blob costs the browser some kilobytes, and a message.
+      if (isWanted(span))
+        Object.assign(span, { release, blob: spans.length > 1 ? blob.slice(offset, offset + span.length) : blob });
+      offset += span.length;
     }
   }
 
@@ -139,20 +155,7 @@ export class Spool {
     clearTimeout(this.#timer);
     await this.#writing;
     this.#buffer = this.#spare = undefined;
-    await this.#store?.then((store) => store.close(ending)).catch(ignore);
-  }
-}
-
-/** Gives each span its bytes. The segment goes once all have been released, which one that a resume needs never is. */
-function handOut({ blob, release }: Stored, spans: Span[]): void {
-  let needed = spans.length;
-  let offset = 0;
-  for (const span of spans) {
-    // Each Blob costs the browser some kilobytes, and a message.
-    if (span.length && !span.isCopy) span.blob = spans.length > 1 ? blob.slice(offset, offset + span.length) : blob;
-    offset += span.length;
-    span.release = () => {
-      if (!span.file && !--needed) release?.();
-    };
+    const isLost = ending === 'keep' && this.ledger.isPassage && !this.ledger.keeps;
+    await this.#store?.then((store) => store.close(isLost ? 'drop' : ending)).catch(ignore);
   }
 }

@@ -25,8 +25,6 @@ export interface Stored {
   blob: Blob;
   /** Frees the bytes. The Blob must not be read after that. */
   release?(): unknown;
-  /** Where the store has transferred the chunks' buffer: that buffer again. */
-  buffer?: Bytes;
 }
 
 /** Keeps one job's segments. */
@@ -34,7 +32,7 @@ export interface Store {
   readonly kind: StoreKind;
   /** The size of its segments, where that is not `SEGMENT`. */
   readonly segmentSize?: number;
-  /** @param chunks Views of one buffer, in the order of `spans`. */
+  /** @param chunks Views of one buffer, in the order of `spans`. A store that transfers it puts new views in their place. */
   put(chunks: Bytes[], spans: SpanRecord[]): Promise<Stored>;
   close(ending: Ending): Promise<void>;
   /** Where the job can be resumed: what earlier runs have stored of each download. */

@@ -13,7 +13,7 @@ import { freshnessOf } from './freshness.js';
 /** What an earlier run has stored of one download. */
 export interface Restored {
   file: FileRecord;
-  parts: { blob: Blob; offset: number }[];
+  parts: { blob: Blob; offset: number; release?: () => void }[];
   /** It was found by its path alone, so its name may be another file's. */
   isBorrowed: boolean;
 }
@@ -81,7 +81,7 @@ export class Journal {
     this.#files.delete(id);
     const parts = kept.parts
       .filter(({ start, end }) => end > start)
-      .map(({ segment, start, end, offset }) => ({ blob: segment.blob.slice(start, end), offset }));
+      .map(({ segment, start, end, offset, release }) => ({ blob: segment.blob.slice(start, end), offset, release }));
     const last = parts.at(-1);
     const reached = last ? last.offset + last.blob.size : 0;
     if (item.size !== undefined && (reached > item.size || (kept.file.size ?? item.size) !== item.size))

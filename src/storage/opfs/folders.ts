@@ -20,15 +20,21 @@ const fileIn = async (folder: FileSystemDirectoryHandle, name: string): Promise<
 /** The segment that a file holds, or `undefined` where that is lost. */
 export async function readSegment(
   id: string,
-  { name, spans }: NonNullable<SegmentRecord['inFile']>,
+  inFile: NonNullable<SegmentRecord['inFile']>,
 ): Promise<SegmentRecord | undefined> {
   try {
     const folder = await folderOf(id);
-    return { blob: await persistently(() => fileIn(folder, name)), spans };
+    return { blob: await persistently(() => fileIn(folder, inFile.name)), spans: inFile.spans, inFile };
   } catch {
     return undefined;
   }
 }
+
+/** Never fails: what is left goes with its folder. */
+export const removeSegment = (id: string, name: string): Promise<void> =>
+  folderOf(id)
+    .then((folder) => folder.removeEntry(name))
+    .catch(ignore);
 
 /** Listed in full first, since a removal may disturb a listing. */
 async function namesIn(folder: FileSystemDirectoryHandle): Promise<string[]> {

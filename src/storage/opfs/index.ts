@@ -1,2 +1,2 @@
-export { readSegment, removeOrphans } from './folders.js';
+export { readSegment, removeOrphans, removeSegment } from './folders.js';
 export { openFiles } from './store.js';

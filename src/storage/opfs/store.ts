@@ -33,22 +33,33 @@ function fileStore(records: Records, folder: FileSystemDirectoryHandle, writer: 
   const { id, resumeKey } = records.job;
   const removals = new Set<Promise<unknown>>();
 
+  function remove(name: string): void {
+    const removal: Promise<unknown> = folder
+      .removeEntry(name)
+      .catch(ignore)
+      .then(() => removals.delete(removal));
+    removals.add(removal);
+  }
+
+  /** Made out here: a closure beside the chunks would keep them in memory for as long as it lives. */
+  const releaserOf = (name: string, record: Stored | undefined) => (): void => {
+    record?.release?.();
+    remove(name);
+  };
+
   /** One new file for each segment: a File becomes unreadable once its file changes. */
   async function put(chunks: Bytes[], spans: SpanRecord[]): Promise<Stored> {
     const name = crypto.randomUUID();
-    const { blob, buffer } = await writer.write({ path: [FOLDER, id], name, chunks, durable: !!resumeKey });
-    // After the file, so that no record names bytes that are not there.
-    const pointer = { blob: new Blob(), spans: [], inFile: { name, spans } };
-    const record = resumeKey ? await records.add([pointer], resumableBytes(spans)) : undefined;
-    const release = (): void => {
-      record?.release?.();
-      const removal: Promise<unknown> = folder
-        .removeEntry(name)
-        .catch(ignore)
-        .then(() => removals.delete(removal));
-      removals.add(removal);
-    };
-    return { blob, release, buffer };
+    try {
+      const blob = await writer.write({ path: [FOLDER, id], name, chunks, durable: !!resumeKey });
+      // After the file, so that no record names bytes that are not there.
+      const pointer = { blob: new Blob(), spans: [], inFile: { name, spans } };
+      const record = resumeKey ? await records.add([pointer], resumableBytes(spans)) : undefined;
+      return { blob, release: releaserOf(name, record) };
+    } catch (error) {
+      remove(name);
+      throw error;
+    }
   }
 
   return {

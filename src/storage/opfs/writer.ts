@@ -1,4 +1,3 @@
-import type { Stored } from '../store.js';
 import type { Answer, Task } from './messages.js';
 import { workerSource } from './worker-source.js';
 
@@ -10,9 +9,10 @@ export class Writer {
   #worker: Worker | undefined;
   #failure: Error | undefined;
 
-  /** Resolves with the file, once it is closed, and the chunks' buffer. */
-  async write(task: Task): Promise<Stored> {
+  /** Resolves with the file, once it is closed, and gives the task its chunks back. */
+  async write(task: Task): Promise<File> {
     if (this.#failure) throw this.#failure;
+    const places = task.chunks.map(({ byteOffset, length }) => ({ byteOffset, length }));
     const worker = this.#start();
     const { buffer, file, error } = await new Promise<Answer>((resolve, reject) => {
       worker.onmessage = ({ data }: MessageEvent<Answer>) => resolve(data);
@@ -24,8 +24,11 @@ export class Writer {
       };
       worker.postMessage(task, task.chunks[0] ? [task.chunks[0].buffer] : []);
     });
+    for (const [index, { byteOffset, length }] of places.entries()) {
+      task.chunks[index] = new Uint8Array(buffer as ArrayBuffer, byteOffset, length);
+    }
     if (error) throw new DOMException(error.message, error.name);
-    return { blob: file as File, buffer: buffer && new Uint8Array(buffer) };
+    return file as File;
   }
 
   close(): void {

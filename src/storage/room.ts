@@ -1,0 +1,46 @@
+// The origin's quota: how much there is, and when some will come free.
+
+import { inventsQuota } from '../platform/browser-faults.js';
+import { MiB } from '../platform/bytes.js';
+import { collectGarbage } from '../platform/collector.js';
+import { now, sleep } from '../platform/waiting.js';
+
+/** How long a browser may hold a Blob that the page has let go: to ask its user, and then to copy it to a slow disk. */
+const HELD_MS = 60_000;
+const SLOWEST_DISK = (10 * MiB) / 1000;
+const LOOK_MS = 250;
+
+/** Until then, room may come free. All of a page's jobs share its quota. */
+let due = 0;
+
+/** Says that this many stored bytes will go once the browser is done with their Blobs. */
+export function expectRoom(bytes: number): void {
+  due = Math.max(due, now() + HELD_MS + bytes / SLOWEST_DISK);
+}
+
+/** Resolves with whether a write that the quota has refused is worth another try. */
+export async function waitForRoom(signal: AbortSignal): Promise<boolean> {
+  if (now() > due) return false;
+  collectGarbage();
+  await sleep(LOOK_MS, signal);
+  return true;
+}
+
+export const isQuotaError = (error: unknown): boolean => (error as Error | undefined)?.name === 'QuotaExceededError';
+
+export interface Estimate {
+  quota: number;
+  usage: number;
+  /** No more than `quota` can be stored. Less may be. */
+  isLimit: boolean;
+}
+
+/** Gives `undefined` where the browser does not say, as on plain http. */
+export async function estimateRoom(): Promise<Estimate | undefined> {
+  try {
+    const { quota, usage = 0 } = await navigator.storage.estimate();
+    return quota ? { quota, usage, isLimit: !inventsQuota(quota - usage) } : undefined;
+  } catch {
+    return undefined;
+  }
+}
