@@ -7,6 +7,7 @@ import { isBytes } from '../platform/bytes.js';
 import { discarded } from '../platform/collector.js';
 import { type JobContext, loaderFor, openManifest } from './context.js';
 import { toEntries } from './entries.js';
+import { Fit } from './fit.js';
 import { headerMaker } from './headers.js';
 import { loadEntry, newTransfer } from './loader.js';
 import { Queue } from './queue.js';
@@ -20,16 +21,19 @@ export async function* makeArchive(job: JobContext, writer: ArchiveWriter, wante
   const makeHeader = headerMaker(options, writer, report);
   const manifest = await openManifest(options, network.signal);
   const loader = loaderFor(job, await job.openDownloads(), { ...needs, ...writer.needs }, manifest);
+  if (!needs.early && !writer.compresses) loader.fit = new Fit(loader.spool, fail, false);
   const queue = new Queue({
     needs,
     network,
     fail,
     listed(item) {
       meter.announce(item.size);
+      loader.fit?.note(item, item.size);
       loader.journal?.identify(item.source ?? item);
     },
     allListed() {
       meter.listed = true;
+      return loader.fit?.checked;
     },
     create: (item, consumer) => newTransfer(item, consumer, loader),
     start: (transfer) => loadEntry(transfer, loader),

@@ -33,6 +33,7 @@ export async function loadEntry(transfer: Transfer, context: LoaderContext): Pro
     const isOwnFault = error instanceof TarhaulError && error.code !== 'storage' && !signal.aborted;
     if (!isOwnFault || options.onError !== 'skip' || transfer.flow.passedOn) throw error;
     context.countResumed(-(transfer.source ?? transfer).resumed);
+    context.fit?.note(transfer.item, 0);
     await transfer.restart();
     transfer.state = 'omitted';
     transfer.error = error;

@@ -25,8 +25,8 @@ export interface QueueContext {
   network: Pick<Network, 'signal' | 'loading' | 'allowsEntry' | 'concurrency'>;
   /** Called for every item, in input order, as soon as it is known. */
   listed(item: Item): void;
-  /** Called once the inputs have ended. */
-  allListed(): void;
+  /** Called once the inputs have ended. What has not started waits for it. */
+  allListed(): Promise<void> | undefined;
   create(item: Item, consumer: Consumer): Transfer;
   /** Rejects with whatever ends the job. */
   start(transfer: Transfer): Promise<void>;
@@ -104,7 +104,7 @@ export class Queue {
         const isBeingRead = (): boolean => !!(item.source ?? item).stream && transfer.state === 'loading';
         await waiting.until(() => !isBeingRead() && this.#mayStart(), true);
       }
-      allListed();
+      await allListed();
       while (unstarted.size) {
         await waiting.until(() => this.#claim(), true);
         startNext();

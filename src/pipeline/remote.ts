@@ -16,6 +16,7 @@ import { type Bytes, MiB } from '../platform/bytes.js';
 import { now } from '../platform/waiting.js';
 import type { Body } from '../storage/body.js';
 import type { Content } from './content.js';
+import type { Fit } from './fit.js';
 import type { Transfer } from './transfer.js';
 
 /** In bytes a millisecond, and more than a gigabit link brings. There a checksum would nearly halve a stream's speed. */
@@ -25,6 +26,8 @@ export interface RemoteContext {
   options: CollectOptions;
   network: Network;
   journal: Journal | undefined;
+  /** Where all of the content must find room in storage. */
+  fit?: Fit | undefined;
   /** Whether the writer needs every entry's CRC-32. */
   checksums: boolean;
   /** Counts bytes that came from an earlier run, or with a negative number takes them back. */
@@ -199,6 +202,7 @@ export class RemoteSource implements Store, Description, Reader {
     transfer.mtime = item.mtime ?? mtime;
     const expected = transfer.size ?? transfer.hint;
     if (expected !== undefined) this.#context.network.concurrency.noteSize(expected);
+    if (transfer.state === 'loading') this.#context.fit?.note(item, expected);
     this.#uncountResumed();
     return transfer.renew(isToCome && !item.integrity);
   }

@@ -47,6 +47,7 @@ async function transformOnce(output: Transfer, outer: LoaderContext, fill: Fill)
     checksums: false,
     noSizes: true,
     newSum: undefined,
+    fit: undefined,
   };
   const source: Transfer = new Transfer(
     item,

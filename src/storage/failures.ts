@@ -5,9 +5,12 @@ import { readSlice } from '../platform/chunks.js';
 import { TarhaulError } from '../platform/errors.js';
 import { sleep } from '../platform/waiting.js';
 
+const NEED_NO_QUOTA = 'the save picker, StreamSaver (streamSaverUrl), saveFolder() and stream() need no quota.';
+export const WAYS_OUT = `Pass partSize to save(). Or else: ${NEED_NO_QUOTA}`;
+export const WAYS_OUT_FOR_A_FILE = `partSize cuts no file in two, but ${NEED_NO_QUOTA}`;
+
 export function storageError(cause: unknown, entry?: string): TarhaulError {
-  const message =
-    'the browser ran out of storage or lost stored bytes. Free space, leave private mode, or use save() with known sizes.';
+  const message = `the browser ran out of storage or lost stored bytes. Free space, or leave private mode. ${WAYS_OUT}`;
   return new TarhaulError('storage', message, { cause, entry });
 }
 
