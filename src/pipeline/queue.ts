@@ -1,10 +1,10 @@
 import type { Network } from '../download/scheduler/network.js';
 import type { Collection } from '../inputs/collect.js';
-import { release } from '../inputs/collect.js';
 import type { Item } from '../inputs/item.js';
 import { MiB } from '../platform/bytes.js';
-import { breathe, now, Waiting } from '../platform/waiting.js';
+import { now, Waiting } from '../platform/waiting.js';
 import { Backlog } from './backlog.js';
+import { feed, type Listener } from './feed.js';
 import type { Consumer } from './flow.js';
 import { AHEAD, type Transfer, WINDOW } from './transfer.js';
 import type { Needs } from './types.js';
@@ -20,13 +20,9 @@ const FRONT_BYTES = 2 * MiB;
 /** After this long without a byte for the front entry, the others may be what holds it up. */
 const STARVED_MS = 1000;
 
-export interface QueueContext {
+export interface QueueContext extends Listener {
   needs: Needs;
   network: Pick<Network, 'signal' | 'loading' | 'allowsEntry' | 'concurrency'>;
-  /** Called for every item, in input order, as soon as it is known. */
-  listed(item: Item): void;
-  /** Called once the inputs have ended. What has not started waits for it. */
-  allListed(): Promise<void> | undefined;
   create(item: Item, consumer: Consumer): Transfer;
   /** Rejects with whatever ends the job. */
   start(transfer: Transfer): Promise<void>;
@@ -77,57 +73,24 @@ export class Queue {
     this.#waiting.changed();
   }
 
-  async #feed({ items, lazy }: Collection): Promise<void> {
-    const { listed, allListed } = this.#context;
+  async #feed(collection: Collection): Promise<void> {
     const waiting = this.#waiting;
-    // An item is taken out as it starts, so that it can be freed.
-    const unstarted = new Set<Item>();
-    const rest = unstarted.values();
-    const startNext = (): Transfer => {
-      const item = rest.next().value as Item;
-      unstarted.delete(item);
-      return this.#start(item);
-    };
-    let onlyFiles = true;
-    try {
-      for await (const item of items) {
-        unstarted.add(item);
-        waiting.signal.throwIfAborted();
-        listed(item);
-        onlyFiles &&= !!(item.blob ?? item.bytes);
-        // No request goes out before a plain list has been checked to its end, but files may be read meanwhile.
-        while (!lazy && onlyFiles && unstarted.size && this.#claim()) startNext();
-        if (!lazy) continue;
-        await waiting.until(() => this.#claim(), true);
-        const transfer = startNext();
-        // A stream may be a window on its iterator's own source, as an archive's entries are: it must be read first.
-        const isBeingRead = (): boolean => !!(item.source ?? item).stream && transfer.state === 'loading';
-        await waiting.until(() => !isBeingRead() && this.#mayStart(), true);
-      }
-      await allListed();
-      while (unstarted.size) {
-        await waiting.until(() => this.#claim(), true);
-        startNext();
-        await breathe();
-      }
-    } finally {
-      unstarted.forEach(release);
-    }
+    await feed(collection, {
+      ...this.#context,
+      waiting,
+      hasRoom: () => this.#hasRoomForEntry(),
+      start: (item) => this.#start(item),
+    });
     this.#exhausted = true;
     waiting.changed();
   }
 
-  #mayStart(): boolean {
+  #hasRoomForEntry(): boolean {
     const { needs, network } = this.#context;
     const { owed, held } = this.#backlog;
     const mostOwed = network.concurrency.isNetworkBound(now()) ? OWED_TO_FAST_READER : OWED_BYTES;
     const hasRoom = needs.content === 'bytes' ? owed < mostOwed : held < OWED_BYTES;
-    return hasRoom && this.#transfers.length < AHEAD_ENTRIES && network.allowsEntry;
-  }
-
-  /** Takes a place for the next entry, if there is one. */
-  #claim(): boolean {
-    return this.#mayStart() && ++this.#context.network.loading > 0;
+    return hasRoom && this.#transfers.length < AHEAD_ENTRIES;
   }
 
   #start(item: Item): Transfer {
