@@ -25,6 +25,8 @@ export interface ArchiveWriter {
     /** It does not state sizes, so an entry may come before its own is known. */
     readonly noSizes?: boolean;
   };
+  /** Where it compresses or encrypts: the writer that does neither. */
+  readonly plain?: ArchiveWriter | undefined;
   /** The archive may be smaller than its content. */
   readonly compresses?: boolean;
   /** The types of entry that it can hold. All of them, if this is missing. */

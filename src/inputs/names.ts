@@ -16,18 +16,26 @@ function splitExtension(segment: string): [string, string] {
   return [segment.slice(0, segment.length - extension.length), extension];
 }
 
+/** Puts `mark` in front of the extension. */
+export function numbered(segment: string, mark: string): string {
+  const [stem, extension] = splitExtension(segment);
+  return stem + mark + extension;
+}
+
+/** Cuts a segment down to this many bytes, and keeps its extension. */
+export function shortened(segment: string, most: number): string {
+  const [, extension] = splitExtension(segment);
+  const { read } = new TextEncoder().encodeInto(segment, new Uint8Array(most - utf8(extension).length));
+  return segment.slice(0, read) + (extension || '_');
+}
+
 /** A segment that Windows and macOS can hold. */
 function portable(segment: string): string {
-  let safe = segment
+  const safe = segment
     .replace(/[<>:"|?*\p{Cc}]|[. ]$/gu, '_')
     .replace(/^(con|prn|aux|nul|(com|lpt)[\d¹²³])(?= *(\.|$))/i, '$&_');
   // 255 bytes at most, with room left for a " (n)".
-  if (utf8(safe).length > 255) {
-    const [, extension] = splitExtension(safe);
-    const { read } = new TextEncoder().encodeInto(safe, new Uint8Array(240 - utf8(extension).length));
-    safe = safe.slice(0, read) + (extension || '_');
-  }
-  return safe;
+  return utf8(safe).length > 255 ? shortened(safe, 240) : safe;
 }
 
 interface Folder {
@@ -77,10 +85,7 @@ export class Names {
     const first = keyOf(segment);
     let name = segment;
     let count = this.#taken.get(first) ?? 0;
-    while (this.#taken.has(keyOf(name))) {
-      const [stem, extension] = splitExtension(segment);
-      name = `${stem} (${++count})${extension}`;
-    }
+    while (this.#taken.has(keyOf(name))) name = numbered(segment, ` (${++count})`);
     this.#taken.set(keyOf(name), 0).set(first, count);
     return name;
   }

@@ -91,8 +91,11 @@ export function download(input: Input | Blob, options: DownloadOptions = {}): Do
     });
 
   return Object.assign(job, {
-    save: (fileName?: string, saveOptions?: SaveOptions) =>
-      fileName === undefined ? saveUnnamed(saveOptions) : saveNamed(fileName, saveOptions),
+    save(fileName?: string, given?: SaveOptions) {
+      // No file is cut in two.
+      const saveOptions = { ...given, partSize: undefined };
+      return fileName === undefined ? saveUnnamed(saveOptions) : saveNamed(fileName, saveOptions);
+    },
   });
 }
 

@@ -34,6 +34,7 @@ export class Run {
   readonly #inputs: unknown;
   readonly #options: BundleOptions;
   readonly #makeWriter: (fileName?: string) => ArchiveWriter;
+  #job: JobContext | undefined;
   #downloads: Promise<Downloads> | undefined;
   /** Until its store is open, a job with a key is taken to be resumable. */
   #isKept: boolean;
@@ -114,11 +115,12 @@ export class Run {
 
   #archive(fileName?: string): Archive {
     const writer = this.#makeWriter(fileName);
-    const context: JobContext = {
+    const job: JobContext = {
       inputs: this.#inputs,
       options: this.#options,
       network: this.#network,
       scratch: this.#scratch,
+      storage: this.#options.storage,
       meter: this.#meter,
       report: this.report,
       openDownloads: () => this.#openDownloads(),
@@ -126,12 +128,15 @@ export class Run {
       follow: (signal) => this.#follow(signal),
       fail: this.stop,
     };
+    this.#job = job;
     return {
+      job,
+      writer,
       type: () => writer.type,
       signal: this.#signal,
       spool: this.#scratch,
       openStorage: () => this.#openDownloads().then(({ spool }) => spool.store()),
-      parts: (needs) => makeArchive(context, writer, needs),
+      parts: (needs) => makeArchive(job, writer, needs),
       fail: this.stop,
     };
   }
@@ -176,7 +181,7 @@ export class Run {
   }
 
   async #openStore(resumeKey?: string): Promise<Store> {
-    const store = await openStore(this.#options.storage, resumeKey);
+    const store = await openStore((this.#job ?? this.#options).storage, resumeKey);
     this.report.storage = store.kind;
     return store;
   }

@@ -1,5 +1,7 @@
 // The contract of an output.
 
+import type { ArchiveWriter } from '../formats/format.js';
+import type { JobContext } from '../pipeline/context.js';
 import type { Needs } from '../pipeline/types.js';
 import type { Bytes, Part } from '../platform/bytes.js';
 import type { Spool } from '../storage/spool.js';
@@ -16,6 +18,9 @@ export interface Archive {
   openStorage(): Promise<unknown>;
   /** Starts the pipeline. An output calls this once. */
   parts(needs: Needs): AsyncIterable<Part>;
+  /** For an output that makes several archives or none, in place of `parts`. */
+  readonly job: JobContext;
+  readonly writer: ArchiveWriter;
   /** Ends the job with this reason. */
   fail(reason: unknown): void;
 }

@@ -1,30 +1,55 @@
 // Wires the pipeline: inputs → queue → transfers → entries → writer.
 
 import type { ArchiveWriter } from '../formats/format.js';
-import { collect } from '../inputs/collect.js';
+import { collect, release } from '../inputs/collect.js';
+import type { Item } from '../inputs/item.js';
 import type { Part } from '../platform/bytes.js';
 import { isBytes } from '../platform/bytes.js';
 import { discarded } from '../platform/collector.js';
-import { type JobContext, loaderFor, openManifest } from './context.js';
-import { toEntries } from './entries.js';
+import { type JobContext, type LoaderContext, loaderFor, openManifest } from './context.js';
+import { type Passed, toEntries } from './entries.js';
 import { Fit } from './fit.js';
 import { headerMaker } from './headers.js';
 import { loadEntry, newTransfer } from './loader.js';
-import { Queue } from './queue.js';
+import type { Earlier } from './parts/earlier.js';
+import { type Allowance, Queue } from './queue.js';
 import type { Needs } from './types.js';
 
+/** What changes where the entries go into several archives. */
+export interface InParts {
+  allowance: Allowance;
+  earlier: Earlier;
+}
+
+const needsOf = (writer: ArchiveWriter, wanted: Needs): Needs =>
+  writer.needs.bytes ? { ...wanted, content: 'bytes' } : wanted;
+
 /** The archive, part by part. */
-export async function* makeArchive(job: JobContext, writer: ArchiveWriter, wanted: Needs): AsyncGenerator<Part> {
+export const makeArchive = (job: JobContext, writer: ArchiveWriter, wanted: Needs): AsyncGenerator<Part> =>
+  written(makeEntries(job, writer, wanted), job, writer, wanted);
+
+/** The job's entries, in input order. */
+export async function* makeEntries(
+  job: JobContext,
+  writer: ArchiveWriter,
+  wanted: Needs,
+  { allowance, earlier }: Partial<InParts> = {},
+): AsyncGenerator<Passed> {
   const { options, network, meter, report, fail } = job;
-  const needs: Needs = writer.needs.bytes ? { ...wanted, content: 'bytes' } : wanted;
-  const collection = collect(job.inputs, options);
-  const makeHeader = headerMaker(options, writer, report);
+  const needs = needsOf(writer, wanted);
+  const { items, lazy } = collect(job.inputs, options);
+  const makeHeader = headerMaker(options, writer, report, earlier?.entries);
   const manifest = await openManifest(options, network.signal);
   const loader = loaderFor(job, await job.openDownloads(), { ...needs, ...writer.needs }, manifest);
-  if (!needs.early && !writer.compresses) loader.fit = new Fit(loader.spool, fail, false);
+  if (!needs.early && !writer.compresses) loader.fit = new Fit(loader.spool, fail, !!allowance);
+  for (const entry of earlier?.entries ?? []) {
+    manifest?.add({ ...entry, linkname: '' }, entry.sum);
+    if (entry.unverified) report.unverified.push(entry.name);
+  }
   const queue = new Queue({
     needs,
     network,
+    allowance,
     fail,
     listed(item) {
       meter.announce(item.size);
@@ -38,9 +63,36 @@ export async function* makeArchive(job: JobContext, writer: ArchiveWriter, wante
     create: (item, consumer) => newTransfer(item, consumer, loader),
     start: (transfer) => loadEntry(transfer, loader),
   });
-  const isReproducible = options.mtime !== undefined;
-  const entries = toEntries(queue.inOrder(collection), { needs, report, makeHeader, manifest, isReproducible });
-  for await (const part of writer.write(entries, network.signal)) {
+  const transfers = queue.inOrder({
+    items: earlier && loader.journal ? notAmong(earlier, items, loader) : items,
+    lazy,
+  });
+  yield* toEntries(transfers, { needs, report, makeHeader, manifest, isReproducible: options.mtime !== undefined });
+}
+
+async function* notAmong(earlier: Earlier, items: AsyncIterable<Item>, loader: LoaderContext): AsyncGenerator<Item> {
+  for await (const item of items) {
+    const size = earlier.find(item)?.size;
+    if (size === undefined) yield item;
+    else {
+      // Its namesakes keep their turns.
+      loader.journal?.identify(item.source ?? item);
+      loader.meter.addDone(size);
+      loader.countResumed(size);
+      release(item);
+    }
+  }
+}
+
+/** One archive of these entries. */
+export async function* written(
+  entries: AsyncIterable<Passed>,
+  { network, report, tell }: JobContext,
+  writer: ArchiveWriter,
+  wanted: Needs,
+): AsyncGenerator<Part> {
+  const needs = needsOf(writer, wanted);
+  for await (const part of writer.write(needs.content === 'bytes' ? entries : rechecked(entries), network.signal)) {
     if (!isBytes(part)) yield part;
     else if (part.length) {
       if (needs.content === 'bytes') await discarded(part.length);
@@ -48,5 +100,15 @@ export async function* makeArchive(job: JobContext, writer: ArchiveWriter, wante
     }
   }
   // While the app can still refuse an archive that lacks too much.
-  if (report.skipped.length) job.tell();
+  if (report.skipped.length) tell();
+}
+
+/** Throws at the end if a picked file that was joined by reference has changed. */
+async function* rechecked(entries: AsyncIterable<Passed>): AsyncGenerator<Passed> {
+  const rechecks: (() => Promise<unknown>)[] = [];
+  for await (const entry of entries) {
+    yield entry;
+    if (entry.transfer?.recheck) rechecks.push(entry.transfer.recheck);
+  }
+  await Promise.all(rechecks.map((recheck) => recheck()));
 }

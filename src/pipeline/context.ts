@@ -5,6 +5,7 @@ import type { Network } from '../download/scheduler/network.js';
 import type { ArchiveWriter } from '../formats/format.js';
 import { load } from '../platform/load.js';
 import type { Spool } from '../storage/spool.js';
+import type { StorageChoice } from '../storage/store.js';
 import type { LocalContext } from './copy.js';
 import type { Manifest } from './manifest.js';
 import type { Meter } from './meter.js';
@@ -24,6 +25,8 @@ export interface JobContext {
   options: PipelineOptions;
   network: Network;
   scratch: Spool;
+  /** An output may change it until a store has been opened. */
+  storage: StorageChoice | undefined;
   meter: Meter;
   report: EntryReport;
   openDownloads(): Promise<Downloads>;

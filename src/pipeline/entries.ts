@@ -21,15 +21,14 @@ export interface EntriesContext {
   isReproducible: boolean;
 }
 
+/** An entry on its way to a writer. A manifest's files have no transfer. */
+export type Passed = OutgoingEntry & { transfer?: Transfer };
+
 /** Presents transfers to a writer: each under its final name, with its content in order. */
-export async function* toEntries(
-  transfers: AsyncIterable<Transfer>,
-  context: EntriesContext,
-): AsyncGenerator<OutgoingEntry> {
+export async function* toEntries(transfers: AsyncIterable<Transfer>, context: EntriesContext): AsyncGenerator<Passed> {
   const { report, makeHeader, manifest } = context;
-  const rechecks: (() => Promise<unknown>)[] = [];
   for await (const transfer of transfers) {
-    const { item, label, size = 0, mtime, error, offer, content, recheck, mediaType } = transfer;
+    const { item, label, size = 0, mtime, error, offer, content, mediaType } = transfer;
     if (error) report.skipped.push(skippedOf(item, label, error));
     if (transfer.state === 'omitted') continue;
     const header = makeHeader(item, label, size, mtime, fitName(label, offer, { head: content.head, size }));
@@ -38,13 +37,11 @@ export async function* toEntries(
     const isLate = context.isReproducible && transfer.flow.isEarlyNow && size > SMALL;
     const checksum = (): number | undefined =>
       transfer.state === 'complete' && !(isLate && content.body.taken < size) ? content.checksum : undefined;
-    yield { header, mediaType, content: partsOf(transfer, context), checksum };
+    yield { header, mediaType, content: partsOf(transfer, context), checksum, transfer };
     if (transfer.unverified) report.unverified.push(header.name);
     manifest?.add(header, transfer.sum);
-    if (recheck) rechecks.push(recheck);
     await breathe();
   }
-  await Promise.all(rechecks.map((recheck) => recheck()));
   for (const { header, bytes } of manifest?.files(makeHeader, report.skipped) ?? []) {
     yield { header, content: [bytes], checksum: () => crc32(bytes) };
   }

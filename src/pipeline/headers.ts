@@ -5,6 +5,7 @@ import { cleanPath, Names } from '../inputs/names.js';
 import { TarhaulError } from '../platform/errors.js';
 import { checkNameLimit, nameLimitError } from '../platform/name-limit.js';
 import { toSeconds } from '../platform/values.js';
+import type { HandedEntry } from '../storage/records.js';
 import { skippedOf } from './skipped.js';
 import type { EntryReport, PipelineOptions } from './types.js';
 
@@ -29,11 +30,15 @@ function attributesOf({ attributes }: Item, name: string, size: number): Item['a
   return { ...attributes, type: 'directory', mode: attributes.mode | ((attributes.mode & 0o444) >> 2) };
 }
 
-/** Settles names and dates. Call the result in archive order: the first of two namesakes keeps the name. */
+/**
+ * Settles names and dates. Call the result in archive order: the first of two namesakes keeps the name.
+ * @param earlier The entries of parts that an earlier run has saved.
+ */
 export function headerMaker(
   options: HeaderOptions,
-  writer: ArchiveWriter,
+  writer: Pick<ArchiveWriter, 'holds'>,
   { renamed, skipped }: Pick<EntryReport, 'renamed' | 'skipped'>,
+  earlier: HandedEntry[] = [],
 ): HeaderMaker {
   const names = new Names(options.portableNames);
   checkNameLimit(options.prefix ?? '');
@@ -42,7 +47,8 @@ export function headerMaker(
   const fixedTime = toSeconds(options.mtime);
   const startTime = toSeconds(Date.now()) as number;
   /** Where each file ended up, for the hard links that follow it. */
-  const targets = new Map<string, string>();
+  const targets = new Map(earlier.map(({ path, name }) => [path, name]));
+  for (const { name, type } of earlier) names.claim(name, type === 'directory');
 
   function refuse(item: Item, name: string, error: TarhaulError): undefined {
     if (options.onError !== 'skip') throw error;

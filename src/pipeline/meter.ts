@@ -59,9 +59,12 @@ export class Meter {
 
   /** @param counts False for an entry that turned out to be filtered. */
   finish(entry: Metered, counts = true): void {
-    if (!this.#active.delete(entry) || !counts) return;
+    if (this.#active.delete(entry) && counts) this.addDone(entry.body.size);
+  }
+
+  addDone(size: number): void {
     this.#doneFiles++;
-    this.#doneBytes += entry.body.size;
+    this.#doneBytes += size;
   }
 
   /** Whether nothing moves, because of a failure that is being retried. */

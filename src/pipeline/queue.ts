@@ -20,7 +20,20 @@ const FRONT_BYTES = 2 * MiB;
 /** After this long without a byte for the front entry, the others may be what holds it up. */
 const STARVED_MS = 1000;
 
+/** Says which entries may be stored now, where there is not room for all. */
+export interface Allowance {
+  allowsFront(size: number): boolean;
+  /**
+   * @param owed The size of all entries that have started.
+   * @param received How much of those behind the front one has come.
+   */
+  allowsBehind(owed: number, received: number): boolean;
+  /** Called when it allows more than it did. */
+  onRoom: () => void;
+}
+
 export interface QueueContext extends Listener {
+  allowance?: Allowance | undefined;
   needs: Needs;
   network: Pick<Network, 'signal' | 'loading' | 'allowsEntry' | 'concurrency'>;
   create(item: Item, consumer: Consumer): Transfer;
@@ -44,6 +57,7 @@ export class Queue {
   constructor(context: QueueContext) {
     this.#context = context;
     this.#waiting = new Waiting(context.network.signal);
+    if (context.allowance) context.allowance.onRoom = () => this.#offerRoom();
   }
 
   /** Each transfer once it can go into the archive. Its place is freed when the next is asked for. */
@@ -62,10 +76,14 @@ export class Queue {
     const passed = this.#transfers.shift() as Transfer;
     this.#backlog.remove(passed);
     this.#heldUp.delete(passed);
+    this.#offerRoom();
+  }
+
+  #offerRoom(): void {
     const [front] = this.#transfers;
     front?.flow.touch();
     front?.offerRoom();
-    if (front && this.#backlog.receivedBehind(front) < AHEAD) {
+    if (front && this.#hasRoomBehind(front)) {
       const heldUp = [...this.#heldUp];
       this.#heldUp.clear();
       for (const transfer of heldUp) transfer.offerRoom();
@@ -86,11 +104,12 @@ export class Queue {
   }
 
   #hasRoomForEntry(): boolean {
-    const { needs, network } = this.#context;
+    const { needs, network, allowance } = this.#context;
     const { owed, held } = this.#backlog;
     const mostOwed = network.concurrency.isNetworkBound(now()) ? OWED_TO_FAST_READER : OWED_BYTES;
     const hasRoom = needs.content === 'bytes' ? owed < mostOwed : held < OWED_BYTES;
-    return hasRoom && this.#transfers.length < AHEAD_ENTRIES;
+    const { length } = this.#transfers;
+    return hasRoom && length < AHEAD_ENTRIES && (!length || (allowance?.allowsBehind(owed, 0) ?? true));
   }
 
   #start(item: Item): Transfer {
@@ -115,25 +134,46 @@ export class Queue {
 
   #hasRoomFor(transfer: Transfer): boolean {
     const [front] = this.#transfers;
-    if (this.#context.needs.content === 'references' || !front) return true;
-    if (front === transfer) return !front.flow.passedOn || front.body.unread < FRONT_BYTES;
-    const hasRoom = this.#backlog.receivedBehind(front) < AHEAD;
+    if (!front) return true;
+    if (front === transfer) {
+      const isBehindReader = this.#isPaced && front.flow.passedOn && front.body.unread >= FRONT_BYTES;
+      return !isBehindReader && this.#isAllowed(front);
+    }
+    const hasRoom = this.#hasRoomBehind(front);
     if (!hasRoom) this.#heldUp.add(transfer);
     return hasRoom;
   }
 
+  /** Whether bytes come at a reader's pace. */
+  get #isPaced(): boolean {
+    return this.#context.needs.content === 'bytes';
+  }
+
+  #isAllowed({ state, size, hint, body }: Transfer): boolean {
+    return (
+      state !== 'loading' || (this.#context.allowance?.allowsFront(Math.max(size ?? hint ?? 0, body.size)) ?? true)
+    );
+  }
+
+  #hasRoomBehind(front: Transfer): boolean {
+    const received = this.#backlog.receivedBehind(front);
+    if (this.#isPaced && received >= AHEAD) return false;
+    return this.#context.allowance?.allowsBehind(this.#backlog.owed, received) ?? true;
+  }
+
   #windowEndFor(transfer: Transfer): number {
     const [front] = this.#transfers;
-    if (this.#context.needs.content === 'references') return Infinity;
-    if (front !== transfer) return this.#hasRoomFor(transfer) ? AHEAD : 0;
+    if (front !== transfer) return this.#hasRoomFor(transfer) ? (this.#isPaced ? AHEAD : Infinity) : 0;
+    if (!this.#isAllowed(front)) return 0;
     // An entry that cannot pass early goes through storage anyway.
-    return front.mayPassEarly ? front.body.taken + WINDOW : Infinity;
+    return this.#isPaced && front.mayPassEarly ? front.body.taken + WINDOW : Infinity;
   }
 
   #isStarved(): boolean {
     const [front] = this.#transfers;
-    if (this.#context.needs.content === 'references') return false;
-    if (front?.state !== 'loading' || (front.flow.passedOn && front.body.unread)) return false;
+    if (!this.#isPaced && !this.#context.allowance) return false;
+    if (front?.state !== 'loading' || (front.flow.passedOn && front.body.unread) || !this.#isAllowed(front))
+      return false;
     return now() - front.flow.lastActive > STARVED_MS;
   }
 }

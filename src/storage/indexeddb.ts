@@ -1,10 +1,11 @@
+import { losesBlobsWithTheirRecords } from '../platform/browser-faults.js';
 import { type Bytes, MiB } from '../platform/bytes.js';
 import { discarded } from '../platform/collector.js';
 import { ignore } from '../platform/errors.js';
-import { deleteJob, withDatabase } from './database.js';
+import { deleteJob, segmentsOf, withDatabase } from './database.js';
 import { sweepFiles } from './files.js';
 import { lock } from './locks.js';
-import { type JobRecord, resumableBytes, type SegmentRecord } from './records.js';
+import { type JobRecord, type PartRecord, resumableBytes, type SegmentRecord } from './records.js';
 import type { Records, Stored } from './store.js';
 
 /** Transactions run one after another, but the Blobs of one are written side by side. So a segment is cut up. */
@@ -29,7 +30,7 @@ function cutUp(chunks: Bytes[]): SegmentRecord[] {
 
 /** Made out here: a closure beside the records would keep their Blobs in memory for as long as it lives. */
 export const releaserOf = (job: JobRecord, keys: IDBKeyRange, bytes: number) => (): unknown => {
-  job.bytes -= bytes;
+  job.bytes = Math.max(0, job.bytes - bytes);
   return withDatabase((database) => database.delete('segments', keys)).catch(ignore);
 };
 
@@ -39,9 +40,20 @@ export const newJob = (): JobRecord => ({
   bytes: 0,
 });
 
-/** @param sequence The number of the next segment. */
-export async function openRecords(job: JobRecord, swept?: Promise<void>, sequence = 0): Promise<Records> {
+/** What earlier runs have left in the store `segments`. */
+export interface Earlier {
+  /** The number of the next record. */
+  sequence: number;
+  /** The numbers of the records of parts. */
+  notes: number[];
+}
+
+export async function openRecords(job: JobRecord, swept?: Promise<void>, earlier?: Earlier): Promise<Records> {
   const { id, resumeKey } = job;
+  const notes = new Set(earlier?.notes);
+  let sequence = earlier?.sequence ?? 0;
+  /** The records below this are not being written. */
+  let settled = sequence;
   const unlock = await lock(id, true);
 
   function add(records: SegmentRecord[], bytes = 0): Promise<Stored> {
@@ -66,9 +78,30 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, sequenc
       // Only a Blob that is read after the commit refers to the disk, and lets the one in memory go.
       const stored = await database.getAll('segments', keys);
       if (stored.length < records.length) throw new Error('The record is gone.');
+      settled = first + records.length;
       const blobs = stored.map(({ blob }) => blob);
       // Chromium may hang on a Blob that was derived from a stored one before the site's data was cleared.
       return { blob: blobs.length > 1 ? new Blob(blobs) : (blobs[0] as Blob), release: releaserOf(job, keys, bytes) };
+    });
+  }
+
+  function handOver(part?: PartRecord): Promise<void> {
+    const first = losesBlobsWithTheirRecords() ? (earlier?.sequence ?? 0) : 0;
+    const note = sequence++;
+    notes.add(note);
+    job.bytes = 0;
+    return withDatabase(async (database) => {
+      const isDone = ([, number]: [string, number]): boolean =>
+        number >= first && number < settled && !notes.has(number);
+      const done = (await database.getAllKeys('segments', segmentsOf(id))).filter(isDone);
+      const transaction = database.transaction(['jobs', 'segments'], 'readwrite', { durability: 'strict' });
+      const segments = transaction.objectStore('segments');
+      await Promise.all([
+        transaction.done,
+        transaction.objectStore('jobs').put({ ...job, updated: Date.now() }),
+        part && segments.put({ blob: new Blob(), spans: [], part }, [id, note]),
+        ...done.map((key) => segments.delete(key)),
+      ]);
     });
   }
 
@@ -77,6 +110,7 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, sequenc
     segmentSize: resumeKey ? undefined : WIDE_SEGMENT,
     job,
     add,
+    handOver,
     put(chunks, spans) {
       const records = resumeKey ? [{ blob: new Blob(chunks), spans }] : cutUp(chunks);
       return add(records, resumableBytes(spans)).finally(() => {

@@ -1,5 +1,7 @@
 // Stored format 1, described in docs/storage.md. What a release has stored must open in every later one.
 
+import type { EntryType } from '../formats/entry.js';
+
 /** In the root of the origin-private file system. It holds a folder for each job's `id`, and goes with the last. */
 export const FOLDER = 'tarhaul';
 
@@ -26,6 +28,27 @@ export interface SegmentRecord {
    * this field finds nothing of use. Not in the oldest records.
    */
   inFile?: { name: string; spans: SpanRecord[] };
+  /** A part that was handed to the browser. Then too `blob` and `spans` are empty. Not in the oldest records. */
+  part?: PartRecord;
+}
+
+export interface PartRecord {
+  /** Stands for the file name and the options that all parts of a set share. */
+  set: string;
+  entries: HandedEntry[];
+}
+
+export interface HandedEntry {
+  /** A hash of what the entry is known by. Missing where a later run cannot tell it. */
+  id: string | undefined;
+  /** As it was given, and as it stands in the archive. */
+  path: string;
+  name: string;
+  type: EntryType;
+  size: number;
+  /** SHA-256 in hex, for a manifest. */
+  sum: string | undefined;
+  unverified: boolean;
 }
 
 export interface SpanRecord {

@@ -3,7 +3,7 @@ import { now, sleep } from '../platform/waiting.js';
 import { type Database, segmentsOf, withDatabase } from './database.js';
 import { persistently, storageError } from './failures.js';
 import { loadOpfs } from './files.js';
-import { newJob, openRecords, releaserOf } from './indexeddb.js';
+import { type Earlier, newJob, openRecords, releaserOf } from './indexeddb.js';
 import { lock, type Unlock } from './locks.js';
 import { isReadable, replay } from './log.js';
 import { type JobRecord, type KeptPart, resumableBytes, type SegmentRecord } from './records.js';
@@ -30,9 +30,9 @@ export async function claim(resumeKey: string): Promise<{ job: JobRecord; unlock
 export async function openResumable(resumeKey: string): Promise<Records> {
   const { job, unlock } = await claim(resumeKey);
   try {
-    const { kept, sequence } = await persistently(() => withDatabase((database) => recall(database, job)));
-    const store = await openRecords(job, undefined, sequence);
-    return { ...store, kept, close: (ending) => store.close(ending).finally(unlock) };
+    const { kept, parts, ...earlier } = await persistently(() => withDatabase((database) => recall(database, job)));
+    const store = await openRecords(job, undefined, earlier);
+    return { ...store, kept, parts, close: (ending) => store.close(ending).finally(unlock) };
   } catch (cause) {
     await unlock();
     throw storageError(cause);
@@ -40,7 +40,7 @@ export async function openResumable(resumeKey: string): Promise<Records> {
 }
 
 /** Reads a job's segments, counts their bytes, and deletes those that are of no more use. */
-async function recall(database: Database, job: JobRecord): Promise<Pick<Store, 'kept'> & { sequence: number }> {
+async function recall(database: Database, job: JobRecord): Promise<Pick<Store, 'kept' | 'parts'> & Earlier> {
   const { id, updated } = job;
   const keys = await database.getAllKeys('segments', segmentsOf(id));
   // One by one: a record that the browser cannot read must not take the others with it.
@@ -48,7 +48,7 @@ async function recall(database: Database, job: JobRecord): Promise<Pick<Store, '
   for (const key of keys) {
     let segment = await persistently(() => database.get('segments', key)).catch(() => undefined);
     if (segment?.inFile) segment = await (await loadOpfs()).readSegment(id, segment.inFile);
-    segments.push(segment && (await isReadable(segment)) ? segment : undefined);
+    segments.push(segment && (segment.part || (await isReadable(segment))) ? segment : undefined);
   }
   const kept = await replay(segments.filter((segment) => !!segment));
   for (const { file } of kept.values()) {
@@ -56,8 +56,8 @@ async function recall(database: Database, job: JobRecord): Promise<Pick<Store, '
     if (file.resource === undefined && (file.mtime ?? Infinity) * 1000 < updated - LONGEST_RUN_MS)
       file.date = file.mtime;
   }
-  const parts = [...kept.values()].flatMap(({ parts }) => parts);
-  const useful = new Map<SegmentRecord, KeptPart['free']>(parts.map(({ segment }) => [segment, undefined]));
+  const pieces = [...kept.values()].flatMap(({ parts }) => parts);
+  const useful = new Map<SegmentRecord, KeptPart['free']>(pieces.map(({ segment }) => [segment, undefined]));
   job.bytes = 0;
   for (const [index, key] of keys.entries()) {
     const segment = segments[index];
@@ -67,10 +67,12 @@ async function recall(database: Database, job: JobRecord): Promise<Pick<Store, '
       useful.set(segment, freerOf(releaserOf(job, IDBKeyRange.only(key), bytes), id, segment.inFile?.name));
     }
     // One that cannot be read today may be readable tomorrow.
-    else if (segment) await database.delete('segments', key).catch(ignore);
+    else if (segment && !segment.part) await database.delete('segments', key).catch(ignore);
   }
-  for (const part of parts) part.free = useful.get(part.segment);
-  return { kept, sequence: (keys.at(-1)?.[1] ?? -1) + 1 };
+  for (const piece of pieces) piece.free = useful.get(piece.segment);
+  const parts = segments.flatMap((segment) => segment?.part ?? []);
+  const notes = keys.filter((_, index) => segments[index]?.part).map(([, number]) => number);
+  return { kept, parts, notes, sequence: (keys.at(-1)?.[1] ?? -1) + 1 };
 }
 
 /** Deletes a segment's record, and its file if it has one. */

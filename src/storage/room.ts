@@ -12,9 +12,14 @@ const LOOK_MS = 250;
 
 /** Until then, room may come free. All of a page's jobs share its quota. */
 let due = 0;
+let expected = 0;
+
+/** How many bytes that may be. Some of them may have gone already. */
+export const expectedRoom = (): number => (now() < due ? expected : 0);
 
 /** Says that this many stored bytes will go once the browser is done with their Blobs. */
 export function expectRoom(bytes: number): void {
+  expected = expectedRoom() + bytes;
   due = Math.max(due, now() + HELD_MS + bytes / SLOWEST_DISK);
 }
 

@@ -1,9 +1,9 @@
 import type { Bytes } from '../platform/bytes.js';
 import { ignore, TarhaulError } from '../platform/errors.js';
 import { Waiting } from '../platform/waiting.js';
-import { storageError } from './failures.js';
+import { persistently, storageError } from './failures.js';
 import { Ledger } from './ledger.js';
-import type { FileRecord, SpanRecord } from './records.js';
+import type { FileRecord, PartRecord, SpanRecord } from './records.js';
 import { putSomehow } from './refusals.js';
 import { type Ending, SEGMENT, type Store, type Stored } from './store.js';
 
@@ -141,6 +141,18 @@ export class Spool {
       if (isWanted(span))
         Object.assign(span, { release, blob: spans.length > 1 ? blob.slice(offset, offset + span.length) : blob });
       offset += span.length;
+    }
+  }
+
+  /** Frees what is stored so far, once its Blobs have gone. Never fails: a want of room shows at the next write. */
+  async handOver(part?: PartRecord): Promise<void> {
+    const store = await this.#store;
+    this.ledger.forget();
+    try {
+      await persistently(async () => store?.handOver?.(store.kept && part));
+    } catch {
+      this.ledger.giveUp();
+      await store?.handOver?.().catch(ignore);
     }
   }
 

@@ -1,5 +1,5 @@
 import { type Bytes, MiB } from '../platform/bytes.js';
-import type { JobRecord, Kept, SegmentRecord, SpanRecord } from './records.js';
+import type { JobRecord, Kept, PartRecord, SegmentRecord, SpanRecord } from './records.js';
 
 export const STORE_KINDS = ['indexeddb', 'opfs', 'memory'] as const;
 
@@ -37,6 +37,11 @@ export interface Store {
   close(ending: Ending): Promise<void>;
   /** Where the job can be resumed: what earlier runs have stored of each download. */
   kept?: Map<string, Kept>;
+  /** And the parts that they have handed over. */
+  parts?: PartRecord[];
+  readonly job?: JobRecord;
+  /** Deletes the segments so far, which leaves their Blobs readable, and notes the part that they went into. */
+  handOver?(part?: PartRecord): Promise<void>;
 }
 
 /** The store in IndexedDB, which also keeps the records of one in files. */

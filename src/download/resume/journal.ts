@@ -22,10 +22,10 @@ export interface Restored {
 export type Description = Omit<FileRecord, 'id' | 'source' | 'resource' | 'attempt'>;
 
 /** Not `crypto.subtle`, which is missing on plain http. */
-const hash = (text: string): string => bytesToHex(sha256(utf8(text)).subarray(0, 16));
+export const hashOf = (text: string): string => bytesToHex(sha256(utf8(text)).subarray(0, 16));
 
 /** Signatures come and go in the query. */
-const resourceOf = (url: URL | undefined): string => (url ? hash(url.href.replace(/[?#].*/, '')) : '');
+const resourceOf = (url: URL | undefined): string => (url ? hashOf(url.href.replace(/[?#].*/, '')) : '');
 
 /** Matches this run's downloads with what earlier runs have stored. */
 export class Journal {
@@ -58,7 +58,7 @@ export class Journal {
     const turn = this.#namesakes.get(identity) ?? 0;
     this.#namesakes.set(identity, turn + 1);
     if (!isKnown) return;
-    const id = hash(`${turn}:${identity}`);
+    const id = hashOf(`${turn}:${identity}`);
     this.#ids.set(item, id);
     if (this.#files.has(id)) this.#claimed.add(id);
   }
@@ -67,7 +67,7 @@ export class Journal {
   describe(item: Item, requested: URL | undefined, description: Description): FileRecord | undefined {
     const id = this.#ids.get(item);
     if (!id) return undefined;
-    const source = requested ? hash(requested.href) : '';
+    const source = requested ? hashOf(requested.href) : '';
     const resource = requested && /[?#]/.test(requested.href) ? resourceOf(requested) : source;
     return { ...description, id, source, resource, attempt: 1 + Math.random() };
   }
@@ -109,7 +109,7 @@ export class Journal {
     // Without a key, the same name may now stand for another file. Old records do not say which theirs was.
     const isElsewhere = file.resource !== undefined && !!resource.url && file.resource !== resourceOf(resource.url);
     if (isElsewhere && !hasKey) return undefined;
-    const sameUrl = !resource.url || file.source === hash(resource.url.href) || (!file.source && resource.renewable);
+    const sameUrl = !resource.url || file.source === hashOf(resource.url.href) || (!file.source && resource.renewable);
     if (sameUrl || hasKey) {
       const freshness = file.size === undefined ? 'fresh' : await freshnessOf(resource, file);
       const indirect = file.indirect || !sameUrl || resource.renewable;

@@ -6,6 +6,7 @@ import type { ArchiveWriter } from '../format.js';
 export const gzipWriter = (inner: ArchiveWriter, level: number | undefined): ArchiveWriter => ({
   ...inner,
   type: 'application/gzip',
+  plain: inner,
   compresses: true,
   needs: { ...inner.needs, bytes: true },
   async *write(entries, signal) {

@@ -14,6 +14,7 @@ export const isPacked = ({ deflate, password }: PackOptions): boolean => !!(defl
 
 export const zipWriter = (options: PackOptions): ArchiveWriter => ({
   type: 'application/zip',
+  plain: isPacked(options) ? zipWriter({}) : undefined,
   compresses: !!options.deflate,
   needs: { checksum: true, bytes: isPacked(options) },
   holds: Object.keys(FILE_TYPE_BITS) as EntryType[],

@@ -31,7 +31,7 @@ export const KNOWN = {
     'portableNames',
     'mtime',
   ],
-  save: ['via', 'streamSaverUrl'],
+  save: ['via', 'streamSaverUrl', 'partSize'],
   entry: [
     'name',
     'src',
@@ -81,15 +81,26 @@ export const OPTION_ADVICE: Advice = {
   'Use prefix.': ['folder', 'root', 'directory'],
   'Use password.': ['encrypt', 'encryption', 'passphrase'],
   'Pass the name to save().': ['name', 'filename', 'archivename', 'zipname', 'suggestedname'],
-  'Pass it to save(), after the name.': ['via', 'streamsaverurl'],
+  'Pass it to save(), after the name.': ['via', 'streamsaverurl', 'partsize'],
   'Await save() or blob().': ['oncomplete', 'ondone', 'onfinish', 'onsuccess', 'onend'],
   'Put it on an entry.': ['integrity', 'pipethrough', 'size'],
 };
 
 export const SAVE_ADVICE: Advice = {
+  'Use partSize.': ['split', 'splitsize', 'parts', 'volumesize', 'maxsize'],
   'Use via.': ['method', 'picker'],
   'Use streamSaverUrl.': ['mitm', 'streamsaver'],
-  'Pass it to bundle().': ['format', 'gzip', 'deflate', 'password', 'onprogress', 'signal', 'resumekey', 'retry'],
+  'Pass it to bundle().': [
+    'format',
+    'gzip',
+    'deflate',
+    'password',
+    'onprogress',
+    'signal',
+    'resumekey',
+    'retry',
+    'manifest',
+  ],
 };
 
 /** By the field that was meant. An entry that has that field may well hold these keys for the app's own use. */

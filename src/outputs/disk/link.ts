@@ -1,15 +1,28 @@
+import { now, sleep } from '../../platform/waiting.js';
+import { expectRoom } from '../../storage/room.js';
 import { toBlob } from '../blob.js';
 import type { Archive } from '../output.js';
 
-/** The browser has taken hold of a link's Blob long before this. */
-const REVOKE_MS = 60_000;
+/** The browser has taken hold of a link's Blob by then. The URL would keep the Blob's room in the quota. */
+const REVOKE_MS = 2000;
+/** Chromium drops a page's downloads without a word once it has had ten within a second. */
+const SPACING_MS = 250;
+
+let nextClick = 0;
 
 /** Makes the Blob, and clicks on a link to it. */
 export async function downloadByLink(archive: Archive, fileName: string): Promise<Blob> {
   const { value: blob } = await toBlob(archive);
-  archive.signal.throwIfAborted();
+  await clickLink(blob, fileName, archive.signal);
+  return blob;
+}
+
+export async function clickLink(blob: Blob, fileName: string, signal: AbortSignal): Promise<void> {
+  while (now() < nextClick) await sleep(nextClick - now(), signal);
+  signal.throwIfAborted();
+  nextClick = now() + SPACING_MS;
   const href = URL.createObjectURL(blob);
   Object.assign(document.createElement('a'), { href, download: fileName }).click();
-  setTimeout(() => URL.revokeObjectURL(href), REVOKE_MS);
-  return blob;
+  setTimeout(URL.revokeObjectURL, REVOKE_MS, href);
+  expectRoom(blob.size);
 }

@@ -7,4 +7,9 @@ export interface SaveOptions {
   via?: 'auto' | SaveMethod;
   /** Where the app serves `mitm.html` from `tarhaul/dist/streamsaver`, on the page's own origin. */
   streamSaverUrl?: string;
+  /**
+   * Saves whole archives of at most this many bytes, `all-1.zip`, `all-2.zip`…, as link downloads. With `'auto'` that
+   * only happens where the archive must wait in storage, and the quota is too small for it.
+   */
+  partSize?: number | 'auto';
 }
