@@ -38,6 +38,8 @@ export class Run {
   #downloads: Promise<Downloads> | undefined;
   /** Until its store is open, a job with a key is taken to be resumable. */
   #isKept: boolean;
+  /** What must have cleaned up before the job ends. */
+  #finishing: Promise<unknown> | undefined;
   #cancelled = false;
   #started = false;
   #hasToldEnd = false;
@@ -69,7 +71,9 @@ export class Run {
   }
 
   progress(): Progress {
-    return { state: this.#state(), resumable: this.#isKept && this.#ledger.keeps, ...this.#meter.read() };
+    // A folder is its own record of what has come.
+    const resumable = !!this.report.existing || (this.#isKept && this.#ledger.keeps);
+    return { state: this.#state(), resumable, ...this.#meter.read() };
   }
 
   /** Runs the job's one output, tells of its progress, and cleans up after it. */
@@ -101,6 +105,7 @@ export class Run {
       return value;
     } catch (error) {
       this.stop(error);
+      await this.#finishing;
       // A cancel clears what earlier runs have stored, even if this one had not come to look at it.
       if (options?.resumeKey && this.#cancelled) this.#spool.store().catch(ignore);
       await this.#spool.close(options?.resumeKey && !this.#cancelled ? 'keep' : 'drop');
@@ -136,6 +141,10 @@ export class Run {
       signal: this.#signal,
       spool: this.#scratch,
       openStorage: () => this.#openDownloads().then(({ spool }) => spool.store()),
+      finishFirst: (work) => {
+        this.#finishing = work.catch(ignore);
+        return work;
+      },
       parts: (needs) => makeArchive(job, writer, needs),
       fail: this.stop,
     };

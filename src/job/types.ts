@@ -1,6 +1,7 @@
 import type { NetworkOptions } from '../download/options.js';
 import type { FormatOptions } from '../formats/writers.js';
 import type { SaveMethod, SaveOptions } from '../outputs/disk/types.js';
+import type { FolderOptions } from '../outputs/folder/save.js';
 import type { Counts, EntryReport, PipelineOptions } from '../pipeline/types.js';
 import type { Bytes } from '../platform/bytes.js';
 import type { StorageChoice, StoreKind } from '../storage/store.js';
@@ -46,6 +47,11 @@ export interface Job extends AsyncIterable<Bytes> {
   [Symbol.asyncIterator](): AsyncGenerator<Bytes, void>;
   /** Puts the archive on the user's disk. Call it straight from a click, so that the save picker can open. */
   save(fileName: string, options?: SaveOptions): Promise<void>;
+  /**
+   * Writes the entries as files into a folder, and fetches none that is there already. Without `directory` it asks for
+   * one, so call it straight from a click.
+   */
+  saveFolder(directory?: FileSystemDirectoryHandle, options?: FolderOptions): Promise<void>;
   /** Closes every request. The output rejects with `reason`: by default an AbortError, as fetch does. */
   cancel(reason?: unknown): void;
   /** Ends the job as `cancel` does, but keeps what its `resumeKey` has stored. */

@@ -21,6 +21,8 @@ export interface Archive {
   /** For an output that makes several archives or none, in place of `parts`. */
   readonly job: JobContext;
   readonly writer: ArchiveWriter;
+  /** Even a job that fails does not end before `work` has, which must heed the signal. */
+  finishFirst<T>(work: Promise<T>): Promise<T>;
   /** Ends the job with this reason. */
   fail(reason: unknown): void;
 }

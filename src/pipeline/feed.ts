@@ -11,7 +11,7 @@ export interface Listener {
   /** Called for every item, in input order, as soon as it is known. */
   listed(item: Item): void;
   /** Called once the inputs have ended. What has not started waits for it. */
-  allListed(): Promise<void> | undefined;
+  allListed(): unknown;
 }
 
 export interface FeedContext extends Listener {

@@ -30,6 +30,12 @@ function attributesOf({ attributes }: Item, name: string, size: number): Item['a
   return { ...attributes, type: 'directory', mode: attributes.mode | ((attributes.mode & 0o444) >> 2) };
 }
 
+/** What stands in front of every name. */
+export function prefixOf({ prefix = '' }: HeaderOptions): string {
+  const folder = cleanPath(prefix);
+  return folder && `${folder}/`;
+}
+
 /**
  * Settles names and dates. Call the result in archive order: the first of two namesakes keeps the name.
  * @param earlier The entries of parts that an earlier run has saved.
@@ -42,8 +48,7 @@ export function headerMaker(
 ): HeaderMaker {
   const names = new Names(options.portableNames);
   checkNameLimit(options.prefix ?? '');
-  const folder = cleanPath(options.prefix ?? '');
-  const prefix = folder && `${folder}/`;
+  const prefix = prefixOf(options);
   const fixedTime = toSeconds(options.mtime);
   const startTime = toSeconds(Date.now()) as number;
   /** Where each file ended up, for the hard links that follow it. */

@@ -23,15 +23,18 @@ function mayPassEarly(item: Item, { needs, options }: LoaderContext): boolean {
   return isRemote(item.source ?? item) ? needs.early : needs.content === 'bytes';
 }
 
+/** Whether the job goes on without the entry that has failed so. */
+export const isSkippable = (error: unknown, { options, signal }: LoaderContext): error is TarhaulError =>
+  error instanceof TarhaulError && error.code !== 'storage' && !signal.aborted && options.onError === 'skip';
+
 /** Brings an entry in, or leaves it out. Rejects with whatever ends the job. */
 export async function loadEntry(transfer: Transfer, context: LoaderContext): Promise<void> {
-  const { meter, options, signal } = context;
+  const { meter } = context;
   meter.start(transfer);
   try {
     await fill(transfer, context);
   } catch (error) {
-    const isOwnFault = error instanceof TarhaulError && error.code !== 'storage' && !signal.aborted;
-    if (!isOwnFault || options.onError !== 'skip' || transfer.flow.passedOn) throw error;
+    if (!isSkippable(error, context) || transfer.flow.passedOn) throw error;
     context.countResumed(-(transfer.source ?? transfer).resumed);
     context.fit?.note(transfer.item, 0);
     await transfer.restart();
@@ -42,7 +45,7 @@ export async function loadEntry(transfer: Transfer, context: LoaderContext): Pro
 }
 
 /** Brings all of an entry's content from its source, and checks it. */
-async function fill(transfer: Transfer, context: LoaderContext): Promise<void> {
+export async function fill(transfer: Transfer, context: LoaderContext): Promise<void> {
   const { item } = transfer;
   if (item.size !== undefined) context.concurrency.noteSize(item.size);
   if (item.error) throw item.error;

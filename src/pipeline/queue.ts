@@ -10,15 +10,15 @@ import { AHEAD, type Transfer, WINDOW } from './transfer.js';
 import type { Needs } from './types.js';
 
 /** No entry starts while this many bytes are waiting in memory, or are owed to a reader. */
-const OWED_BYTES = 32 * MiB;
+export const OWED_BYTES = 32 * MiB;
 /** The same while the reader keeps up. The next entries must be known before the front one's connections come free. */
 const OWED_TO_FAST_READER = 64 * MiB;
 /** How many entries may wait behind the front one. */
-const AHEAD_ENTRIES = 1024;
+export const AHEAD_ENTRIES = 1024;
 /** How far the front entry may run ahead of its reader. */
-const FRONT_BYTES = 2 * MiB;
+export const FRONT_BYTES = 2 * MiB;
 /** After this long without a byte for the front entry, the others may be what holds it up. */
-const STARVED_MS = 1000;
+export const STARVED_MS = 1000;
 
 /** Says which entries may be stored now, where there is not room for all. */
 export interface Allowance {

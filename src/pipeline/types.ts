@@ -50,6 +50,8 @@ export interface EntryReport {
   renamed: { from: string; to: string }[];
   /** The entries that may be short: the browser could not confirm their end, and nothing else could. */
   unverified: string[];
+  /** After `saveFolder`: the files that it found in place, and left as they were. */
+  existing?: string[];
   /** Bytes that an earlier run had stored, and that were not fetched again. */
   resumedBytes: number;
 }

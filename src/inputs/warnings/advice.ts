@@ -32,6 +32,7 @@ export const KNOWN = {
     'mtime',
   ],
   save: ['via', 'streamSaverUrl', 'partSize'],
+  folder: ['overwrite'],
   entry: [
     'name',
     'src',
@@ -101,6 +102,11 @@ export const SAVE_ADVICE: Advice = {
     'retry',
     'manifest',
   ],
+};
+
+export const FOLDER_ADVICE: Advice = {
+  'Use overwrite.': ['replace', 'force'],
+  'Pass it to bundle().': ['onprogress', 'signal', 'retry', 'manifest', 'prefix', 'onerror'],
 };
 
 /** By the field that was meant. An entry that has that field may well hold these keys for the app's own use. */

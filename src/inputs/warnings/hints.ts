@@ -1,13 +1,27 @@
 // Loaded only when something looks off.
 
 import { is } from '../../platform/kinds.js';
-import { type Advice, ENTRY_ADVICE, ENTRY_SYNONYMS, KNOWN, OPTION_ADVICE, SAVE_ADVICE } from './advice.js';
+import {
+  type Advice,
+  ENTRY_ADVICE,
+  ENTRY_SYNONYMS,
+  FOLDER_ADVICE,
+  KNOWN,
+  OPTION_ADVICE,
+  SAVE_ADVICE,
+} from './advice.js';
 import type { Place } from './notice.js';
 
 type Given = Record<string, unknown>;
 
 /** In a shorter word, one letter's difference is more likely another word than a typo. */
 const SHORTEST_WITH_TYPO = 5;
+
+const OPTIONS = {
+  options: { advice: OPTION_ADVICE, owner: '' },
+  save: { advice: SAVE_ADVICE, owner: ' of save()' },
+  folder: { advice: FOLDER_ADVICE, owner: ' of saveFolder()' },
+};
 
 const said = new Set<string>();
 
@@ -29,8 +43,9 @@ function mistakesIn(place: Place, given: Given): string[] {
       return remedy ? [`An entry's ${key} is ignored. ${remedy}`] : [];
     }
     const meant = known.find((name) => isTypoOf(key, name));
-    const remedy = lookUp(place === 'save' ? SAVE_ADVICE : OPTION_ADVICE, key) ?? (meant && `Use ${meant}.`);
-    return remedy ? [`The option ${key}${place === 'save' ? ' of save()' : ''} is ignored. ${remedy}`] : [];
+    const { advice, owner } = OPTIONS[place];
+    const remedy = lookUp(advice, key) ?? (meant && `Use ${meant}.`);
+    return remedy ? [`The option ${key}${owner} is ignored. ${remedy}`] : [];
   });
 }
 

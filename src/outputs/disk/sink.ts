@@ -32,7 +32,7 @@ export async function pour(archive: Archive, sink: Sink, explain: (cause: unknow
   signal.removeEventListener('abort', abort);
 }
 
-async function* gathered(chunks: AsyncIterable<Bytes>): AsyncGenerator<Bytes> {
+export async function* gathered(chunks: AsyncIterable<Bytes>): AsyncGenerator<Bytes> {
   const batch: Bytes[] = [];
   let size = 0;
   let due = 0;
