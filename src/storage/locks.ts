@@ -5,12 +5,14 @@ const ANSWER_MS = 500;
 
 export const hasWebLocks = (): boolean => !!globalThis.navigator?.locks;
 
+export const lockName = (id: string): string => `tarhaul:${id}`;
+
 /**
  * Takes the lock on a job's records, which ends with the tab. Gives `undefined` where another holds it.
  * @param fresh The id was just made up, so nobody else can hold it.
  */
 export function lock(id: string, fresh = false): Promise<Unlock | undefined> {
-  const name = `tarhaul:${id}`;
+  const name = lockName(id);
   return new Promise((resolve, reject) => {
     if (hasWebLocks()) {
       const released: Promise<unknown> = navigator.locks

@@ -1,6 +1,7 @@
 import { demand, ignore, isAbort, TarhaulError } from '../../platform/errors.js';
 import { load } from '../../platform/load.js';
 import { abortable } from '../../platform/waiting.js';
+import { lock, lockName } from '../../storage/locks.js';
 import type { Archive } from '../output.js';
 import type { News, Question } from './helper/messages.js';
 import { notWritten, pour, type Sink } from './sink.js';
@@ -74,12 +75,16 @@ class Helper {
   constructor(url: string, signal: AbortSignal) {
     this.#signal = signal;
     signal.throwIfAborted();
-    Object.assign(this.#frame, { hidden: true, src: url, onload: () => this.#ask('watch') });
+    // The worker fails the download if it gets this lock, as it does when the page goes.
+    const held = lock(this.id, true).catch(() => undefined);
+    const onload = (): void => void held.then((unlock) => this.#ask('watch', unlock && lockName(this.id)));
+    Object.assign(this.#frame, { hidden: true, src: url, onload });
     document.body.append(this.#frame);
     const timer = setInterval(() => this.#ask('check'), CHECK_MS);
     signal.addEventListener('abort', () => {
       clearInterval(timer);
       this.#frame.remove();
+      held.then((unlock) => unlock?.());
     });
   }
 
@@ -98,9 +103,9 @@ class Helper {
     return abortable(Promise.race([this.hear(wanted), late]), this.#signal);
   }
 
-  #ask(tarhaul: Question['tarhaul']): void {
+  #ask(tarhaul: Question['tarhaul'], lock?: string): void {
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = ({ data }: MessageEvent<News>) => this.#listener(data);
-    this.#frame.contentWindow?.postMessage({ tarhaul, id: this.id } satisfies Question, location.origin, [port2]);
+    this.#frame.contentWindow?.postMessage({ tarhaul, id: this.id, lock } satisfies Question, location.origin, [port2]);
   }
 }

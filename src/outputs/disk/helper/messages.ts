@@ -3,6 +3,8 @@ export interface Question {
   /** `watch` asks for news of a download that is about to be offered; `check` whether the worker still has it. */
   tarhaul: 'watch' | 'check';
   id: string;
+  /** The Web Lock that the page holds while it writes. An older page holds none. */
+  lock?: string;
 }
 
 /** What StreamSaver.js sends. The stream follows on the port that comes with it. */

@@ -11,6 +11,8 @@ declare const self: {
 
 interface Download {
   tell(news: News): void;
+  /** Rejects when the page has gone. */
+  orphaned: Promise<never>;
   response?: Response;
 }
 
@@ -20,10 +22,19 @@ self.onmessage = ({ data, ports: [port] }) => {
   if (!port) return;
   if (!('tarhaul' in data)) accept(data, port);
   else if (data.tarhaul === 'watch') {
-    downloads.set(data.id, { tell: (news) => port.postMessage(news) });
+    downloads.set(data.id, { tell: (news) => port.postMessage(news), orphaned: whenFree(data.lock) });
     port.postMessage('watching');
   } else if (!downloads.has(data.id)) port.postMessage('lost');
 };
+
+/** Firefox would take the stream of a page that has gone for complete. */
+function whenFree(lock: string | undefined): Promise<never> {
+  const freed = new Promise<never>((_, reject) => {
+    if (lock) navigator.locks?.request(lock, () => reject(new Error('The page that wrote this file has gone.')));
+  });
+  freed.catch(() => {});
+  return freed;
+}
 
 function accept({ pathname: id, headers }: StreamOffer, port: MessagePort): void {
   const download = downloads.get(id);
@@ -40,9 +51,12 @@ function accept({ pathname: id, headers }: StreamOffer, port: MessagePort): void
   };
 }
 
-function watched(stream: ReadableStream<Uint8Array>, { tell }: Download): ReadableStream<Uint8Array> {
+function watched(stream: ReadableStream<Uint8Array>, { tell, orphaned }: Download): ReadableStream<Uint8Array> {
   const reader = stream.getReader();
   return new ReadableStream({
+    start(controller) {
+      orphaned.catch((error) => controller.error(error));
+    },
     async pull(controller) {
       const { done, value } = await reader.read();
       discarded(value?.length ?? 0);
