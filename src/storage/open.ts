@@ -2,7 +2,7 @@ import { utf8 } from '../platform/bytes.js';
 import { readSlice } from '../platform/chunks.js';
 import { raiseBlobLimits } from '../platform/collector.js';
 import { ignore, TarhaulError } from '../platform/errors.js';
-import { withDatabase } from './database.js';
+import { hasDatabase, withDatabase } from './database.js';
 import { persistently } from './failures.js';
 import { loadOpfs, sweepFiles } from './files.js';
 import { newJob, openRecords } from './indexeddb.js';
@@ -40,7 +40,10 @@ export async function openStore(choice: StorageChoice = 'auto', resumeKey?: stri
 }
 
 async function openMemory(): Promise<Store> {
-  sweepFiles();
+  hasDatabase()
+    .then((isThere) => (isThere ? sweep() : undefined))
+    .catch(ignore)
+    .then(sweepFiles);
   await raiseBlobLimits();
   return memoryStore;
 }

@@ -14,7 +14,7 @@ export interface StoredJob {
   updated: Date;
 }
 
-const hasDatabase = (): Promise<boolean> =>
+const isReachable = (): Promise<boolean> =>
   reachDatabase().then(
     () => true,
     () => false,
@@ -22,7 +22,7 @@ const hasDatabase = (): Promise<boolean> =>
 
 /** The jobs with a `resumeKey` that have stored something and not ended, newest first. Running ones are among them. */
 export async function storedJobs(): Promise<StoredJob[]> {
-  if (!(await hasDatabase())) return [];
+  if (!(await isReachable())) return [];
   const jobs = await withDatabase((database) => database.getAll('jobs'));
   return jobs
     .filter((job) => !isDue(job))
@@ -33,7 +33,7 @@ export async function storedJobs(): Promise<StoredJob[]> {
 /** Drops what is stored under a `resumeKey`. Rejects with `busy` while a job is running under it. */
 export async function discardJob(resumeKey: string): Promise<void> {
   demand(typeof resumeKey === 'string' && resumeKey, 'resumeKey must be text, not empty.');
-  if (!(await hasDatabase())) return;
+  if (!(await isReachable())) return;
   const { job, unlock } = await claim(resumeKey);
   await deleteJob(job.id).finally(unlock);
   await sweepFiles();
