@@ -17,7 +17,8 @@ export class Attempt {
   #awake: AbortController | undefined;
 
   async save(source: InputsSource, filename: string, all: BundleOptions & SaveOptions): Promise<void> {
-    const { via, streamSaverUrl, ...options } = all;
+    // Parts cannot be kept in files, and the app's choice of a store stands.
+    const { via, streamSaverUrl, partSize = all.storage === 'opfs' ? undefined : 'auto', ...options } = all;
     const { signal } = this.#life;
     warnBeforeLeaving(signal);
     this.setPaused(false);
@@ -30,7 +31,7 @@ export class Attempt {
       signal.throwIfAborted();
       this.job = bundleSomething(inputs as Inputs, options);
       if (this.paused) this.job.pause();
-      await this.job.save(filename, { via, streamSaverUrl });
+      await this.job.save(filename, { via, streamSaverUrl, partSize });
     } finally {
       this.#life.abort();
       this.#awake?.abort();
