@@ -75,6 +75,19 @@ export async function bareOpfs({ inputs }) {
   return (await (await navigator.storage.getDirectory()).getFileHandle('bare')).getFile();
 }
 
+/** Each response piped into a file of its own. */
+export async function bareFolder({ inputs, ahead }, folder) {
+  const queue = inputs.values();
+  const lane = async () => {
+    for (const url of queue) {
+      const { body } = await fetch(url, { cache: 'no-store' });
+      const file = await folder.getFileHandle(url.split('/').at(-1), { create: true });
+      await body.pipeTo(await file.createWritable());
+    }
+  };
+  await Promise.all(Array.from({ length: ahead }, lane));
+}
+
 /** Small files, 64 at once, to a Blob that has been read from: until then the browser has not taken its bytes over. */
 export async function bareBlob({ inputs }) {
   const queue = inputs.entries();

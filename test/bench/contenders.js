@@ -6,7 +6,7 @@ import { createTarDecoder, createTarPacker, unpackTar } from 'modern-tar';
 import { createTar, parseTar } from 'nanotar';
 import { bundle, download } from 'tarhaul';
 import { entries } from 'tarhaul/read';
-import { bareBlob, bareIndexedDb, bareOpfs } from './bare.js';
+import { bareBlob, bareFolder, bareIndexedDb, bareOpfs } from './bare.js';
 import { readZip } from './zip-readers.js';
 
 /** The peers are spared the HTTP cache, as tarhaul is. */
@@ -116,6 +116,9 @@ const decrypting = (output) => ({
   'plain download': ({ inputs: [src] }) => output(download(src)),
 });
 
+/** The row empties it between runs. */
+const outFolder = async () => (await navigator.storage.getDirectory()).getDirectoryHandle('out', { create: true });
+
 /** By kind of work, then by library. Each gives a Blob or a count of bytes. */
 export const KINDS = {
   blob: toBlob,
@@ -135,6 +138,10 @@ export const KINDS = {
       const { readable, writable } = new TransformStream();
       return (await Promise.all([drain(readable), zipJs(work, writable)]))[0];
     },
+  },
+  saveFolder: {
+    tarhaul: async ({ inputs }) => bundle(inputs).saveFolder(await outFolder()),
+    'bare folder': async (work) => bareFolder(work, await outFolder()),
   },
   network: {
     blob: toBlob.tarhaul,

@@ -37,6 +37,24 @@ const urls = (count, size, latency) => (server) => {
   };
 };
 
+const intoFolder = (count, size) => (server) => ({
+  work: urls(count, size)(server).work,
+  setUp: (tab) =>
+    tab.run(async () =>
+      (await navigator.storage.getDirectory()).removeEntry('out', { recursive: true }).catch(() => {}),
+    ),
+  async verify(tab) {
+    await tab.run(async (count) => {
+      const folder = await (await navigator.storage.getDirectory()).getDirectoryHandle('out');
+      const files = Array.from({ length: count }, async (_, index) =>
+        (await folder.getFileHandle(`f${index}`)).getFile(),
+      );
+      globalThis.archive = await bundle(await Promise.all(files)).blob();
+    }, count);
+    await verifyBlob(tab, server, numbered(count, size));
+  },
+});
+
 /** Chromium takes milliseconds for each real request, which would hide how our own share grows. */
 const inPage = (count) => (server) => {
   const files = numbered(count, KiB);
@@ -117,6 +135,19 @@ export const ROWS = {
     kind: 'stream',
     rivals: ['floor', ...PEERS.slice(0, 3)],
     prepare: urls(8, 128 * MiB),
+  },
+  'save-large': {
+    title: '8 × 128 MiB of URLs into a folder',
+    kind: 'saveFolder',
+    rivals: ['bare folder'],
+    prepare: intoFolder(8, 128 * MiB),
+  },
+  'save-small': {
+    title: '2,000 × 16 KiB of URLs into a folder, HTTP/2',
+    kind: 'saveFolder',
+    http2: true,
+    rivals: ['bare folder'],
+    prepare: intoFolder(2000, 16 * KiB),
   },
   latency: {
     title: '500 × 16 KiB, HTTP/2, 40 ms, to a Blob',

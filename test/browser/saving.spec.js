@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { content, KiB, MiB } from '../support/content.js';
 import { expect, test } from '../support/fixtures.js';
@@ -156,4 +156,21 @@ test('StreamSaver outlasts 45 s of trickle @firefox @slow', async ({ tab, server
   );
   await expect.poll(() => readdirSync(driver.downloads)).toEqual(['trickle.tar']);
   assertWhole(join(driver.downloads, 'trickle.tar'), { f: content('f', 45 * 64 * KiB) });
+});
+
+test('a reload in mid-download leaves no StreamSaver file that looks whole @firefox', async ({
+  tab,
+  server,
+  driver,
+}) => {
+  server.file('f', 9 * MiB, { stallAt: 4 * MiB });
+  const left = () => readdirSync(driver.downloads).filter((name) => name.startsWith('cut.'));
+  const sizeOf = (name) => statSync(join(driver.downloads, name), { throwIfNoEntry: false })?.size ?? 0;
+  await tab.run((streamSaverUrl) => {
+    bundle(['/f']).save('cut.tar', { via: 'streamsaver', streamSaverUrl });
+  }, streamSaverUrl);
+  await expect.poll(() => left().some((name) => sizeOf(name) > 2 * MiB)).toBe(true);
+  await tab.reload();
+  // Firefox gives a file its name when it takes it for complete, and removes the empty one of that name on a failure.
+  await expect.poll(() => left().includes('cut.tar')).toBe(false);
 });

@@ -10,7 +10,7 @@ import { scratch } from './judge.js';
 import { findFirefox, findWebKit } from './programs.js';
 import { startServer } from './server.js';
 
-const firefoxPreferences = (downloads) => ({
+const firefoxPreferences = (downloads, more) => ({
   // No test can reach an outside host.
   'network.dns.disabled': true,
   'network.captive-portal-service.enabled': false,
@@ -28,6 +28,7 @@ const firefoxPreferences = (downloads) => ({
   'browser.download.folderList': 2,
   'browser.download.dir': downloads,
   'browser.download.alwaysOpenPanel': false,
+  ...more,
 });
 
 const COMMANDS = {
@@ -46,8 +47,8 @@ const COMMANDS = {
     ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
     url,
   ],
-  firefox(profile, downloads, url) {
-    const lines = Object.entries(firefoxPreferences(downloads)).map(
+  firefox(profile, downloads, url, preferences) {
+    const lines = Object.entries(firefoxPreferences(downloads, preferences)).map(
       (pair) => `user_pref(${JSON.stringify(pair).slice(1, -1)});`,
     );
     writeFileSync(join(profile, 'user.js'), lines.join('\n'));
@@ -65,7 +66,8 @@ const COMMANDS = {
   ],
 };
 
-export async function launchRemote(engine, profile = scratch()) {
+/** @param preferences For Firefox. */
+export async function launchRemote(engine, profile = scratch(), preferences = {}) {
   const control = await startServer();
   const tabs = new Map();
 
@@ -103,7 +105,7 @@ export async function launchRemote(engine, profile = scratch()) {
   const home = addTab(control.url);
   const downloads = join(profile, 'downloads');
   mkdirSync(downloads, { recursive: true });
-  const [command, ...args] = COMMANDS[engine](profile, downloads, home.address);
+  const [command, ...args] = COMMANDS[engine](profile, downloads, home.address, preferences);
   const env = {
     ...process.env,
     HOME: profile,
