@@ -10,6 +10,8 @@ export interface Consumer {
   hasRoom(): boolean;
   /** How far into the entry they may come out of order. */
   windowEnd(): number;
+  /** Whether they may wait in memory, as far as other entries are concerned. */
+  hasMemory?(): boolean;
   /** Whether it has been waiting for the front entry's source for a while. */
   isStarved(): boolean;
   /** Tells it that the entry's bytes, size or state have changed. */

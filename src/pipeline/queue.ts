@@ -6,13 +6,11 @@ import { now, Waiting } from '../platform/waiting.js';
 import { Backlog } from './backlog.js';
 import { feed, type Listener } from './feed.js';
 import type { Consumer } from './flow.js';
-import { AHEAD, type Transfer, WINDOW } from './transfer.js';
+import { AHEAD, OVERSHOOT, type Transfer, WINDOW } from './transfer.js';
 import type { Needs } from './types.js';
 
 /** No entry starts while this many bytes are waiting in memory, or are owed to a reader. */
 export const OWED_BYTES = 32 * MiB;
-/** The same while the reader keeps up. The next entries must be known before the front one's connections come free. */
-const OWED_TO_FAST_READER = 64 * MiB;
 /** How many entries may wait behind the front one. */
 export const AHEAD_ENTRIES = 1024;
 /** How far the front entry may run ahead of its reader. */
@@ -83,12 +81,15 @@ export class Queue {
     const [front] = this.#transfers;
     front?.flow.touch();
     front?.offerRoom();
-    if (front && this.#hasRoomBehind(front)) {
-      const heldUp = [...this.#heldUp];
-      this.#heldUp.clear();
-      for (const transfer of heldUp) transfer.offerRoom();
-    }
+    if (front) this.#freeHeldUp(front);
     this.#waiting.changed();
+  }
+
+  #freeHeldUp(front: Transfer): void {
+    if (!this.#heldUp.size || !this.#hasRoomBehind(front)) return;
+    const heldUp = [...this.#heldUp];
+    this.#heldUp.clear();
+    for (const transfer of heldUp) transfer.offerRoom();
   }
 
   async #feed(collection: Collection): Promise<void> {
@@ -104,12 +105,24 @@ export class Queue {
   }
 
   #hasRoomForEntry(): boolean {
-    const { needs, network, allowance } = this.#context;
+    const { needs, allowance } = this.#context;
     const { owed, held } = this.#backlog;
-    const mostOwed = network.concurrency.isNetworkBound(now()) ? OWED_TO_FAST_READER : OWED_BYTES;
+    const mostOwed = this.#waitsForNetwork() ? WINDOW : OWED_BYTES;
     const hasRoom = needs.content === 'bytes' ? owed < mostOwed : held < OWED_BYTES;
     const { length } = this.#transfers;
     return hasRoom && length < AHEAD_ENTRIES && (!length || (allowance?.allowsBehind(owed, 0) ?? true));
+  }
+
+  /** Then later entries go further ahead, into storage, so that every connection has something to bring. */
+  #waitsForNetwork(): boolean {
+    const [front] = this.#transfers;
+    const isReaderIdle = front?.state === 'loading' && (!front.flow.passedOn || front.body.unread < FRONT_BYTES);
+    return isReaderIdle && this.#context.network.concurrency.isNetworkBound(now());
+  }
+
+  get #mostAhead(): number {
+    if (!this.#isPaced) return Infinity;
+    return this.#waitsForNetwork() ? WINDOW : AHEAD;
   }
 
   #start(item: Item): Transfer {
@@ -118,8 +131,10 @@ export class Queue {
       hasRoom: () => this.#hasRoomFor(transfer),
       windowEnd: () => this.#windowEndFor(transfer),
       isStarved: () => this.#isStarved(),
+      hasMemory: () => transfer === this.#transfers[0] || this.#backlog.held < AHEAD + OVERSHOOT,
       changed: () => {
         this.#backlog.update(transfer);
+        if (transfer === this.#transfers[0]) this.#freeHeldUp(transfer);
         this.#waiting.changed();
       },
     });
@@ -157,13 +172,13 @@ export class Queue {
 
   #hasRoomBehind(front: Transfer): boolean {
     const received = this.#backlog.receivedBehind(front);
-    if (this.#isPaced && received >= AHEAD) return false;
+    if (received >= this.#mostAhead) return false;
     return this.#context.allowance?.allowsBehind(this.#backlog.owed, received) ?? true;
   }
 
   #windowEndFor(transfer: Transfer): number {
     const [front] = this.#transfers;
-    if (front !== transfer) return this.#hasRoomFor(transfer) ? (this.#isPaced ? AHEAD : Infinity) : 0;
+    if (front !== transfer) return this.#hasRoomFor(transfer) ? this.#mostAhead : 0;
     if (!this.#isAllowed(front)) return 0;
     // An entry that cannot pass early goes through storage anyway.
     return this.#isPaced && front.mayPassEarly ? front.body.taken + WINDOW : Infinity;

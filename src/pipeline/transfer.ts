@@ -24,7 +24,7 @@ export const AHEAD = 40 * MiB;
 /** How much stays in memory of an entry that cannot pass before its end. */
 const UNSIZED = 16 * MiB;
 /** A last read may overshoot those bounds. */
-const OVERSHOOT = 8 * MiB;
+export const OVERSHOOT = 8 * MiB;
 /** Up to this size, a copy in memory costs less than a Blob of the bytes that are stored for a resume. */
 const TINY = 64 * KiB;
 /** How far ahead of the reader the front entry's requests may reach: a piece for each. What comes early is stored. */
@@ -191,7 +191,7 @@ export class Transfer {
     const keep = needs.content === 'bytes' ? (mayPass ? AHEAD : UNSIZED) + OVERSHOOT : keepForBlob;
     const keepStored = (expected ?? 0) > TINY ? 0 : TINY;
     const tail = this.flow.early && isRemote(this.item) ? OVERLAP : 0;
-    const body = new Body(this.#spool, { keep, keepStored, tail });
+    const body = new Body(this.#spool, { keep, keepStored, tail, mayKeep: this.flow.consumer.hasMemory });
     return new Content(body, verifier, checksums || replayable, this.#context.newSum?.());
   }
 

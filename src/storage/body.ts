@@ -21,6 +21,8 @@ interface Stretch extends HeldRange {
 export interface BodySettings {
   /** How many bytes may stay in memory. */
   keep: number;
+  /** Whether any more may, just now. */
+  mayKeep?: (() => boolean) | undefined;
   /** How many of those there may be where they are stored for a resume anyway. */
   keepStored?: number;
   /** How many of the last bytes stay readable when they have been taken. */
@@ -74,8 +76,9 @@ export class Body {
     if (!bytes.length) return;
     const stretch = this.#stretchTo(offset);
     const { parts } = stretch;
-    const { keep, keepStored = 0 } = this.#settings;
-    const isKept = stretch === this.#first && !isSpan(parts.at(-1)) && this.held + bytes.length <= keep;
+    const { keep, mayKeep, keepStored = 0 } = this.#settings;
+    const hasMemory = this.held + bytes.length <= keep && (mayKeep?.() ?? true);
+    const isKept = stretch === this.#first && !isSpan(parts.at(-1)) && hasMemory;
     const isResumable = this.file && this.#spool.ledger.keeps;
     if (!isKept || (isResumable && this.size + bytes.length > keepStored)) return this.#store(bytes, offset, stretch);
     if (isResumable) await this.#store(bytes, offset);
