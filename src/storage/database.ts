@@ -28,13 +28,17 @@ function connect(): Promise<Database> {
   return connection;
 }
 
-/** Runs `work` on the shared connection, and once more on a new one if that has been closed by force. */
+/**
+ * Runs `work` on the shared connection, and once more on a new one if that has been closed by force. Also once more on
+ * the same after an InvalidStateError: Firefox allows no write in the first transaction after a quota error.
+ */
 export async function withDatabase<T>(work: (database: Database) => Promise<T>): Promise<T> {
   const used = connect();
   try {
     return await work(await used);
   } catch (error) {
     const closed = await used.then((database) => void database.transaction('jobs')).catch(() => true);
+    if (!closed && (error as Error | undefined)?.name === 'InvalidStateError') return work(await used);
     if (!closed) throw error;
     if (connection === used) connection = undefined;
     return work(await connect());

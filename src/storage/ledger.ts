@@ -7,6 +7,8 @@ export class Ledger {
   keeps = true;
   /** The job's bytes only pass through storage, on their way to a reader. */
   isPassage = false;
+  /** Set by an output that can make do with the room that there is, once it knows how much that is. */
+  onFull: (() => Promise<void>) | undefined;
   /** Bytes that storage has refused, and that wait in memory. */
   inMemory = 0;
   /** What frees those that only a resume needs. */
@@ -52,8 +54,9 @@ export class Ledger {
     for (const free of this.#spare.splice(0)) free();
   }
 
-  /** The store has deleted every segment. */
+  /** Every segment so far has been handed over. */
   forget(): void {
     this.#spare = [];
+    this.inMemory = 0;
   }
 }

@@ -34,6 +34,11 @@ export async function putSomehow(
         if (ledger.inMemory < MOST_IN_MEMORY) return inMemory(new Blob(chunks), ledger);
       }
       if (!isQuotaError(error)) throw error;
+      if (ledger.onFull) {
+        await ledger.onFull();
+        if (await waitForRoom(signal, true)) continue;
+        if (ledger.inMemory < MOST_IN_MEMORY) return inMemory(new Blob(chunks), ledger);
+      }
       if (await waitForRoom(signal)) continue;
       if (!ledger.hasSpare) throw error;
       ledger.giveUp();
@@ -47,5 +52,5 @@ function inMemory(blob: Blob, ledger: Ledger): Stored {
 }
 
 const releaserOf = (ledger: Ledger, size: number) => (): void => {
-  ledger.inMemory -= size;
+  ledger.inMemory = Math.max(0, ledger.inMemory - size);
 };

@@ -8,10 +8,13 @@ import { now, sleep } from '../platform/waiting.js';
 /** How long a browser may hold a Blob that the page has let go: to ask its user, and then to copy it to a slow disk. */
 const HELD_MS = 60_000;
 const SLOWEST_DISK = (10 * MiB) / 1000;
+/** As a rule it is done within this long. Firefox keeps a revoked URL's Blob for 5 s more. */
+const USUALLY_MS = 10_000;
 const LOOK_MS = 250;
 
 /** Until then, room may come free. All of a page's jobs share its quota. */
 let due = 0;
+let usuallyDue = 0;
 let expected = 0;
 
 /** How many bytes that may be. Some of them may have gone already. */
@@ -20,12 +23,16 @@ export const expectedRoom = (): number => (now() < due ? expected : 0);
 /** Says that this many stored bytes will go once the browser is done with their Blobs. */
 export function expectRoom(bytes: number): void {
   expected = expectedRoom() + bytes;
+  usuallyDue = now() + USUALLY_MS;
   due = Math.max(due, now() + HELD_MS + bytes / SLOWEST_DISK);
 }
 
-/** Resolves with whether a write that the quota has refused is worth another try. */
-export async function waitForRoom(signal: AbortSignal): Promise<boolean> {
-  if (now() > due) return false;
+/**
+ * Resolves with whether a write that the quota has refused is worth another try.
+ * @param isBrief The caller has another way, and waits no longer than room usually takes.
+ */
+export async function waitForRoom(signal: AbortSignal, isBrief = false): Promise<boolean> {
+  if (now() > (isBrief ? usuallyDue : due)) return false;
   collectGarbage();
   await sleep(LOOK_MS, signal);
   return true;

@@ -44,7 +44,9 @@ test.describe('@core', () => {
       expect(turns(updates)).toEqual([true, false]);
       expect(await tab.run(() => storedJobs())).toEqual([]);
     }));
+});
 
+test.describe('where the browser tells its quota @firefox', () => {
   test('known sizes that cannot fit fail before a request, and the error names the ways out', ({ engine, server }) =>
     underQuota(engine, server.url, QUOTA, async ({ tab }) => {
       const errors = await tab.run(
@@ -63,6 +65,21 @@ test.describe('@core', () => {
         { code: 'storage', entry: 'large', message: expect.stringMatching(/needs 120 MiB.*StreamSaver/) },
       ]);
       expect(server.log).toEqual([]);
+    }));
+
+  test('a Content-Length beyond it fails a Blob at once, but what is compressed or picked is not refused', ({
+    engine,
+    server,
+  }) =>
+    underQuota(engine, server.url, 20 * MiB, async ({ tab }) => {
+      const { error } = await tab.run((url) => attempt([url]), server.file('f', 60 * MiB, { stallAt: 64 * KiB }));
+      expect(error).toMatchObject({ code: 'storage', entry: 'f' });
+      const paths = await tab.run(async (size) => {
+        const zeros = new Uint8Array(size);
+        const gzipped = await attempt([{ name: 'f', data: zeros }], { gzip: true });
+        return [gzipped.path, (await attempt([new File([zeros], 'f')])).path];
+      }, 30 * MiB);
+      for (const path of paths) assertWhole(path, { f: Buffer.alloc(30 * MiB) }, ['GNU tar']);
     }));
 });
 
@@ -128,22 +145,6 @@ test.describe('@chromium', () => {
     );
     assertEveryFileOnce([path], files);
     expect(turns(updates)).toEqual([true, false]);
-  });
-
-  test('a Content-Length beyond the quota fails a Blob at once', async ({ tab, server }) => {
-    await limit(tab, server.url, 20 * MiB);
-    const { error } = await tab.run((url) => attempt([url]), server.file('f', 60 * MiB, { stallAt: KiB }));
-    expect(error).toMatchObject({ code: 'storage', entry: 'f' });
-  });
-
-  test('what is compressed, or joined by reference, is not refused for its size', async ({ tab, server }) => {
-    await limit(tab, server.url, 20 * MiB);
-    const paths = await tab.run(async (size) => {
-      const zeros = new Uint8Array(size);
-      const gzipped = await attempt([{ name: 'f', data: zeros }], { gzip: true });
-      return [gzipped.path, (await attempt([new File([zeros], 'f')])).path];
-    }, 30 * MiB);
-    for (const path of paths) assertWhole(path, { f: Buffer.alloc(30 * MiB) }, ['GNU tar']);
   });
 
   test("Chromium's made-up estimate refuses nothing", async ({ tab, server }) => {

@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { content, KiB, MiB } from '../support/content.js';
 import { expect, test } from '../support/fixtures.js';
@@ -171,6 +171,12 @@ test('a reload in mid-download leaves no StreamSaver file that looks whole @fire
   }, streamSaverUrl);
   await expect.poll(() => left().some((name) => sizeOf(name) > 2 * MiB)).toBe(true);
   await tab.reload();
-  // Firefox gives a file its name when it takes it for complete, and removes the empty one of that name on a failure.
-  await expect.poll(() => left().includes('cut.tar')).toBe(false);
+  // It lists only the downloads that it does not take for complete.
+  const list = join(driver.profile, 'downloads.json');
+  const listed = () => (existsSync(list) ? JSON.parse(readFileSync(list)).list : []);
+  await expect
+    .poll(() => listed().some(({ target, errorObj }) => errorObj && target.path.endsWith('cut.tar')))
+    .toBe(true);
+  expect(sizeOf('cut.tar')).toBe(0);
+  for (const name of left()) rmSync(join(driver.downloads, name));
 });

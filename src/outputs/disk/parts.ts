@@ -5,14 +5,13 @@ import { Earlier } from '../../pipeline/parts/earlier.js';
 import { Ration } from '../../pipeline/parts/ration.js';
 import { Series } from '../../pipeline/parts/series.js';
 import { MiB } from '../../platform/bytes.js';
+import type { Ledger } from '../../storage/ledger.js';
 import { estimateRoom, expectedRoom, expectRoom } from '../../storage/room.js';
 import type { Store } from '../../storage/store.js';
 import { toBlob } from '../blob.js';
 import type { Archive } from '../output.js';
 import { clickLink } from './link.js';
 
-/** The rest of the room is for the entries that load beside a part's last, and for the end of the part before. */
-const SHARE_OF_ROOM = 2 / 3;
 /** What is taken to be free where the browser does not say, or bytes wait in memory. */
 const UNKNOWN_ROOM = 1536 * MiB;
 const LEAST_ROOM = 24 * MiB;
@@ -31,10 +30,10 @@ export async function saveParts(
   const { prefix, manifest } = job.options;
   const set = JSON.stringify([fileName, prefix, manifest]);
   const handedOver = store.parts?.filter((part) => part.set === set) ?? [];
-  const room = await roomIn(store);
+  const ration = new Ration(partSize);
+  await measureRoom(ration, store, spool.ledger);
   // The page before may not have let go of its last part yet.
   if (handedOver.length) expectRoom(0);
-  const ration = new Ration(partSize === 'auto' ? room * SHARE_OF_ROOM : partSize, room);
   const earlier = new Earlier(
     handedOver.flatMap(({ entries }) => entries),
     job.network.options,
@@ -59,10 +58,20 @@ export async function saveParts(
   }
 }
 
-/** How much the job may store, with what it has stored already. */
-async function roomIn({ kind, job }: Store): Promise<number> {
-  const estimate = kind === 'memory' ? undefined : await estimateRoom();
-  if (!estimate) return UNKNOWN_ROOM;
-  const { quota, usage } = estimate;
-  return Math.max(LEAST_ROOM, quota - Math.max(0, usage - expectedRoom() - (job?.bytes ?? 0)));
+/** Tells the ration how much the job may store. The estimate may be far too high, and then a full quota shows it. */
+async function measureRoom(ration: Ration, { kind, job }: Store, ledger: Ledger): Promise<void> {
+  const first = kind === 'memory' ? undefined : await estimateRoom();
+  if (!first) {
+    ration.room = UNKNOWN_ROOM;
+    return;
+  }
+  const ofOthers = Math.max(0, first.usage - expectedRoom() - (job?.bytes ?? 0));
+  ration.room = Math.max(LEAST_ROOM, first.quota - ofOthers);
+  let most = LEAST_ROOM;
+  ledger.onFull = async () => {
+    const { usage } = (await estimateRoom()) ?? first;
+    // An earlier part may have gone since the refusal.
+    most = Math.max(most, usage - ofOthers);
+    ration.room = most;
+  };
 }

@@ -2,6 +2,8 @@ import { MiB } from '../../platform/bytes.js';
 import { ignore } from '../../platform/errors.js';
 import type { Allowance } from '../queue.js';
 
+/** The rest of the room is for the entries that load beside a part's last, and for the end of the part before. */
+const SHARE_OF_ROOM = 2 / 3;
 /** Enough to keep every connection busy. What is stored beyond a part's end is not kept for a resume. */
 const MOST_REACH = 2048 * MiB;
 /** The share of the reach that may wait behind the front entry. It keeps its room when a part is handed over. */
@@ -12,18 +14,24 @@ export class Ration implements Allowance {
   onRoom: () => void = ignore;
   /** Resolves once the part is known to take no more entries. */
   closed!: Promise<undefined>;
-  readonly #limit: number;
+  readonly #partSize: number | 'auto';
+  #limit = 0;
   /** How far ahead entries may load. Where the quota has room for it, that is beyond a small part's end. */
-  readonly #reach: number;
+  #reach = 0;
   #used = 0;
   #isEmpty = true;
   #isClosed = true;
   #tellClosed: () => void = ignore;
 
-  /** @param room How much storage there is for the job. */
-  constructor(limit: number, room: number) {
-    this.#limit = limit;
-    this.#reach = Math.max(Math.min(limit, room), Math.min(room / 4, MOST_REACH));
+  constructor(partSize: number | 'auto') {
+    this.#partSize = partSize;
+  }
+
+  /** How much storage there is for the job. */
+  set room(room: number) {
+    const size = this.#partSize;
+    this.#limit = size === 'auto' || size > room ? room * SHARE_OF_ROOM : size;
+    this.#reach = Math.max(this.#limit, Math.min(room / 4, MOST_REACH));
   }
 
   get used(): number {
