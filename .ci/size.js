@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
 /** All that it takes to turn URLs into a tar or a stored zip, and to save it by picker or link, with `resumeKey`. */
-const BUDGET = 42_000;
+const BUDGET = 46_000;
 /** What `tarhaul/element` may add to that. */
 const ELEMENT_BUDGET = 8_000;
 const MAIN = "export { bundle } from 'tarhaul';";

@@ -32,9 +32,15 @@ export function expectRoom(bytes: number): void {
  * @param isBrief The caller has another way, and waits no longer than room usually takes.
  */
 export async function waitForRoom(signal: AbortSignal, isBrief = false): Promise<boolean> {
-  if (now() > (isBrief ? usuallyDue : due)) return false;
-  collectGarbage();
-  await sleep(LOOK_MS, signal);
+  const until = Math.min(isBrief ? usuallyDue : due, now() + USUALLY_MS);
+  if (now() > until) return false;
+  // The write itself is no way to look: while those keep failing, Firefox frees nothing.
+  const usage = async (): Promise<number> => (await estimateRoom())?.usage ?? Number.NaN;
+  const full = await usage();
+  do {
+    collectGarbage();
+    await sleep(LOOK_MS, signal);
+  } while (now() < until && (await usage()) > full - MiB);
   return true;
 }
 
