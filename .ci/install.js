@@ -58,10 +58,11 @@ const REQUIRED = {
   caddy: findCaddy,
 };
 
-/** The same, for the engines that the tests can do without. */
+/** The same, for the engines and the screen that the tests can do without. */
 const OPTIONAL = {
   'firefox-esr': findFirefox,
   'webkit2gtk-driver xvfb xauth': findWebKit,
+  'xvfb xdotool': () => which('Xvfb') && which('xdotool'),
 };
 
 const missing = (tools) => Object.keys(tools).filter((name) => !tools[name]());
@@ -89,7 +90,7 @@ async function installTools() {
   if (!hasChromium()) apt(['chromium']);
   for (const packages of missing(OPTIONAL)) apt(packages.split(' '));
   for (const packages of missing(OPTIONAL)) {
-    console.error(`Skipping the tests of one browser engine. For them: "sudo apt-get install ${packages}".`);
+    console.error(`Some tests will be skipped. For them: "sudo apt-get install ${packages}".`);
   }
   if (!hasChromium()) run('npx', 'playwright', 'install', 'chromium');
   if (!hasChromium()) {

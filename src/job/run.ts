@@ -175,7 +175,7 @@ export class Run {
   }
 
   #openDownloads(): Promise<Downloads> {
-    this.#downloads ??= this.#isKept ? this.#recall() : Promise.resolve({ spool: this.#scratch });
+    this.#downloads ??= this.#options.resumeKey ? this.#recall() : Promise.resolve({ spool: this.#scratch });
     return this.#downloads;
   }
 

@@ -31,7 +31,13 @@ export async function* toEntries(transfers: AsyncIterable<Transfer>, context: En
     const { item, label, size = 0, mtime, error, offer, content, mediaType } = transfer;
     if (error) report.skipped.push(skippedOf(item, label, error));
     if (transfer.state === 'omitted') continue;
-    const header = makeHeader(item, label, size, mtime, fitName(label, offer, { head: content.head, size }));
+    const header = makeHeader(
+      item,
+      label,
+      size,
+      mtime,
+      fitName(label, offer, { head: content.head, size: transfer.size ?? Infinity }),
+    );
     if (!header) continue;
     // Whether a large entry is complete by now is a matter of timing, which must not show in a reproducible archive.
     const isLate = context.isReproducible && transfer.flow.isEarlyNow && size > SMALL;

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { content, MiB } from '../support/content.js';
 import { cutFile, forEachOutput, outcomeIn, SIZE } from '../support/downloads.js';
@@ -91,6 +92,17 @@ test.describe('save() without a name', () => {
     serveDecoded(server);
     const { name, path } = await pick(tab, '/t.csv.gz');
     expect([name, readFileSync(path, 'utf8')]).toEqual(['t.csv', TABLE]);
+  });
+
+  test('keeps the .gz of a real one from another origin, whose size is not certain yet', async ({ tab, other }) => {
+    const bytes = gzipSync(content('f', 3 * MiB));
+    const headers = { 'access-control-allow-origin': '*' };
+    const { name, path } = await pick(
+      tab,
+      other.file('a.tar.gz', bytes.length, { bytes, stallAt: 2 * MiB, gate: sleep(1500), headers }),
+    );
+    expect(name).toBe('a.tar.gz');
+    expectFile(path, bytes);
   });
 
   test("opens the picker with the URL's name while a slow server has not answered @slow", async ({ tab, server }) => {

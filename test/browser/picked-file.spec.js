@@ -61,3 +61,20 @@ test.describe('the picked file @chromium', () => {
     expect(await textOf(tab)).toBe('mine');
   });
 });
+
+test('a file of a folder that could not be opened can be passed again, and keeps its path @chromium', async ({
+  tab,
+}) => {
+  const path = await tab.run(async () => {
+    const folder = await (await navigator.storage.getDirectory()).getDirectoryHandle('top', { create: true });
+    const file = await folder.getFileHandle('a', { create: true });
+    await new Response('fresh').body.pipeTo(await file.createWritable());
+    const { getFile } = FileSystemFileHandle.prototype;
+    FileSystemFileHandle.prototype.getFile = () => Promise.reject(new DOMException('In use', 'NotReadableError'));
+    const job = bundle(folder, { onError: 'skip' });
+    await job.blob();
+    FileSystemFileHandle.prototype.getFile = getFile;
+    return (await attempt(job.report.skipped.map(({ input }) => input))).path;
+  });
+  assertWhole(path, { 'top/a': 'fresh' });
+});

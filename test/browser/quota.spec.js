@@ -1,6 +1,7 @@
 // What a job does where the quota is smaller than its archive.
 import { readFileSync } from 'node:fs';
 import { content, KiB, MiB } from '../support/content.js';
+import { serveElement } from '../support/element.js';
 import { expect, test } from '../support/fixtures.js';
 import { assertWhole } from '../support/judge.js';
 import { assertEveryFileOnce } from '../support/parts.js';
@@ -82,6 +83,26 @@ test.describe('where the browser tells its quota @firefox', () => {
       for (const path of paths) assertWhole(path, { f: Buffer.alloc(30 * MiB) }, ['GNU tar']);
     }));
 });
+
+test('the element saves parts by itself @firefox', ({ engine, server }) =>
+  underQuota(engine, server.url, 60 * MiB, async ({ tab, saved }) => {
+    const files = filesOf(4, 16 * MiB);
+    await tab.run(
+      async ([script, inputs]) => {
+        await import(script);
+        const element = Object.assign(document.body.appendChild(document.createElement('tarhaul-download')), {
+          inputs,
+        });
+        await new Promise((resolve, reject) => {
+          element.addEventListener('tarhaul-end', resolve);
+          element.addEventListener('tarhaul-error', ({ detail }) => reject(detail));
+          element.start();
+        });
+      },
+      [serveElement(server), serve(server, files)],
+    );
+    assertEveryFileOnce(await saved(2), files);
+  }));
 
 test.describe('@chromium', () => {
   const limit = async ({ page }, origin, quotaSize) =>

@@ -130,6 +130,26 @@ for (const release of [FIRST_RELEASE, SECOND_RELEASE]) {
       }
     }
 
+    test('the release makes a whole archive under a key whose first part has been saved @chromium', async ({
+      tab,
+      old,
+      server,
+    }) => {
+      const urls = serve({ server }, OWN_ETAG, { stall: gate() });
+      await tab.run(
+        async ([urls, options, partSize]) => {
+          const job = bundle(urls, options);
+          const ended = failure(job.save('a.tar', { partSize }));
+          await until(() => job.progress.bytes > partSize - 2 ** 19);
+          job.stop();
+          await ended;
+        },
+        [urls, KEYED, SIZE + HALF],
+      );
+      assertWhole((await runIn(old, serve({ server }, OWN_ETAG))).path, files());
+      expect(await tab.run(() => stored())).toMatchObject({ segments: 0 });
+    });
+
     test("the release lists a job that today's code stored, and its sweep leaves it alone @core @slow", async ({
       tab,
       old,

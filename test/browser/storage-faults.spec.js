@@ -77,3 +77,27 @@ test.describe('@chromium', () => {
     expect(server.sent()).toBe(6 * MiB);
   });
 });
+
+test("a job on memory storage sweeps a dead tab's records, and makes no database", async ({ tab, server }) => {
+  const inMemory = () =>
+    tab.run(
+      (url) =>
+        bundle([url], { storage: 'memory' })
+          .blob()
+          .then(() => {}),
+      server.file('a', 2 * MiB),
+    );
+  await inMemory();
+  expect(await tab.run(() => indexedDB.databases())).toEqual([]);
+  await tab.run(
+    (url) => {
+      bundle([url]).blob();
+      return until(async () => (await stored()).bytes > 2 ** 20);
+    },
+    server.file('f', 6 * MiB, { stallAt: 3 * MiB }),
+  );
+  await tab.reload();
+  await tab.run(() => until(async () => !(await navigator.locks.query()).held.length));
+  await inMemory();
+  await expect.poll(() => tab.run(() => stored())).toMatchObject({ jobs: 0, segments: 0 });
+});

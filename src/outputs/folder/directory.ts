@@ -44,8 +44,11 @@ const folded = (path: string): string => path.normalize().toUpperCase();
 function spellingsOf(given: string): string[] {
   const name = utf8(given).length > LONGEST_NAME ? shortened(given, LONGEST_NAME) : given;
   const visible = name.replace(/[\p{Cf}\p{Noncharacter_Code_Point}]|^[\s~]|^\.(?=\.)|[\s~]$/gu, '_');
-  return [...new Set([name, visible, `${visible.replace(/^\./, '_')}.download`])];
+  return [...new Set([name, visible, `${visible}.download`])];
 }
+
+/** A name that is not allowed; one such as ".git"; and that of a symlink, which the page cannot see. */
+const REFUSALS = ['TypeError', 'SecurityError', 'NotFoundError'];
 
 /** Runs `work` with the first spelling that the browser takes. */
 async function spelled<T>(name: string, path: string, work: (spelling: string) => Promise<T>): Promise<T> {
@@ -54,10 +57,12 @@ async function spelled<T>(name: string, path: string, work: (spelling: string) =
     try {
       return await work(spelling);
     } catch (error) {
-      if (nameOf(error) !== 'TypeError') throw error;
+      if (!REFUSALS.includes(nameOf(error) ?? '')) throw error;
       cause = error;
     }
   }
+  // Under every name: the folder itself has gone, or is closed to the page.
+  if (nameOf(cause) !== 'TypeError') throw cause;
   throw new TarhaulError('unsupported', 'the browser does not allow this name.', { entry: path, cause });
 }
 
