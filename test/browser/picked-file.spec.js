@@ -1,5 +1,6 @@
 import { MiB } from '../support/content.js';
 import { expect, test } from '../support/fixtures.js';
+import { assertWhole } from '../support/judge.js';
 
 test('a bad plain list is refused before the picker opens', async ({ tab }) => {
   const outcome = await tab.run(async () => {

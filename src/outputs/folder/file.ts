@@ -3,6 +3,7 @@ import { fitName, HEAD } from '../../download/names/fit-name.js';
 import { MOST_VERSIONS } from '../../download/tuning.js';
 import type { Header } from '../../formats/entry.js';
 import { release } from '../../inputs/collect.js';
+import type { Item } from '../../inputs/item.js';
 import type { LoaderContext } from '../../pipeline/context.js';
 import { partsOf } from '../../pipeline/entries.js';
 import { fill } from '../../pipeline/loader.js';
@@ -38,7 +39,7 @@ export interface FileContext {
 }
 
 /** A name that ends in a slash is a folder's only if nothing comes. */
-export const isNamedUpFront = ({ item: { name, attributes } }: Transfer): boolean =>
+export const isNamedUpFront = ({ name, attributes }: Item): boolean =>
   typeof name === 'string' && (attributes.type !== 'file' || !name.endsWith('/'));
 
 /** Brings one entry into the folder, unless it is there. A failure leaves nothing of it behind. */
@@ -77,7 +78,7 @@ export class FolderFile {
   async #name(): Promise<Header | undefined> {
     const transfer = this.#transfer;
     if (transfer.item.error) throw transfer.item.error;
-    if (isNamedUpFront(transfer)) return this.#context.name(transfer.label);
+    if (isNamedUpFront(transfer.item)) return this.#context.name(transfer.label);
     await this.#firstBytes();
     const { state, label, offer, content, size } = transfer;
     if (state === 'omitted') return undefined;

@@ -10,13 +10,14 @@ import { Flow } from '../../pipeline/flow.js';
 import { type HeaderMaker, headerMaker, prefixOf } from '../../pipeline/headers.js';
 import { isSkippable } from '../../pipeline/loader.js';
 import type { Manifest } from '../../pipeline/manifest.js';
-import { AHEAD_ENTRIES, FRONT_BYTES, OWED_BYTES, STARVED_MS } from '../../pipeline/queue.js';
+import { AHEAD_ENTRIES, FRONT_BYTES, OWED_BYTES } from '../../pipeline/queue.js';
 import { skippedOf } from '../../pipeline/skipped.js';
 import { Transfer, WINDOW } from '../../pipeline/transfer.js';
 import { ignore } from '../../platform/errors.js';
-import { now, Waiting } from '../../platform/waiting.js';
+import { Waiting } from '../../platform/waiting.js';
 import { Directory } from './directory.js';
 import { type FileContext, FolderFile, isNamedUpFront, type Saved } from './file.js';
+import { Turn } from './turn.js';
 
 /** How many files that have come whole are written at once. Each holds a file descriptor. */
 const MOST_WRITES = 16;
@@ -46,9 +47,9 @@ class Filling {
   readonly #feeding: Waiting;
   readonly #writing: Waiting;
   #writes = 0;
-  /** Names that a response gives are settled in input order, so that namesakes get the same numbers in every run. */
-  #named: Promise<unknown> = Promise.resolve();
-  /** The report too is filled in input order. */
+  /** Of the latest entry whose name its response gives. */
+  #lastTurn: Turn | undefined;
+  /** The report is filled in input order. */
   #reported: Promise<unknown> = Promise.resolve();
 
   constructor(job: JobContext, loader: LoaderContext, directory: Directory, manifest: Manifest | undefined) {
@@ -79,12 +80,8 @@ class Filling {
       await this.#reported;
       network.signal.throwIfAborted();
       for (const { item, header } of this.#manifest?.files(this.#makeHeader, report.skipped) ?? []) {
-        const transfer = this.#transferOf(item, () => false);
-        const context = { ...this.#contextOf(ignore), name: async () => header };
-        const saved = await new FolderFile(transfer, {
-          ...context,
-          loader: { ...this.#loader, newSum: undefined },
-        }).save();
+        const transfer = this.#transferOf(item, new Turn());
+        const saved = await this.#save(transfer, { name: async () => header, unload: ignore });
         if (saved) this.#noteName(item.label, saved);
       }
     } catch (error) {
@@ -96,81 +93,71 @@ class Filling {
   }
 
   #start(item: Item): Transfer {
-    const { network, meter, report, fail } = this.#job;
-    let waitingSince = Infinity;
-    const transfer = this.#transferOf(item, () => now() - waitingSince > STARVED_MS);
-    let isLoading = true;
-    const context = this.#contextOf(() => {
-      if (isLoading) network.loading--;
-      isLoading = false;
+    const turn = new Turn(isNamedUpFront(item) ? undefined : this.#lastTurn);
+    if (!isNamedUpFront(item)) this.#lastTurn = turn;
+    const transfer = this.#transferOf(item, turn);
+    this.#job.meter.start(transfer);
+    this.#backlog.add(transfer);
+    const task = this.#settle(transfer, turn).finally(() => {
+      if (!turn.isTaken) turn.take(ignore);
+      this.#tasks.delete(task);
+      this.#backlog.remove(transfer);
       this.#feeding.changed();
     });
-    const turn = isNamedUpFront(transfer) ? undefined : this.#takeTurn();
-    let isNamed = false;
-    const name: FileContext['name'] = async (given, fitted) => {
-      isNamed = true;
-      waitingSince = now();
-      if (turn) await turn.come;
-      waitingSince = Infinity;
-      turn?.pass();
-      return this.#makeHeader(item, given, transfer.size ?? transfer.body.size, undefined, fitted);
-    };
-    meter.start(transfer);
-    this.#backlog.add(transfer);
-    const task = new FolderFile(transfer, { ...context, name })
-      .save()
-      .then(
-        (saved) => {
-          meter.finish(transfer, false);
-          if (saved) meter.addDone(saved.size);
-          if (saved?.isExisting) meter.resumed += saved.size - Math.min(saved.size, transfer.body.size);
-          return saved && this.#recorderOf(transfer, saved);
-        },
-        async (error: unknown) => {
-          if (!isSkippable(error, this.#loader)) return fail(error);
-          // It keeps its name from a namesake, for the run in which it does come.
-          if (!isNamed) await name(transfer.label).catch(ignore);
-          meter.finish(transfer, false);
-          meter.addDone(0);
-          const skipped = skippedOf(item, transfer.label, error);
-          return () => report.skipped.push(skipped);
-        },
-      )
-      .finally(() => {
-        turn?.come.then(turn.pass);
-        this.#tasks.delete(task);
-        this.#backlog.remove(transfer);
-        this.#feeding.changed();
-      });
     this.#tasks.add(task);
-    this.#reported = this.#reported.then(() => task).then((record) => record?.());
+    this.#reported = this.#reported.then(() => task).then((record) => record());
     return transfer;
   }
 
-  #takeTurn(): { come: Promise<unknown>; pass(): void } {
-    const come = this.#named;
-    let pass = ignore;
-    this.#named = new Promise<void>((resolve) => {
-      pass = resolve;
-    });
-    return { come, pass };
+  /** Saves an entry, leaves it out, or ends the job. Gives what puts that into the report. */
+  async #settle(transfer: Transfer, turn: Turn): Promise<() => void> {
+    const { network, meter, report, fail } = this.#job;
+    const { item } = transfer;
+    const name: FileContext['name'] = (given, fitted) =>
+      turn.take(() => this.#makeHeader(item, given, transfer.size ?? transfer.body.size, undefined, fitted));
+    let isLoading = true;
+    const unload = (): void => {
+      if (isLoading) network.loading--;
+      isLoading = false;
+      this.#feeding.changed();
+    };
+    try {
+      const saved = await this.#save(transfer, { name, unload });
+      meter.finish(transfer, false);
+      if (!saved) return ignore;
+      meter.addDone(saved.size);
+      if (saved.isExisting) meter.resumed += Math.max(0, saved.size - transfer.body.size);
+      return this.#recorderOf(transfer, saved);
+    } catch (error) {
+      if (!isSkippable(error, this.#loader)) {
+        fail(error);
+        return ignore;
+      }
+      // It keeps its name from a namesake, for the run in which it does come.
+      if (!turn.isTaken) await name(transfer.label).catch(ignore);
+      meter.finish(transfer, false);
+      meter.addDone(0);
+      const skipped = skippedOf(item, transfer.label, error);
+      return () => report.skipped.push(skipped);
+    }
   }
 
   /** Each entry comes at the pace of its own file. */
-  #transferOf(item: Item, isStarved: () => boolean): Transfer {
+  #transferOf(item: Item, turn: Turn): Transfer {
     const consumer = {
       // An abandoned source must not wait: its next write fails, which closes it.
       hasRoom: () => transfer.state === 'omitted' || transfer.body.unread < FRONT_BYTES,
       windowEnd: () => transfer.body.taken + WINDOW,
-      isStarved,
+      isStarved: () => turn.isOverdue,
       changed: () => this.#backlog.update(transfer),
     };
     const transfer: Transfer = new Transfer(item, new Flow(consumer, true), this.#loader);
     return transfer;
   }
 
-  #contextOf(unload: () => void): Omit<FileContext, 'name'> {
-    return { loader: this.#loader, directory: this.#directory, unload, inTurn: (work) => this.#inTurn(work) };
+  #save(transfer: Transfer, own: Pick<FileContext, 'name' | 'unload'>): Promise<Saved | undefined> {
+    const inTurn: FileContext['inTurn'] = (work) => this.#inTurn(work);
+    return new FolderFile(transfer, { ...own, loader: this.#loader, directory: this.#directory, inTurn }).save();
   }
 
   async #inTurn<T>(work: () => Promise<T>): Promise<T> {
