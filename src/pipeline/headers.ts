@@ -71,7 +71,9 @@ export function headerMaker(
       const error =
         linkname === undefined
           ? new TarhaulError('invalid-input', 'a hard link must name an earlier file of the archive.', { entry: given })
-          : new TarhaulError('unsupported', `this format cannot hold a ${attributes.type}.`, { entry: given });
+          : new TarhaulError('unsupported', `this format or folder cannot hold a ${attributes.type}.`, {
+              entry: given,
+            });
       return refuse(item, given, error);
     }
     const name = names.claim(prefix + path, isDirectory);

@@ -18,9 +18,11 @@ export interface ManifestFile {
   bytes: Bytes;
 }
 
+export const MISSING_HEAD = 'These files were left out:\n\n';
+
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r' };
 
-const escaped = (text: string): string => text.replace(/[\\\n\r]/g, (character) => ESCAPES[character] as string);
+export const escaped = (text: string): string => text.replace(/[\\\n\r]/g, (character) => ESCAPES[character] as string);
 
 /** As `sha256sum` writes it: a backslash in front says that the name has escapes. */
 function checksumLine(sum: string, path: string): string {
@@ -48,14 +50,14 @@ function relative(file: string, path: string): string {
 export class Manifest {
   /** Missing where no checksums are wanted. */
   readonly newSum: (() => Sum) | undefined;
+  readonly missing: string | false;
   readonly #checksums: string | false;
-  readonly #missing: string | false;
   readonly #sums = new Map<string, string>();
 
   constructor(option: true | ManifestNames, signal: AbortSignal) {
     const { checksums = 'SHA256SUMS', missing = 'MISSING.txt' } = option === true ? {} : option;
     this.#checksums = checksums;
-    this.#missing = missing;
+    this.missing = missing;
     this.newSum = checksums ? () => sha256(signal) : undefined;
   }
 
@@ -79,8 +81,8 @@ export class Manifest {
         [...this.#sums].map(([name, sum]) => checksumLine(sum, relative(own, name))),
       );
     }
-    if (this.#missing && skipped.length) {
-      yield* file(this.#missing, () => ['These files were left out:\n\n', ...skipped.map(missingLine)]);
+    if (this.missing && skipped.length) {
+      yield* file(this.missing, () => [MISSING_HEAD, ...skipped.map(missingLine)]);
     }
   }
 }

@@ -160,6 +160,51 @@ test('namesakes keep their numbers, whichever answers first or fails', async ({ 
   await expectTree(tab, { 'r.pdf': 'one', 'r (1).pdf': 'two', X: content('x', 1), 'x (1)': 'x' });
 });
 
+test("a number never takes the place of another entry's own name", async ({ tab, server }) => {
+  await putFiles(tab, { 'a.bin': 'mine' });
+  const inputs = [
+    { name: 'a.bin', src: server.file('1', 9, { status: 404 }, {}) },
+    { name: 'a (1).bin', src: server.file('2', 9) },
+  ];
+  for (let run = 0; run < 3; run++) await saveFolder(tab, inputs, { onError: 'skip' });
+  await expectTree(tab, { 'a.bin': 'mine', 'a (1).bin': content('1', 9), 'a (1) (1).bin': content('2', 9) });
+});
+
+test('local data of the same size is told apart by its bytes, and no entry is taken for a swap file', async ({
+  tab,
+}) => {
+  await putFiles(tab, { blob: 'mine', stream: 'mine' });
+  for (const existing of [0, 4]) {
+    const told = await tab.run(() =>
+      intoFolder([
+        { name: 'blob', data: new Blob(['ours']) },
+        { name: 'stream', data: new Blob(['ours']).stream(), size: 4 },
+        { name: 'k', data: '1' },
+        { name: 'k.crswap', data: '2' },
+      ]),
+    );
+    expect(told.existing).toHaveLength(existing);
+  }
+  await expectTree(tab, {
+    blob: 'mine',
+    stream: 'mine',
+    'blob (1)': 'ours',
+    'stream (1)': 'ours',
+    k: '1',
+    'k.crswap.download': '2',
+  });
+});
+
+test("a later run replaces its own manifest, and not the user's", async ({ tab, server }) => {
+  const inputs = [text(server, '/a', 'a'), server.file('b', 1, { status: 404 }, {})];
+  for (let run = 0; run < 2; run++) await saveFolder(tab, inputs, { manifest: true, onError: 'skip' });
+  const files = { a: 'a', b: content('b', 1), SHA256SUMS: `${sha256('a')}  a\n${sha256(content('b', 1))}  b\n` };
+  await expectTree(tab, files);
+  await putFiles(tab, { SHA256SUMS: 'mine', 'MISSING.txt': 'mine' });
+  await saveFolder(tab, inputs, { manifest: true });
+  await expectTree(tab, { ...files, SHA256SUMS: 'mine', 'MISSING.txt': 'mine', 'SHA256SUMS (1)': files.SHA256SUMS });
+});
+
 test('a cut is carried on, and a file that changes starts again', async ({ tab, server }) => {
   const cut = { cutAt: 3 * MiB, linger: 500 };
   const urls = [

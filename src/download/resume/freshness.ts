@@ -7,6 +7,7 @@ import { contentLength } from '../answers/response.js';
 import { versionOf } from '../answers/version.js';
 import { ask } from '../driver/ask.js';
 import type { Asking, Reply, Resource } from '../driver/resource.js';
+import type { Failure } from '../plan/retry.js';
 import type { Origin } from '../scheduler/origin.js';
 
 /** `unchecked` where the server could have told, and did not answer. The stored bytes are one true version even so. */
@@ -24,15 +25,26 @@ export async function freshnessOf(resource: Resource, file: FileRecord): Promise
   const { size = 0, foreign } = file;
   // Another origin may hide the length. The last byte and one more show it.
   const range = foreign && size ? { start: size - 1, end: size + 1 } : { start: 0, end: 1 };
-  const found = await compare(resource, file, { range, unless: foreign ? undefined : file.etag });
-  if (found !== 'changed' || file.length === size) return found === 'changed' ? 'stale' : found;
-  // It came compressed, and a range never is. A server may keep the two as files of their own.
-  return (await compare(resource, file, { head: true })) === 'fresh' ? 'fresh' : 'stale';
+  const mayBeEncoded = file.length !== size;
+  const found = await compare(resource, file, { range, unless: foreign ? undefined : file.etag }, !mayBeEncoded);
+  if (found === 'fresh' || found === 'stale') return found;
+  if (!mayBeEncoded) return found === 'changed' ? 'stale' : found;
+  // A server may keep the encoded file as one of its own. Or it has no other, and Chromium refuses a range of that.
+  const whole = await compare(resource, file, { head: true }, true);
+  if (whole === 'fresh') return whole;
+  return found === 'unchecked' && whole === 'unchecked' ? whole : 'stale';
 }
 
-async function compare(resource: Resource, file: FileRecord, asking: Asking): Promise<Freshness | 'changed'> {
+/** @param insists No other check follows, so this one is retried. */
+async function compare(
+  resource: Resource,
+  file: FileRecord,
+  asking: Asking,
+  insists: boolean,
+): Promise<Freshness | 'changed'> {
   const { origin } = resource;
-  const mayRetry = (): boolean => !outOfReach.has(origin) && !claimsOffline();
+  const mayRetry = ({ kind }: Failure): boolean =>
+    (insists || kind === 'refused') && !outOfReach.has(origin) && !claimsOffline();
   const asked = await ask(resource, { ...asking, known: file, isStored: true }, (reply) => read(reply, file), mayRetry);
   if (!asked.failure) {
     outOfReach.delete(origin);
@@ -41,7 +53,7 @@ async function compare(resource: Resource, file: FileRecord, asking: Asking): Pr
   }
   const { kind, status = 0, error } = asked.failure;
   if (kind === 'final' || (status >= 200 && status < 300 && status !== 202)) throw error;
-  if (kind !== 'refused' || status === 429 || status >= 500) outOfReach.add(origin);
+  if ((insists && kind !== 'refused') || status === 429 || status >= 500) outOfReach.add(origin);
   return 'unchecked';
 }
 

@@ -1,9 +1,6 @@
-import { numbered, shortened } from '../../inputs/names.js';
-import { utf8 } from '../../platform/bytes.js';
-import { ignore, TarhaulError } from '../../platform/errors.js';
-
-/** File systems allow 255 bytes. A number and the ending of Chromium's swap file must fit in as well. */
-const LONGEST_NAME = 236;
+import { ignore } from '../../platform/errors.js';
+import { baseOf, folded, folderOf, nameOf, nth, spelled } from './spelling.js';
+import { Line } from './turn.js';
 
 /** A file that was there before the job. */
 export interface Found {
@@ -23,8 +20,12 @@ export interface Place {
   vacate(): Promise<void>;
 }
 
-/** Says whether a file is the entry, or gives `undefined` where that cannot be known yet. */
-export type Likeness = (file: File) => Promise<boolean | undefined>;
+/**
+ * Says what a file is to the entry of its name.
+ * - `doubtful`: that cannot be known before the entry has come.
+ * - `outdated`: the entry replaces it, and nothing is lost by that.
+ */
+export type Judge = (file: File) => Promise<'same' | 'other' | 'doubtful' | 'outdated'>;
 
 interface Folder {
   /** Empty, or with a closing slash. */
@@ -32,47 +33,12 @@ interface Folder {
   handle: FileSystemDirectoryHandle;
 }
 
-const nameOf = (error: unknown): string | undefined => (error as Error | undefined)?.name;
-
-/** A disk may not tell upper from lower case, or one spelling of an accent from another. */
-const folded = (path: string): string => path.normalize().toUpperCase();
-
-/**
- * A name, and what to call it where the browser refuses that. Chromium refuses invisible characters, a space or a tilde
- * at either end, and the endings of shortcuts and system files. Its own downloads of those end in ".download".
- */
-function spellingsOf(given: string): string[] {
-  const name = utf8(given).length > LONGEST_NAME ? shortened(given, LONGEST_NAME) : given;
-  const visible = name.replace(/[\p{Cf}\p{Noncharacter_Code_Point}]|^[\s~]|^\.(?=\.)|[\s~]$/gu, '_');
-  return [...new Set([name, visible, `${visible}.download`])];
-}
-
-/** A name that is not allowed; one such as ".git"; and that of a symlink, which the page cannot see. */
-const REFUSALS = ['TypeError', 'SecurityError', 'NotFoundError'];
-
-/** Runs `work` with the first spelling that the browser takes. */
-async function spelled<T>(name: string, path: string, work: (spelling: string) => Promise<T>): Promise<T> {
-  let cause: unknown;
-  for (const spelling of spellingsOf(name)) {
-    try {
-      return await work(spelling);
-    } catch (error) {
-      if (!REFUSALS.includes(nameOf(error) ?? '')) throw error;
-      cause = error;
-    }
-  }
-  // Under every name: the folder itself has gone, or is closed to the page.
-  if (nameOf(cause) !== 'TypeError') throw cause;
-  throw new TarhaulError('unsupported', 'the browser does not allow this name.', { entry: path, cause });
-}
-
-const nth = (name: string, count: number): string => (count ? numbered(name, ` (${count})`) : name);
-
 /** The folder that a job fills. It gives no entry the place of another, or of a file that the user has there. */
 export class Directory {
   readonly #overwrite: boolean;
   readonly #folders: Map<string, Promise<Folder>>;
   readonly #claimed = new Set<string>();
+  readonly #lines = new Map<string, Line>();
 
   constructor(handle: FileSystemDirectoryHandle, overwrite: boolean) {
     this.#overwrite = overwrite;
@@ -96,14 +62,26 @@ export class Directory {
     return folder;
   }
 
-  async place(path: string, isSame: Likeness): Promise<Place> {
-    const slash = path.lastIndexOf('/');
-    const folder = await this.folder(path.slice(0, Math.max(0, slash)));
-    return spelled(path.slice(slash + 1), path, (name) => this.#search(folder, name, isSame));
+  /** Files that may compete for a number take their places in turn. */
+  lineFor(path: string): Line {
+    const family = folded(path).replace(/ \(\d+\)/g, '');
+    const line = this.#lines.get(family) ?? new Line();
+    this.#lines.set(family, line);
+    return line;
+  }
+
+  async place(path: string, judge: Judge): Promise<Place> {
+    const folder = await this.folder(folderOf(path));
+    return spelled(baseOf(path), path, (name) => this.#search(folder, name, judge));
+  }
+
+  /** Keeps other entries from the place that a file would have taken. */
+  async reserve(path: string): Promise<void> {
+    await (await this.place(path, async () => 'other')).vacate();
   }
 
   /** Goes through "a.txt", "a (1).txt"… up to the first that is the entry, or is free. */
-  async #search(folder: Folder, wanted: string, isSame: Likeness): Promise<Place> {
+  async #search(folder: Folder, wanted: string, judge: Judge): Promise<Place> {
     const doubtful: Found[] = [];
     for (let count = 0; ; count++) {
       const name = nth(wanted, count);
@@ -112,13 +90,13 @@ export class Directory {
       if (handle === 'folder' || this.#claimed.has(folded(path))) continue;
       const file = await handle?.getFile();
       // A crash leaves an empty file.
-      const verdict = !!file?.size && (await isSame(file));
-      if (file?.size && !verdict && !this.#overwrite) {
-        if (verdict === undefined) doubtful.push({ path, file });
+      const verdict = file?.size ? await judge(file) : 'outdated';
+      if (file && (verdict === 'other' || verdict === 'doubtful') && !this.#overwrite) {
+        if (verdict === 'doubtful') doubtful.push({ path, file });
         continue;
       }
       if (!this.claim(path)) continue;
-      if (handle && verdict) return { path, handle, same: file, doubtful, vacate: async () => {} };
+      if (handle && verdict === 'same') return { path, handle, same: file, doubtful, vacate: async () => {} };
       if (handle) await removeSwapFile(folder.handle, name);
       const made = handle ?? (await folder.handle.getFileHandle(name, { create: true }));
       const vacate = async (): Promise<void> => {
@@ -126,6 +104,14 @@ export class Directory {
       };
       return { path, handle: made, doubtful, vacate };
     }
+  }
+
+  /** Removes the file at `path`, if it is outdated. */
+  async clear(path: string, judge: Judge): Promise<void> {
+    const { handle: folder } = await this.folder(folderOf(path));
+    const handle = await lookUp(folder, baseOf(path));
+    if (typeof handle === 'object' && (await judge(await handle.getFile())) === 'outdated')
+      await folder.removeEntry(handle.name);
   }
 }
 

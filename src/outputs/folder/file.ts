@@ -13,8 +13,9 @@ import { discarded } from '../../platform/collector.js';
 import { crc32 } from '../../platform/crc32.js';
 import { ignore, TarhaulError } from '../../platform/errors.js';
 import { gathered } from '../disk/sink.js';
-import type { Directory, Found, Place } from './directory.js';
-import { checksumOf, likenessOf, sumOf } from './likeness.js';
+import type { Claim } from './claim.js';
+import type { Directory, Found, Judge, Place } from './directory.js';
+import { checksumOf, judgeFor, sumOf } from './likeness.js';
 
 /** An entry that is in the folder now. */
 export interface Saved {
@@ -30,8 +31,9 @@ export interface Saved {
 export interface FileContext {
   loader: LoaderContext;
   directory: Directory;
-  /** Resolves with its header, in its turn. There is none for the folder itself. */
-  name(given: string, fitted?: string): Promise<Header | undefined>;
+  claim: Claim;
+  /** In place of the usual one. */
+  judge?: Judge;
   /** Its source has ended, or is not needed. */
   unload(): void;
   /** Runs `work` once the disk has room for one more file that is ready to be written. */
@@ -39,7 +41,7 @@ export interface FileContext {
 }
 
 /** A name that ends in a slash is a folder's only if nothing comes. */
-export const isNamedUpFront = ({ name, attributes }: Item): boolean =>
+const isNamedUpFront = ({ name, attributes }: Item): boolean =>
   typeof name === 'string' && (attributes.type !== 'file' || !name.endsWith('/'));
 
 /** Brings one entry into the folder, unless it is there. A failure leaves nothing of it behind. */
@@ -78,19 +80,19 @@ export class FolderFile {
   async #name(): Promise<Header | undefined> {
     const transfer = this.#transfer;
     if (transfer.item.error) throw transfer.item.error;
-    if (isNamedUpFront(transfer.item)) return this.#context.name(transfer.label);
+    if (isNamedUpFront(transfer.item)) return this.#context.claim.name(transfer.label);
     await this.#firstBytes();
     const { state, label, offer, content, size } = transfer;
     if (state === 'omitted') return undefined;
-    return this.#context.name(label, fitName(label, offer, { head: content.head, size: size ?? Infinity }));
+    return this.#context.claim.name(label, fitName(label, offer, { head: content.head, size: size ?? Infinity }));
   }
 
   async #saveFile(header: Header): Promise<Saved> {
     const transfer = this.#transfer;
     const { item } = transfer;
-    const { directory, loader } = this.#context;
+    const { claim, loader, judge } = this.#context;
     if (item.size === undefined && !item.integrity) await this.#firstBytes();
-    const place = await this.#onDisk(directory.place(header.name, likenessOf(transfer, this.#signal)));
+    const place = await this.#onDisk(claim.place(judge ?? judgeFor(transfer, this.#signal)));
     let found: Found | undefined = place.same && { path: place.path, file: place.same };
     try {
       found ??= await this.#writeLatest(place);

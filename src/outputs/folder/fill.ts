@@ -2,6 +2,7 @@
 
 import { collect } from '../../inputs/collect.js';
 import type { Item } from '../../inputs/item.js';
+import { cleanPath } from '../../inputs/names.js';
 import { Backlog } from '../../pipeline/backlog.js';
 import type { JobContext, LoaderContext } from '../../pipeline/context.js';
 import { loaderFor, openManifest } from '../../pipeline/context.js';
@@ -14,10 +15,12 @@ import { AHEAD_ENTRIES, FRONT_BYTES, OWED_BYTES } from '../../pipeline/queue.js'
 import { skippedOf } from '../../pipeline/skipped.js';
 import { Transfer, WINDOW } from '../../pipeline/transfer.js';
 import { ignore } from '../../platform/errors.js';
+import { load } from '../../platform/load.js';
 import { Waiting } from '../../platform/waiting.js';
+import { Claim } from './claim.js';
 import { Directory } from './directory.js';
-import { type FileContext, FolderFile, isNamedUpFront, type Saved } from './file.js';
-import { Turn } from './turn.js';
+import { type FileContext, FolderFile, type Saved } from './file.js';
+import { Line } from './turn.js';
 
 /** How many files that have come whole are written at once. Each holds a file descriptor. */
 const MOST_WRITES = 16;
@@ -47,8 +50,9 @@ class Filling {
   readonly #feeding: Waiting;
   readonly #writing: Waiting;
   #writes = 0;
-  /** Of the latest entry whose name its response gives. */
-  #lastTurn: Turn | undefined;
+  readonly #naming = new Line();
+  /** What the entries were called, whether they came or not. */
+  readonly #labels = new Set<string>();
   /** The report is filled in input order. */
   #reported: Promise<unknown> = Promise.resolve();
 
@@ -65,7 +69,7 @@ class Filling {
   }
 
   async run(): Promise<void> {
-    const { inputs, options, network, meter, report, fail } = this.#job;
+    const { inputs, options, network, meter, fail } = this.#job;
     try {
       await feed(collect(inputs, options), {
         network,
@@ -79,11 +83,7 @@ class Filling {
       });
       await this.#reported;
       network.signal.throwIfAborted();
-      for (const { item, header } of this.#manifest?.files(this.#makeHeader, report.skipped) ?? []) {
-        const transfer = this.#transferOf(item, new Turn());
-        const saved = await this.#save(transfer, { name: async () => header, unload: ignore });
-        if (saved) this.#noteName(item.label, saved);
-      }
+      if (this.#manifest) await this.#saveManifest(this.#manifest);
     } catch (error) {
       fail(error);
       throw error;
@@ -92,14 +92,31 @@ class Filling {
     }
   }
 
+  async #saveManifest(manifest: Manifest): Promise<void> {
+    const { options, report } = this.#job;
+    const { judgeEarlier } = await load('the manifest', () => import('./manifest.js'));
+    const { missing } = manifest;
+    if (missing && !report.skipped.length) {
+      const path = prefixOf(options) + cleanPath(missing);
+      await this.#directory.clear(path, judgeEarlier(new Uint8Array(), this.#labels)).catch(ignore);
+    }
+    for (const { item, header, bytes } of manifest.files(this.#makeHeader, report.skipped)) {
+      const claim = new Claim(this.#directory, this.#naming.join(), () => header);
+      const judge = judgeEarlier(bytes, this.#labels);
+      const saved = await this.#save(this.#transferOf(item, claim), { claim, judge, unload: ignore });
+      if (saved) this.#noteName(item.label, saved);
+    }
+  }
+
   #start(item: Item): Transfer {
-    const turn = new Turn(isNamedUpFront(item) ? undefined : this.#lastTurn);
-    if (!isNamedUpFront(item)) this.#lastTurn = turn;
-    const transfer = this.#transferOf(item, turn);
+    const claim = new Claim(this.#directory, this.#naming.join(), (given, fitted) =>
+      this.#makeHeader(item, given, transfer.size ?? transfer.body.size, undefined, fitted),
+    );
+    const transfer: Transfer = this.#transferOf(item, claim);
     this.#job.meter.start(transfer);
     this.#backlog.add(transfer);
-    const task = this.#settle(transfer, turn).finally(() => {
-      if (!turn.isTaken) turn.take(ignore);
+    const task = this.#settle(transfer, claim).finally(() => {
+      if (this.#manifest) this.#labels.add(item.label).add(transfer.label);
       this.#tasks.delete(task);
       this.#backlog.remove(transfer);
       this.#feeding.changed();
@@ -110,11 +127,8 @@ class Filling {
   }
 
   /** Saves an entry, leaves it out, or ends the job. Gives what puts that into the report. */
-  async #settle(transfer: Transfer, turn: Turn): Promise<() => void> {
+  async #settle(transfer: Transfer, claim: Claim): Promise<() => void> {
     const { network, meter, report, fail } = this.#job;
-    const { item } = transfer;
-    const name: FileContext['name'] = (given, fitted) =>
-      turn.take(() => this.#makeHeader(item, given, transfer.size ?? transfer.body.size, undefined, fitted));
     let isLoading = true;
     const unload = (): void => {
       if (isLoading) network.loading--;
@@ -122,7 +136,8 @@ class Filling {
       this.#feeding.changed();
     };
     try {
-      const saved = await this.#save(transfer, { name, unload });
+      const saved = await this.#save(transfer, { claim, unload });
+      await claim.end();
       meter.finish(transfer, false);
       if (!saved) return ignore;
       meter.addDone(saved.size);
@@ -131,31 +146,31 @@ class Filling {
     } catch (error) {
       if (!isSkippable(error, this.#loader)) {
         fail(error);
+        await claim.end();
         return ignore;
       }
-      // It keeps its name from a namesake, for the run in which it does come.
-      if (!turn.isTaken) await name(transfer.label).catch(ignore);
+      await claim.end(transfer.label);
       meter.finish(transfer, false);
       meter.addDone(0);
-      const skipped = skippedOf(item, transfer.label, error);
+      const skipped = skippedOf(transfer.item, transfer.label, error);
       return () => report.skipped.push(skipped);
     }
   }
 
   /** Each entry comes at the pace of its own file. */
-  #transferOf(item: Item, turn: Turn): Transfer {
+  #transferOf(item: Item, claim: Claim): Transfer {
     const consumer = {
       // An abandoned source must not wait: its next write fails, which closes it.
       hasRoom: () => transfer.state === 'omitted' || transfer.body.unread < FRONT_BYTES,
       windowEnd: () => transfer.body.taken + WINDOW,
-      isStarved: () => turn.isOverdue,
+      isStarved: () => claim.isOverdue,
       changed: () => this.#backlog.update(transfer),
     };
     const transfer: Transfer = new Transfer(item, new Flow(consumer, true), this.#loader);
     return transfer;
   }
 
-  #save(transfer: Transfer, own: Pick<FileContext, 'name' | 'unload'>): Promise<Saved | undefined> {
+  #save(transfer: Transfer, own: Pick<FileContext, 'claim' | 'judge' | 'unload'>): Promise<Saved | undefined> {
     const inTurn: FileContext['inTurn'] = (work) => this.#inTurn(work);
     return new FolderFile(transfer, { ...own, loader: this.#loader, directory: this.#directory, inTurn }).save();
   }

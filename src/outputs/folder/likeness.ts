@@ -1,14 +1,17 @@
 // Whether a file in the folder is the one that an entry would bring.
 
+import { isRemote } from '../../inputs/item.js';
 import type { Sum } from '../../pipeline/content.js';
 import type { Transfer } from '../../pipeline/transfer.js';
 import type { Bytes } from '../../platform/bytes.js';
-import { equalBytes } from '../../platform/bytes.js';
+import { equalBytes, MiB } from '../../platform/bytes.js';
 import { readBlob, readSlice } from '../../platform/chunks.js';
 import { discarded } from '../../platform/collector.js';
 import { crc32 } from '../../platform/crc32.js';
 import { load } from '../../platform/load.js';
-import type { Likeness } from './directory.js';
+import type { Judge } from './directory.js';
+
+const STEP = MiB;
 
 async function readAll(file: File, signal: AbortSignal, see: (bytes: Bytes) => unknown): Promise<void> {
   for await (const bytes of readBlob(file, (cause) => cause as Error)) {
@@ -18,20 +21,33 @@ async function readAll(file: File, signal: AbortSignal, see: (bytes: Bytes) => u
   }
 }
 
-/** By its hash, else by its bytes where they are at hand, else by its size. */
-export function likenessOf({ item, size, hint }: Transfer, signal: AbortSignal): Likeness {
+/** By its hash, else by its bytes where they are at hand, else by a download's size. */
+export function judgeFor({ item, size, hint }: Transfer, signal: AbortSignal): Judge {
+  const verdict = (isSame: boolean): 'same' | 'other' => (isSame ? 'same' : 'other');
   return async (file) => {
-    if (size !== undefined && file.size !== size) return false;
+    if (size !== undefined && file.size !== size) return 'other';
     if (item.integrity) {
       const { createVerifier } = await load('integrity', () => import('../../pipeline/integrity/index.js'));
       const verifier = createVerifier(item.integrity, signal);
       await readAll(file, signal, verifier.update);
-      return !(await verifier.mismatch());
+      return verdict(!(await verifier.mismatch()));
     }
-    if (item.bytes) return equalBytes(await readSlice(file, 0), item.bytes);
+    const own = item.bytes ? new Blob([item.bytes]) : item.blob;
+    // One that cannot be read fails with its own error when it is to be written.
+    if (own) return verdict(await haveSameBytes(own, file, signal).catch(() => false));
+    if (!isRemote(item.source ?? item)) return 'doubtful';
     // A length that may be that of other bytes, compressed or still to be transformed, cannot say no.
-    return size !== undefined || (!item.source && file.size === hint) || undefined;
+    return size !== undefined || (!item.source && file.size === hint) ? 'same' : 'doubtful';
   };
+}
+
+async function haveSameBytes(blob: Blob, file: File, signal: AbortSignal): Promise<boolean> {
+  for (let offset = 0; offset < file.size; offset += STEP) {
+    signal.throwIfAborted();
+    const end = offset + STEP;
+    if (!equalBytes(await readSlice(blob, offset, end), await readSlice(file, offset, end))) return false;
+  }
+  return true;
 }
 
 export async function checksumOf(file: File, signal: AbortSignal): Promise<number> {

@@ -25,7 +25,7 @@ export async function toFolder(
   if (Object.keys(rest).length) notice('folder', rest);
   demand(
     given === undefined || given?.kind === 'directory',
-    'saveFolder() needs a FileSystemDirectoryHandle, or none.',
+    'saveFolder() takes a FileSystemDirectoryHandle or undefined, and then its options.',
   );
   demand(typeof overwrite === 'boolean', 'The option overwrite must be true or false.');
   demand(

@@ -2,7 +2,17 @@ import { STARVED_MS } from '../../pipeline/queue.js';
 import { ignore } from '../../platform/errors.js';
 import { now } from '../../platform/waiting.js';
 
-/** Names that a response gives are settled in input order, so that namesakes get the same numbers in every run. */
+/** One after another, in the order of joining. */
+export class Line {
+  #last: Promise<void> | undefined;
+
+  join(): Turn {
+    const turn = new Turn(this.#last);
+    this.#last = turn.passed;
+    return turn;
+  }
+}
+
 export class Turn {
   isTaken = false;
   readonly passed: Promise<void>;
@@ -10,26 +20,28 @@ export class Turn {
   #pass = ignore;
   #waitingSince = Infinity;
 
-  /** @param before Missing for an entry that need not wait. */
-  constructor(before?: Turn) {
-    this.#before = before?.passed;
+  constructor(before: Promise<void> | undefined) {
+    this.#before = before;
     this.passed = new Promise((resolve) => {
       this.#pass = resolve;
     });
   }
 
-  /** Its connection may be the one that an earlier entry needs. */
+  /** Its entry's connection may be the one that an earlier entry needs. */
   get isOverdue(): boolean {
     return now() - this.#waitingSince > STARVED_MS;
   }
 
-  /** Runs `work` once the entries before have had their turn. */
-  async take<T>(work: () => T): Promise<T> {
+  /** Runs `work` once those before have had their turn. Every turn must be taken. */
+  async take<T>(work: () => T | Promise<T>): Promise<T> {
     this.isTaken = true;
     this.#waitingSince = now();
-    if (this.#before) await this.#before;
+    await this.#before;
     this.#waitingSince = Infinity;
-    this.#pass();
-    return work();
+    try {
+      return await work();
+    } finally {
+      this.#pass();
+    }
   }
 }
