@@ -13,7 +13,7 @@ const RECORD = 4 * MiB;
 const WIDE_SEGMENT = 4 * RECORD;
 
 /** Not by slicing one Blob: Chromium would copy the slices. */
-function cutUp(chunks: Bytes[]): SegmentRecord[] {
+function cutUp(chunks: Bytes[]): Blob[] {
   const groups: Bytes[][] = [];
   let offset = 0;
   for (let rest of chunks) {
@@ -25,7 +25,7 @@ function cutUp(chunks: Bytes[]): SegmentRecord[] {
       rest = rest.subarray(piece.length);
     }
   }
-  return groups.map((group) => ({ blob: new Blob(group), spans: [] }));
+  return groups.map((group) => new Blob(group));
 }
 
 /** Made out here: a closure beside the records would keep their Blobs in memory for as long as it lives. */
@@ -54,6 +54,9 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, earlier
   let sequence = earlier?.sequence ?? 0;
   /** The records below this are not being written. */
   let settled = sequence;
+  /** Making a segment's Blobs takes half as long as storing them. */
+  let prepared: { first: Bytes | undefined; blobs: Blob[] } | undefined;
+  const blobsOf = (chunks: Bytes[]): Blob[] => (resumeKey ? [new Blob(chunks)] : cutUp(chunks));
   const unlock = await lock(id, true);
 
   function add(records: SegmentRecord[], bytes = 0): Promise<Stored> {
@@ -111,8 +114,13 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, earlier
     job,
     add,
     handOver,
+    prepare(chunks) {
+      if (prepared?.first !== chunks[0]) prepared = { first: chunks[0], blobs: blobsOf(chunks) };
+    },
     put(chunks, spans) {
-      const records = resumeKey ? [{ blob: new Blob(chunks), spans }] : cutUp(chunks);
+      const ready = prepared?.first === chunks[0] ? prepared : undefined;
+      if (ready) prepared = undefined;
+      const records = (ready?.blobs ?? blobsOf(chunks)).map((blob) => ({ blob, spans: resumeKey ? spans : [] }));
       return add(records, resumableBytes(spans)).finally(() => {
         for (const { blob } of records) discarded(blob.size);
       });

@@ -26,6 +26,8 @@ export interface Span {
   release?(): void;
 }
 
+const chunksOf = (spans: Span[]): Bytes[] => spans.flatMap((span) => span.chunks ?? []);
+
 /**
  * Gathers the bytes of many bodies into shared segments, and stores one while the next fills.
  * So memory does not depend on how many entries load at once, and small ones share a record and a transaction.
@@ -37,6 +39,7 @@ export class Spool {
   readonly #open: () => Promise<Store>;
   readonly #fail: (error: unknown) => void;
   #store: Promise<Store> | undefined;
+  #opened: Store | undefined;
   #buffer: Bytes | undefined;
   #spare: Bytes | undefined;
   #size = SEGMENT;
@@ -67,6 +70,7 @@ export class Spool {
 
   async #adopt(): Promise<Store> {
     const store = await this.#open();
+    this.#opened = store;
     if (store.kept) this.ledger.adopt(store.kept);
     return store;
   }
@@ -101,10 +105,11 @@ export class Spool {
   /** Stores what has gathered: now, or as soon as the write under way has ended. */
   flush(): void {
     this.#due = !!this.#writing;
+    if (this.#writing && this.full) this.#opened?.prepare?.(chunksOf(this.#spans));
     if (this.#writing || !this.#spans.length || this.#closed) return;
     clearTimeout(this.#timer);
     const spans = this.#spans;
-    const chunks = spans.flatMap((span) => span.chunks ?? []);
+    const chunks = chunksOf(spans);
     for (const span of spans) span.chunks = undefined;
     const buffer = this.#buffer;
     this.#buffer = this.#spare?.length === this.#size ? this.#spare : undefined;

@@ -34,6 +34,8 @@ export interface Store {
   readonly segmentSize?: number;
   /** @param chunks Views of one buffer, in the order of `spans`. A store that transfers it puts new views in their place. */
   put(chunks: Bytes[], spans: SpanRecord[]): Promise<Stored>;
+  /** These very chunks are put next. It may begin with them while the segment before is being written. */
+  prepare?(chunks: Bytes[]): void;
   close(ending: Ending): Promise<void>;
   /** Where the job can be resumed: what earlier runs have stored of each download. */
   kept?: Map<string, Kept>;

@@ -1,9 +1,12 @@
-import type { Bytes } from '../../platform/bytes.js';
+import { type Bytes, MiB } from '../../platform/bytes.js';
 import { ignore, TarhaulError } from '../../platform/errors.js';
 import { FOLDER, resumableBytes, type SpanRecord } from '../records.js';
 import type { Records, Store, Stored } from '../store.js';
 import { folderOf, removeUnrecorded } from './folders.js';
 import { Writer } from './writer.js';
+
+/** Each file costs the browser several round trips. With a key, a crash would lose two of these. */
+const LARGE_SEGMENT = 16 * MiB;
 
 /** Keeps a job's bytes in files, beside its `records`. Closes those if it cannot. */
 export async function openFiles(records: Records): Promise<Store> {
@@ -64,6 +67,7 @@ function fileStore(records: Records, folder: FileSystemDirectoryHandle, writer: 
 
   return {
     kind: 'opfs',
+    segmentSize: resumeKey ? undefined : LARGE_SEGMENT,
     kept: records.kept,
     put,
     async close(ending) {
