@@ -1,6 +1,8 @@
 // saveFolder into a folder of the origin-private file system, and what that folder then holds.
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { fingerprint } from './judge.js';
+import { expect } from './fixtures.js';
+import { asTree, fingerprint } from './judge.js';
 
 /** Gives the page `out()`, the folder, and `intoFolder`, which runs a job and gives all that it told. */
 export const lendFolder = (tab) =>
@@ -54,3 +56,8 @@ export async function folderTree(tab) {
   });
   return Object.fromEntries(uploads.map(([name, path]) => [name, path ? fingerprint(readFileSync(path)) : '']));
 }
+
+export const sha256 = (data) => createHash('sha256').update(data).digest('hex');
+export const expectTree = async (tab, files) => expect(await folderTree(tab)).toEqual(asTree(files));
+export const text = (server, path, body, headers) =>
+  server.route(path, (_, response) => response.writeHead(200, { 'content-length': body.length, ...headers }).end(body));
