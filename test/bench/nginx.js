@@ -2,12 +2,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { contentChunks } from '../support/content.js';
 import { scratch } from '../support/judge.js';
 import { findNginx } from '../support/programs.js';
+import { freePort } from '../support/real-servers/program.js';
 
 /** A date proves sameness only once it is old. */
 const MODIFIED = new Date('2020-02-02T02:02:02Z');
@@ -22,14 +22,6 @@ function writeFiles(files, chunks) {
     utimesSync(join(folder, name), MODIFIED, MODIFIED);
   }
   return folder;
-}
-
-async function freePort() {
-  const server = createServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
 }
 
 const settings = ({ address, certificate, root, prefix }) => `
