@@ -5,6 +5,7 @@ import { expect, expectSaneProgress, test } from '../support/fixtures.js';
 import { asTree, extractTree, readTree, run, SEVEN_ZIP, scratch } from '../support/judge.js';
 import { assertEveryFileOnce, extractParts } from '../support/parts.js';
 import { seeded } from '../support/random.js';
+import { gate, sendFile } from '../support/server.js';
 
 const filesOf = (count, size) => Array.from({ length: count }, (_, index) => [`f${index}`, size]);
 const serve = (server, files, options) => files.map(([name, size]) => server.file(name, size, options));
@@ -121,17 +122,23 @@ for (const seed of [1, 2, 3, 4]) {
 }
 
 test('a reload carries on after the parts that were handed over @core', async ({ tab, server }) => {
-  const files = filesOf(5, 2 * MiB);
-  const inputs = [{ name: 'same', data: 'first' }, ...serve(server, files), { name: 'same', data: 'second' }];
-  server.file('f4', 2 * MiB, { stallAt: MiB }, {});
+  // It waits for the second part's note: what is stored before a hand-over is not kept.
+  const noted = gate();
+  const src = server.route('/f4', (request, response, count) =>
+    noted.then(() => sendFile(request, response, { seed: 'f4', size: 2 * MiB, stallAt: count ? Infinity : MiB })),
+  );
+  const urls = serve(server, filesOf(4, 2 * MiB));
+  const inputs = [{ name: 'same', data: 'first' }, ...urls, { src, size: 2 * MiB }, { name: 'same', data: 'second' }];
   await watchLinks(tab);
   await tab.run(
     async ([inputs, partSize]) => {
       bundle(inputs, { resumeKey: 'k', manifest: true, concurrency: 1 }).save('a.tar', { partSize });
-      await until(async () => clicked.length === 2 && (await stored()).bytes === 2 ** 20);
+      await until(async () => clicked.length === 2 && (await stored()).bytes === 0);
     },
     [inputs, 5 * MiB],
   );
+  noted.open();
+  await tab.run(() => until(async () => (await stored()).bytes === 2 ** 20));
   const first = await taken(tab);
   await tab.reload();
   server.log.length = 0;
