@@ -136,16 +136,17 @@ for (const release of [FIRST_RELEASE, SECOND_RELEASE]) {
       server,
     }) => {
       const urls = serve({ server }, OWN_ETAG, { stall: gate() });
+      const saved = tab.page.waitForEvent('download');
       await tab.run(
-        async ([urls, options, partSize]) => {
-          const job = bundle(urls, options);
-          const ended = failure(job.save('a.tar', { partSize }));
-          await until(() => job.progress.bytes > partSize - 2 ** 19);
-          job.stop();
-          await ended;
+        ([urls, options, partSize]) => {
+          globalThis.job = bundle(urls, options);
+          globalThis.ended = failure(job.save('a.tar', { partSize }));
         },
         [urls, KEYED, SIZE + HALF],
       );
+      await saved;
+      await expect.poll(() => tab.run(async () => (await stored()).bytes)).toBeLessThan(SIZE);
+      await tab.run(() => [job.stop(), ended][1]);
       assertWhole((await runIn(old, serve({ server }, OWN_ETAG))).path, files());
       expect(await tab.run(() => stored())).toMatchObject({ segments: 0 });
     });
