@@ -41,4 +41,6 @@ export function demand(condition: unknown, message: string, entry?: string): ass
 /** For a failure that cannot change the outcome, such as closing a source that has already failed. */
 export function ignore(): void {}
 
-export const isAbort = (error: unknown): boolean => (error as Error | undefined)?.name === 'AbortError';
+export const nameOf = (error: unknown): string | undefined => (error as Error | undefined)?.name;
+
+export const isAbort = (error: unknown): boolean => nameOf(error) === 'AbortError';

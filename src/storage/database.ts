@@ -1,4 +1,5 @@
 import { type DBSchema, type IDBPDatabase, openDB } from 'idb';
+import { nameOf } from '../platform/errors.js';
 import type { JobRecord, SegmentRecord } from './records.js';
 
 const NAME = 'tarhaul';
@@ -38,7 +39,7 @@ export async function withDatabase<T>(work: (database: Database) => Promise<T>):
     return await work(await used);
   } catch (error) {
     const closed = await used.then((database) => void database.transaction('jobs')).catch(() => true);
-    if (!closed && (error as Error | undefined)?.name === 'InvalidStateError') return work(await used);
+    if (!closed && nameOf(error) === 'InvalidStateError') return work(await used);
     if (!closed) throw error;
     if (connection === used) connection = undefined;
     return work(await connect());

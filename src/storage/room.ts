@@ -3,6 +3,7 @@
 import { inventsQuota } from '../platform/browser-faults.js';
 import { MiB } from '../platform/bytes.js';
 import { collectGarbage } from '../platform/collector.js';
+import { nameOf } from '../platform/errors.js';
 import { now, sleep } from '../platform/waiting.js';
 
 /** How long a browser may hold a Blob that the page has let go: to ask its user, and then to copy it to a slow disk. */
@@ -44,7 +45,7 @@ export async function waitForRoom(signal: AbortSignal, isBrief = false): Promise
   return true;
 }
 
-export const isQuotaError = (error: unknown): boolean => (error as Error | undefined)?.name === 'QuotaExceededError';
+export const isQuotaError = (error: unknown): boolean => nameOf(error) === 'QuotaExceededError';
 
 export interface Estimate {
   quota: number;

@@ -1,5 +1,5 @@
-import { ignore } from '../../platform/errors.js';
-import { baseOf, folded, folderOf, nameOf, nth, spelled } from './spelling.js';
+import { ignore, nameOf } from '../../platform/errors.js';
+import { baseOf, folded, folderOf, nth, spelled } from './spelling.js';
 import { Line } from './turn.js';
 
 /** A file that was there before the job. */

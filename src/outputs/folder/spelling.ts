@@ -2,12 +2,10 @@
 
 import { numbered, shortened } from '../../inputs/names.js';
 import { utf8 } from '../../platform/bytes.js';
-import { TarhaulError } from '../../platform/errors.js';
+import { nameOf, TarhaulError } from '../../platform/errors.js';
 
 /** File systems allow 255 bytes. A number and the ending of Chromium's swap file must fit in as well. */
 const LONGEST_NAME = 236;
-
-export const nameOf = (error: unknown): string | undefined => (error as Error | undefined)?.name;
 
 /** A disk may not tell upper from lower case, or one spelling of an accent from another. */
 export const folded = (path: string): string => path.normalize().toUpperCase();
