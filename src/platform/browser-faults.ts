@@ -32,6 +32,9 @@ export const losesBlobsWithTheirRecords = isWebKit;
 /** A Blob's memory is only freed by a garbage collection, which that memory does not bring on. */
 export const keepsDiscardedBlobs = isChromium;
 
+/** A Blob from IndexedDB may reach the page before it is registered. A Blob that is then made of it kills the tab. */
+export const registersStoredBlobsLate = isChromium;
+
 /** For some seconds after its start, it has room for no more than 500 MiB of Blobs. */
 export const startsWithLittleBlobRoom = isChromium;
 

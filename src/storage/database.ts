@@ -1,5 +1,6 @@
 import { type DBSchema, type IDBPDatabase, openDB } from 'idb';
-import { nameOf } from '../platform/errors.js';
+import { registersStoredBlobsLate } from '../platform/browser-faults.js';
+import { ignore, nameOf } from '../platform/errors.js';
 import type { JobRecord, SegmentRecord } from './records.js';
 
 const NAME = 'tarhaul';
@@ -49,6 +50,18 @@ export async function withDatabase<T>(work: (database: Database) => Promise<T>):
 /** Asks without making it. */
 export async function hasDatabase(): Promise<boolean> {
   return (await indexedDB.databases()).some(({ name }) => name === NAME);
+}
+
+let crumb: Blob | undefined;
+
+/**
+ * Waits until the Blobs that have just been read from the database may be sliced and joined. Chromium finishes a Blob
+ * that is made of another in the same queue as it registers those, so one that can be read has come after them.
+ */
+export async function blobsRegistered(): Promise<void> {
+  if (!registersStoredBlobsLate()) return;
+  crumb ??= new Blob([new Uint8Array(1)]);
+  await new Blob([crumb]).arrayBuffer().catch(ignore);
 }
 
 export const segmentsOf = (id: string): IDBKeyRange => IDBKeyRange.bound([id, 0], [id, Infinity]);

@@ -2,7 +2,7 @@ import { losesBlobsWithTheirRecords } from '../platform/browser-faults.js';
 import { type Bytes, MiB } from '../platform/bytes.js';
 import { discarded } from '../platform/collector.js';
 import { ignore } from '../platform/errors.js';
-import { deleteJob, segmentsOf, withDatabase } from './database.js';
+import { blobsRegistered, deleteJob, segmentsOf, withDatabase } from './database.js';
 import { sweepFiles } from './files.js';
 import { lock } from './locks.js';
 import { type JobRecord, type PartRecord, resumableBytes, type SegmentRecord } from './records.js';
@@ -81,6 +81,7 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, earlier
       // Only a Blob that is read after the commit refers to the disk, and lets the one in memory go.
       const stored = await database.getAll('segments', keys);
       if (stored.length < records.length) throw new Error('The record is gone.');
+      await blobsRegistered();
       settled = first + records.length;
       const blobs = stored.map(({ blob }) => blob);
       // Chromium may hang on a Blob that was derived from a stored one before the site's data was cleared.

@@ -1,6 +1,6 @@
 import { ignore, TarhaulError } from '../platform/errors.js';
 import { now, sleep } from '../platform/waiting.js';
-import { type Database, segmentsOf, withDatabase } from './database.js';
+import { blobsRegistered, type Database, segmentsOf, withDatabase } from './database.js';
 import { persistently, storageError } from './failures.js';
 import { loadOpfs } from './files.js';
 import { type Earlier, newJob, openRecords, releaserOf } from './indexeddb.js';
@@ -47,6 +47,7 @@ async function recall(database: Database, job: JobRecord): Promise<Pick<Store, '
   const segments: (SegmentRecord | undefined)[] = [];
   for (const key of keys) {
     let segment = await persistently(() => database.get('segments', key)).catch(() => undefined);
+    await blobsRegistered();
     if (segment?.inFile) segment = await (await loadOpfs()).readSegment(id, segment.inFile);
     segments.push(segment && (segment.part || (await isReadable(segment))) ? segment : undefined);
   }
