@@ -1,3 +1,4 @@
+import { discarded } from '../../platform/collector.js';
 import { demand, ignore, isAbort, TarhaulError } from '../../platform/errors.js';
 import { load } from '../../platform/load.js';
 import { abortable } from '../../platform/waiting.js';
@@ -51,7 +52,8 @@ export async function openStreamSaver(
   const finished = helper.hear('finished');
   finished.catch(ignore);
   const sink: Sink = {
-    write: (bytes) => writer.write(bytes),
+    // On its way to the worker a chunk is gathered and then cloned, which leaves two more copies.
+    write: (bytes) => writer.write(bytes).then(() => discarded(2 * bytes.length)),
     abort: (reason) => writer.abort(`${reason}`),
     close: () => writer.close().then(() => finished),
     closed: finished,
