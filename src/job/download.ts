@@ -81,7 +81,7 @@ export function download(input: Input | Blob, options: DownloadOptions = {}): Do
     run.start(async (archive) => {
       const save = (output: Archive, path: string): Promise<Delivery<void>> =>
         saveAs(run, output, path.slice(path.lastIndexOf('/') + 1) + (options.gzip ? '.gz' : ''), saveOptions);
-      const known = nameOf(input);
+      const known = nameOf(input) || saveOptions.handle?.name;
       const way = likelyWay(saveOptions);
       // With no way to disk, saving fails, and should do so before a request.
       if (known || !way) return save(archive, known || NO_NAME);

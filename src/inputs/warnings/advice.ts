@@ -31,7 +31,7 @@ export const KNOWN = {
     'portableNames',
     'mtime',
   ],
-  save: ['via', 'streamSaverUrl', 'partSize'],
+  save: ['via', 'streamSaverUrl', 'partSize', 'handle', 'onFile'],
   folder: ['overwrite'],
   entry: [
     'name',
@@ -82,7 +82,7 @@ export const OPTION_ADVICE: Advice = {
   'Use prefix.': ['folder', 'root', 'directory'],
   'Use password.': ['encrypt', 'encryption', 'passphrase'],
   'Pass the name to save().': ['name', 'filename', 'archivename', 'zipname', 'suggestedname'],
-  'Pass it to save(), after the name.': ['via', 'streamsaverurl', 'partsize'],
+  'Pass it to save(), after the name.': ['via', 'streamsaverurl', 'partsize', 'onfile'],
   'Await save() or blob().': ['oncomplete', 'ondone', 'onfinish', 'onsuccess', 'onend'],
   'Put it on an entry.': ['integrity', 'pipethrough', 'size'],
 };

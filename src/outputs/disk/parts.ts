@@ -11,6 +11,7 @@ import type { Store } from '../../storage/store.js';
 import { toBlob } from '../blob.js';
 import type { Archive } from '../output.js';
 import { clickLink } from './link.js';
+import type { OnFile } from './types.js';
 
 /** What is taken to be free where the browser does not say, or bytes wait in memory. */
 const UNKNOWN_ROOM = 1536 * MiB;
@@ -21,6 +22,7 @@ export async function saveParts(
   archive: Archive,
   fileName: string,
   partSize: number | 'auto',
+  onFile: OnFile,
 ): Promise<Blob | undefined> {
   const { job, writer, signal } = archive;
   // A file cannot be deleted while the browser may still read it. IndexedDB sees to that itself.
@@ -45,7 +47,7 @@ export async function saveParts(
     const { value: blob } = await toBlob({ ...archive, parts: () => series.nextArchive() });
     const isOnly = number === 1 && series.isOver;
     if (!isOnly && !series.count) return undefined;
-    await clickLink(blob, isOnly ? fileName : numbered(fileName, `-${number}`), signal);
+    await clickLink(blob, isOnly ? fileName : numbered(fileName, `-${number}`), signal, onFile);
     if (series.isOver) return blob;
     await spool.handOver({ set, entries: series.described });
     if (job.scratch !== spool) await job.scratch.handOver();

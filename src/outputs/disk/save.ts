@@ -1,11 +1,12 @@
 import { notice } from '../../inputs/warnings/notice.js';
-import { demand, TarhaulError } from '../../platform/errors.js';
+import { demand, ignore, TarhaulError } from '../../platform/errors.js';
 import { load } from '../../platform/load.js';
 import { isCount, isText } from '../../platform/values.js';
 import type { Archive, Delivery } from '../output.js';
+import { pickFile } from '../pickers.js';
+import { writeToFile } from './file.js';
 import { downloadByLink } from './link.js';
-import { pickFile, writeToFile } from './picker.js';
-import type { SaveMethod, SaveOptions } from './types.js';
+import type { OnFile, SaveMethod, SaveOptions } from './types.js';
 
 const METHODS = ['auto', 'picker', 'streamsaver', 'download'];
 
@@ -13,7 +14,7 @@ const METHODS = ['auto', 'picker', 'streamsaver', 'download'];
 export async function toDisk(
   archive: Archive,
   fileName: string,
-  { via = 'auto', streamSaverUrl, partSize, ...rest }: SaveOptions = {},
+  { via = 'auto', streamSaverUrl, partSize, handle, onFile = ignore, ...rest }: SaveOptions = {},
 ): Promise<Delivery<SaveMethod>> {
   if (Object.keys(rest).length) notice('save', rest);
   demand(isText(fileName) && fileName, 'save() needs a file name.');
@@ -24,12 +25,16 @@ export async function toDisk(
     !isCut || via === 'auto' || via === 'download',
     `via "${via}" saves one file, so partSize can only be "auto".`,
   );
+  demand(typeof onFile === 'function', 'The option onFile must be a function.');
+  const mayPick = !isCut && (via === 'auto' || via === 'picker');
+  demand(!handle || 'createWritable' in Object(handle), 'The option handle must be a FileSystemFileHandle.');
+  demand(!handle || mayPick, 'The option handle is one picked file, so it goes with no other via, and no parts.');
   if (!globalThis.document) throw new TarhaulError('unsupported', 'save() needs a page. Use stream() or blob() here.');
 
-  if (isCut) return byLinks(archive, fileName, partSize);
-  const handle = via === 'auto' || via === 'picker' ? await pickFile(fileName) : undefined;
-  if (handle) {
-    await writeToFile(archive, handle);
+  if (isCut) return byLinks(archive, fileName, partSize, onFile);
+  const picked = handle ?? (mayPick ? await pickFile(fileName) : undefined);
+  if (picked) {
+    await writeToFile(archive, picked, onFile);
     return { value: 'picker' };
   }
   if (via === 'picker') {
@@ -38,7 +43,7 @@ export async function toDisk(
   }
   if (via === 'streamsaver' || (via === 'auto' && streamSaverUrl)) {
     const write = await load('StreamSaver', () => import('./streamsaver.js'))
-      .then(({ openStreamSaver }) => openStreamSaver(archive, fileName, streamSaverUrl))
+      .then(({ openStreamSaver }) => openStreamSaver(archive, fileName, streamSaverUrl, onFile))
       .catch((error: unknown) => (via === 'auto' ? undefined : Promise.reject(error)));
     if (write) {
       await write();
@@ -46,13 +51,14 @@ export async function toDisk(
     }
   }
   archive.signal.throwIfAborted();
-  return byLinks(archive, fileName, partSize);
+  return byLinks(archive, fileName, partSize, onFile);
 }
 
 async function byLinks(
   archive: Archive,
   name: string,
   partSize: SaveOptions['partSize'],
+  onFile: OnFile,
 ): Promise<Delivery<SaveMethod>> {
   // Most archives need no parts, so 'auto' does not fail with code that has gone.
   const parts =
@@ -60,6 +66,6 @@ async function byLinks(
     (await load('parts', () => import('./parts.js')).catch((error) =>
       partSize === 'auto' ? undefined : Promise.reject(error),
     ));
-  const blob = await (parts ? parts.saveParts(archive, name, partSize) : downloadByLink(archive, name));
+  const blob = await (parts ? parts.saveParts(archive, name, partSize, onFile) : downloadByLink(archive, name, onFile));
   return { value: 'download', blob };
 }

@@ -6,6 +6,7 @@ import { lock, lockName } from '../../storage/locks.js';
 import type { Archive } from '../output.js';
 import type { News, Question } from './helper/messages.js';
 import { notWritten, pour, type Sink } from './sink.js';
+import type { OnFile } from './types.js';
 
 /** How long the helper page and its service worker get to answer. StreamSaver itself would wait for ever. */
 const ANSWER_MS = 5000;
@@ -25,6 +26,7 @@ export async function openStreamSaver(
   archive: Archive,
   fileName: string,
   helperUrl: string | undefined,
+  onFile: OnFile,
 ): Promise<() => Promise<void>> {
   const { signal } = archive;
   demand(helperUrl, 'via "streamsaver" needs streamSaverUrl.');
@@ -58,7 +60,15 @@ export async function openStreamSaver(
     close: () => writer.close().then(() => finished),
     closed: finished,
   };
-  return () => pour(archive, sink, notDownloaded);
+  return () => {
+    try {
+      onFile({ name: fileName, via: 'streamsaver' });
+    } catch (error) {
+      // So the sink is aborted, and the download does not hang.
+      archive.fail(error);
+    }
+    return pour(archive, sink, notDownloaded);
+  };
 }
 
 /** In the browser's download list the user can cancel. */

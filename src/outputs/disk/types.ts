@@ -1,6 +1,17 @@
 /** A way to put a file on the user's disk. */
 export type SaveMethod = 'picker' | 'streamsaver' | 'download';
 
+/** A file that `save` makes for the user. */
+export interface SavedFile {
+  /** What the user chose in the picker. For another way, what the browser is asked to call it. */
+  name: string;
+  via: SaveMethod;
+  /** What a link download hands over. It takes up its room in the quota for as long as it is held. */
+  blob?: Blob;
+}
+
+export type OnFile = (file: SavedFile) => void;
+
 /** How `save` reaches the disk. */
 export interface SaveOptions {
   /** `'auto'` (the default) takes the first that works here: the save picker, StreamSaver, a link download. */
@@ -12,4 +23,8 @@ export interface SaveOptions {
    * only happens where the archive must wait in storage, and the quota is too small for it.
    */
   partSize?: number | 'auto';
+  /** A file that has been picked already, to write to in place of asking for one. */
+  handle?: FileSystemFileHandle;
+  /** Called when the picker or StreamSaver has begun the file, or for each link download as it is handed over. */
+  onFile?: OnFile;
 }

@@ -1,7 +1,8 @@
 import { notice } from '../../inputs/warnings/notice.js';
-import { demand, isAbort, TarhaulError } from '../../platform/errors.js';
+import { demand, TarhaulError } from '../../platform/errors.js';
 import { load } from '../../platform/load.js';
 import type { Archive, Delivery } from '../output.js';
+import { pickFolder, WRITING } from '../pickers.js';
 
 /** How `saveFolder` treats what is in the folder. */
 export interface FolderOptions {
@@ -9,12 +10,8 @@ export interface FolderOptions {
   overwrite?: boolean;
 }
 
-const WRITING = { mode: 'readwrite' };
-
 /** Only Chromium has this, and the picker. */
 type Guarded = FileSystemDirectoryHandle & { requestPermission?(options: typeof WRITING): Promise<PermissionState> };
-
-declare function showDirectoryPicker(options: typeof WRITING): Promise<FileSystemDirectoryHandle>;
 
 /** Call it while the user's click still counts. */
 export async function toFolder(
@@ -37,17 +34,6 @@ export async function toFolder(
   const { fillFolder } = await load('saveFolder', () => import('./fill.js'));
   signal.throwIfAborted();
   return { value: await finishFirst(fillFolder(job, directory, overwrite)) };
-}
-
-async function pickFolder(): Promise<FileSystemDirectoryHandle> {
-  try {
-    return await showDirectoryPicker(WRITING);
-  } catch (cause) {
-    // A dismissed picker is the user's no.
-    if (isAbort(cause)) throw cause;
-    const message = 'The folder picker needs browser support, a click, and no cross-origin frame. Use save() here.';
-    throw new TarhaulError('unsupported', message, { cause });
-  }
 }
 
 /** A handle that was picked for reading, or was kept from an earlier visit, needs the user's leave. */

@@ -1,0 +1,55 @@
+// The browser's own dialogs. Each opens only while the user's click still counts.
+import { isAbort, TarhaulError } from '../platform/errors.js';
+
+interface FileType {
+  description: string;
+  accept: Record<string, string[]>;
+}
+
+export const WRITING = { mode: 'readwrite' };
+
+/** Where one is missing, calling it throws, which counts as a picker that cannot be used. */
+declare function showSaveFilePicker(options: {
+  suggestedName: string;
+  types?: FileType[];
+}): Promise<FileSystemFileHandle>;
+declare function showDirectoryPicker(options: typeof WRITING): Promise<FileSystemDirectoryHandle>;
+
+const MEDIA_TYPES: Record<string, string> = {
+  '.zip': 'application/zip',
+  '.tar': 'application/x-tar',
+  '.tar.gz': 'application/gzip',
+  '.tgz': 'application/gzip',
+};
+
+/** The ending of a name that says which kind of archive it is, in lower case. */
+export const archiveEnding = (name: string): string | undefined =>
+  Object.keys(MEDIA_TYPES).find((ending) => name.toLowerCase().endsWith(ending));
+
+/** Gives `undefined` where the save picker cannot be used. */
+export async function pickFile(suggestedName: string): Promise<FileSystemFileHandle | undefined> {
+  const ending = archiveEnding(suggestedName);
+  const types = ending ? [{ description: `*${ending}`, accept: { [`${MEDIA_TYPES[ending]}`]: [ending] } }] : undefined;
+  try {
+    return await showSaveFilePicker({ suggestedName, types });
+  } catch (error) {
+    // A dismissed picker is the user's no.
+    if (isAbort(error)) throw error;
+    return undefined;
+  }
+}
+
+/** The picker has made the file, and an empty one would pass for a download. */
+export async function removeIfEmpty(handle: FileSystemFileHandle & { remove?(): Promise<void> }): Promise<void> {
+  if (!(await handle.getFile()).size) await handle.remove?.();
+}
+
+export async function pickFolder(): Promise<FileSystemDirectoryHandle> {
+  try {
+    return await showDirectoryPicker(WRITING);
+  } catch (cause) {
+    if (isAbort(cause)) throw cause;
+    const message = 'The folder picker needs browser support, a click, and no cross-origin frame. Use save() here.';
+    throw new TarhaulError('unsupported', message, { cause });
+  }
+}
