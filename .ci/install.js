@@ -29,6 +29,7 @@ function installPackages() {
   const installed = packagesIn('node_modules/.package-lock.json');
   const isMet = ([path, { version, optional }]) => !path || optional || installed[path]?.version === version;
   if (Object.entries(packagesIn('package-lock.json')).every(isMet)) return;
+  console.error('Installing the npm packages. That happens once, and may take a few minutes.');
   if (!run('npm', 'ci', '--ignore-scripts', '--include=dev')) stop('Could not install the npm packages.');
 }
 
@@ -37,6 +38,7 @@ const sudo = process.getuid?.() === 0 ? [] : ['sudo', '-n'];
 /** Installs Debian packages where that needs no password. */
 function apt(packages) {
   if (!packages.length || !which('apt-get') || (sudo.length && !which('sudo'))) return;
+  console.error(`Installing with apt: ${packages.join(' ')}`);
   if (run(...sudo, 'apt-get', 'update', '-qq')) {
     run(...sudo, 'apt-get', 'install', '-qq', '--no-install-recommends', ...packages);
   }
