@@ -1,10 +1,11 @@
 // Builds dist/.
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, rmSync, writeFileSync } from 'node:fs';
-import { build } from 'esbuild';
+import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { build, transformSync } from 'esbuild';
 
 const script = { bundle: true, minify: true, target: 'es2022' };
 
+console.error('Building dist/.');
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: ['ignore', 2, 2] });
 
@@ -31,6 +32,14 @@ async function inlineWorker(folder, notice = '') {
 await inlineWorker('formats/gzip', '/*! Holds code of fflate, MIT licence, (c) Arjun Barrett */\n');
 await inlineWorker('pipeline/integrity', '/*! Holds code of hash-wasm, MIT licence, (c) Dani Biró */\n');
 await inlineWorker('storage/opfs');
+
+// An app's bundler takes CSS in a string for text, and would not minify it.
+for (const path of ['dist/element/view/styles.js', 'dist/element/tray/styles.js']) {
+  const minified = (css) => JSON.stringify(transformSync(css, { loader: 'css', minify: true }).code.trim());
+  // The line breaks stay, for the source map.
+  const replaced = (all, css) => minified(css) + all.replace(/[^\n]/g, '');
+  writeFileSync(path, readFileSync(path, 'utf8').replace(/`(\n[^`]+)`/, replaced));
+}
 
 const helper = { mitm: 'src/outputs/disk/helper/page.ts', sw: 'src/outputs/disk/helper/worker.ts' };
 await build({ ...script, minify: false, entryPoints: helper, outdir: 'dist/streamsaver' });

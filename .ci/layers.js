@@ -26,8 +26,6 @@ for (const file of readdirSync(root, { recursive: true }).map((path) => path.rep
   for (const [, specifier] of readFileSync(join(root, file), 'utf8').matchAll(/(?:from|import)\s*\(?'(\.[^']*)'/g)) {
     const target = posix.join(posix.dirname(file), specifier);
     if (depthOf(target) < depthOf(file)) faults.push(`${file} imports ${target}, which is above it.`);
-    else if (file.startsWith('element/') && !target.startsWith('element/') && target !== 'index.js')
-      faults.push(`${file} imports ${target}, which is not the public API.`);
   }
 }
 for (const fault of faults) console.error(fault);

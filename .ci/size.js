@@ -1,11 +1,12 @@
 // Prints what an app loads, minified and gzipped, and fails over the budget.
+import { relative } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
 /** All that it takes to turn URLs into a tar or a stored zip, and to save it by picker or link, with `resumeKey`. */
 const BUDGET = 46_000;
-/** What `tarhaul/element` may add to that. */
-const ELEMENT_BUDGET = 8_000;
+/** What `tarhaul/element` brings with its import. The library follows when the page is idle. */
+const PAINT_BUDGET = 12_000;
 const MAIN = "export { bundle } from 'tarhaul';";
 
 /** Bundles what arrives with an import, and notes what it would load later. It leaves out the files in `loaded`. */
@@ -32,7 +33,19 @@ for (const path of main.later) {
   for (const next of later) main.later.add(next);
   console.log(`  on demand: ${size}\t${path.slice(process.cwd().length + 1)}`);
 }
-const withElement = await measure({ stdin: { contents: `${MAIN} import 'tarhaul/element';`, resolveDir: '.' } });
-const added = withElement.size - main.size;
-console.log(`The element adds ${added} bytes of ${ELEMENT_BUDGET}`);
-if (main.size > BUDGET || added > ELEMENT_BUDGET) process.exit(1);
+
+/** All files that a bundler has the page load before the elements can paint. */
+async function firstPaint() {
+  const options = { bundle: true, minify: true, splitting: true, format: 'esm', write: false, metafile: true };
+  const { outputFiles, metafile } = await build({ ...options, entryPoints: ['dist/element/index.js'], outdir: 'out' });
+  const needed = new Set(['out/index.js']);
+  for (const path of needed) {
+    for (const next of metafile.outputs[path].imports) if (next.kind === 'import-statement') needed.add(next.path);
+  }
+  const files = outputFiles.filter(({ path }) => needed.has(relative('.', path).replaceAll('\\', '/')));
+  return files.reduce((sum, { contents }) => sum + gzipSync(contents, { level: 9 }).length, 0);
+}
+
+const painted = await firstPaint();
+console.log(`Before the elements paint: ${painted} bytes of ${PAINT_BUDGET}`);
+if (main.size > BUDGET || painted > PAINT_BUDGET) process.exit(1);

@@ -1,7 +1,6 @@
 import type { Inputs } from 'tarhaul';
 import { setUp } from './button.js';
 import { $, element, onDrop, onPick } from './dom.js';
-import { offerFolder } from './folder.js';
 import { startList } from './list.js';
 import { startViewer } from './viewer.js';
 import { size } from './words.js';
@@ -45,7 +44,6 @@ onDrop($('div', 'drop'), (drop) => archive(drop, drop.files.length === 1 ? drop.
 startList();
 startViewer();
 
-offerFolder(await samples);
 $('ul', 'samples').append(...(await samples).map(card));
 $('textarea', 'urls').placeholder = (await samples)
   .slice(0, 2)

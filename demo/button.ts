@@ -1,6 +1,5 @@
 // Gives each <tarhaul-download> its choice of format, and the page's settings.
 import 'tarhaul/element';
-import type { BundleOptions } from 'tarhaul';
 import type { TarhaulDownloadElement } from 'tarhaul/element';
 import { $, element } from './dom.js';
 
@@ -12,17 +11,17 @@ function flakyFetch(input: RequestInfo | URL, init?: RequestInit): Promise<Respo
   return fetch(request);
 }
 
-export const settings = (): BundleOptions => ({ fetch: flakyFetch, manifest: $('input', 'manifest').checked });
-
 /** Gives a function that names the archive. The ending is the user's choice, and says the format. */
 export function setUp(button: TarhaulDownloadElement, name: string): (name: string) => void {
   const format = element('select', {}, ...['zip', 'tar', 'tar.gz'].map((ending) => new Option(ending)));
   const direct = $('input', 'direct');
   const parts = $('select', 'parts');
+  const manifest = $('input', 'manifest');
   const update = (): void => {
     button.filename = `${name}.${format.value}`;
     button.options = {
-      ...settings(),
+      fetch: flakyFetch,
+      manifest: manifest.checked,
       partSize: Number(parts.value) || 'auto',
       via: direct.checked ? 'auto' : 'download',
       streamSaverUrl: 'streamsaver/mitm.html',
@@ -30,7 +29,7 @@ export function setUp(button: TarhaulDownloadElement, name: string): (name: stri
   };
   button.append(element('label', { slot: 'beside' }, 'as ', format));
   format.ariaLabel = 'Format to save as';
-  for (const control of [format, direct, parts, $('input', 'manifest')]) control.addEventListener('change', update);
+  for (const control of [format, direct, parts, manifest]) control.addEventListener('change', update);
   update();
   return (newName) => {
     name = newName;

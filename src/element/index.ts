@@ -1,13 +1,15 @@
-// Importing this file defines <tarhaul-download>, where there is a page.
+// Importing this file defines <tarhaul-download> and <tarhaul-tray>, where there is a page.
 import type { Progress, Report } from '../index.js';
-import { TarhaulDownloadElement } from './element.js';
+import { TarhaulDownloadElement } from './button.js';
+import { TarhaulTrayElement } from './tray/element.js';
 
-export type { Labels } from './labels.js';
-export type { TarhaulDownloadElement };
+export type { Labels } from './view/labels.js';
+export type { TarhaulDownloadElement, TarhaulTrayElement };
 
 declare global {
   interface HTMLElementTagNameMap {
     'tarhaul-download': TarhaulDownloadElement;
+    'tarhaul-tray': TarhaulTrayElement;
   }
   interface GlobalEventHandlersEventMap {
     /** About ten times a second. However the job ends, the last one has the state `'ended'`. */
@@ -21,5 +23,6 @@ declare global {
 
 // A page may load two copies, and a name can be defined only once.
 if (globalThis.customElements && !customElements.get('tarhaul-download')) {
+  customElements.define('tarhaul-tray', TarhaulTrayElement);
   customElements.define('tarhaul-download', TarhaulDownloadElement);
 }

@@ -21,7 +21,7 @@ export interface Entry {
   type?: 'file' | 'directory' | 'symlink' | 'link';
   /** What a link points to. For a hard link, the name of an earlier entry. */
   linkname?: string;
-  /** A promise about the decoded bytes: it is checked, and gives exact progress from the start. */
+  /** The content's length in bytes, after any decoding. It is checked, and gives exact progress from the start. */
   size?: number;
   /** A Date or milliseconds. By default `lastModified`, else Last-Modified, else now. */
   mtime?: Date | number;

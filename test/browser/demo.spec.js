@@ -28,9 +28,10 @@ const test = base.extend({
 });
 
 const formatOf = (page, id) => page.locator(`#${id}`).getByLabel('Format');
+const statusOf = (page) => page.getByRole('group').getByRole('status');
 const passes = (page, fraction) =>
   expect
-    .poll(() => page.locator('#gallery progress').evaluate(({ value }) => value), { intervals: [50] })
+    .poll(() => page.locator('tarhaul-tray progress').evaluate(({ value }) => value), { intervals: [50] })
     .toBeGreaterThan(fraction);
 
 /** Leaves one sample unanswered, so that the download cannot end before the test has paused it. */
@@ -73,7 +74,7 @@ test.describe('the demo @chromium', () => {
     demo.on('dialog', (dialog) => dialog.accept());
     await demo.reload();
     await demo.unrouteAll();
-    await expect(demo.locator('#gallery').getByRole('status')).toContainText('samples.zip stopped after');
+    await expect(statusOf(demo)).toContainText('samples.zip stopped after');
     // The page's own choice no longer counts.
     await formatOf(demo, 'gallery').selectOption('tar', { force: true });
     const path = await downloaded(demo, () => press(demo, 'Continue'));
@@ -88,7 +89,7 @@ test.describe('the demo @chromium', () => {
     demo.on('download', (download) => downloads.push(download));
     await demo.locator('#urls').fill(links.join('\n'));
     await press(demo, 'Download the list');
-    await expect(demo.locator('#list').getByRole('alert')).toHaveText(
+    await expect(demo.getByRole('group').getByRole('alert')).toHaveText(
       'links.zip was not saved. The server has no such file.',
     );
     const path = await downloaded(demo, () => press(demo, 'Retry'));
@@ -99,7 +100,7 @@ test.describe('the demo @chromium', () => {
   test('for a link without CORS it says that it is retrying, and why', async ({ demo, other }) => {
     await demo.locator('#urls').fill(other.file('a.jpg', 9));
     await press(demo, 'Download the list');
-    await expect(demo.locator('#list').getByRole('status')).toHaveText(
+    await expect(statusOf(demo)).toHaveText(
       'Retrying a.jpg. The server could not be reached, or it does not let this site download from it.',
     );
   });
@@ -119,14 +120,14 @@ test.describe('the demo @chromium', () => {
     await press(demo, 'Download the list');
     expect((await download).url()).toContain('tarhaul-download');
     assertWhole(await (await download).path(), { 'Read me.txt': SAMPLES['Notes.txt'] }, ['7-Zip']);
-    await expect(demo.locator('#list li')).toHaveText(`${EVIL} was left out. The server has no such file.`);
+    await expect(demo.locator('tarhaul-tray li')).toHaveText(`${EVIL} was left out. The server has no such file.`);
   });
 
   test('a folder is archived, picked or dropped', async ({ demo }) => {
     const folder = makeFolder({ 'in/a.txt': 'hello' });
     await formatOf(demo, 'local').selectOption('tar.gz');
     assertWhole(await downloaded(demo, () => demo.setInputFiles('#folder', folder)), { 'picked/in/a.txt': 'hello' });
-    await expect(demo.locator('#local').getByRole('status')).toContainText('Saved picked.tar.gz');
+    await expect(statusOf(demo)).toContainText(/picked.tar.gz .* was handed/);
     assertWhole(await downloaded(demo, () => dropOn(demo, '#drop', folder)), { 'picked/in/a.txt': 'hello' });
   });
 

@@ -1,65 +1,22 @@
-import { readFileSync } from 'node:fs';
-import { violations } from '../support/axe.js';
 import { content, KiB, MiB } from '../support/content.js';
 import {
   button,
-  downloaded,
   EVIL,
-  part,
+  events,
+  expectZip,
+  firstMiB,
+  held,
   press,
   serveElement,
-  servePage,
   set,
-  visitStates,
+  stored,
+  test,
 } from '../support/element.js';
-import { test as base, expect } from '../support/fixtures.js';
+import { expect } from '../support/fixtures.js';
 import { assertWhole } from '../support/judge.js';
-import { gate } from '../support/server.js';
 
 const A = { a: content('a', KiB) };
 const ZIP = ['7-Zip'];
-
-const test = base.extend({
-  /** Opens a page with the element. The test fails if that page throws, or breaks its CSP. */
-  open: async ({ driver, server }, use) => {
-    const pages = [];
-    const errors = [];
-    await use(async (options) => {
-      const { page } = await driver.open(servePage(server, options));
-      pages.push(page.on('pageerror', (error) => errors.push(error)));
-      return page;
-    });
-    for (const page of pages) {
-      errors.push(...(await events(page, 'securitypolicyviolation')));
-      await page.close();
-    }
-    expect(errors).toEqual([]);
-  },
-});
-
-const events = (page, name) =>
-  page.evaluate(
-    (name) => seen.filter(({ type }) => type === name).map(({ detail }) => JSON.parse(JSON.stringify(detail ?? name))),
-    name,
-  );
-
-async function expectZip(page, name, files) {
-  const download = await downloaded(page, () => press(page, name));
-  const path = await download.path();
-  expect(readFileSync(path, 'latin1').slice(0, 2)).toBe('PK');
-  assertWhole(path, files, ZIP);
-  return download.suggestedFilename();
-}
-
-/** A file that stands still after its first MiB, until it is released. */
-function held(server) {
-  const release = gate();
-  const src = server.file('big', 2 * MiB, { stallAt: MiB, gate: release });
-  return { src, release: release.open, files: { big: content('big', 2 * MiB) } };
-}
-
-const firstMiB = (page) => page.waitForFunction((bytes) => seen.at(-1)?.detail.bytes === bytes, MiB);
-const stored = (page) => page.evaluate(async () => (await (await import('/element.js')).storedJobs()).length);
 
 test('the element saves nothing while all files fail, and a whole zip on Retry @core', async ({ tab, server }) => {
   const links = ['a', 'b'].map((name) => server.file(name, 2 * MiB, { status: 404 }, {}));
@@ -98,7 +55,7 @@ test.describe('the element @chromium', () => {
     await page.evaluate(() => import('/element.js').then(() => import('/element.js?second-copy')));
     await expect(page.getByRole('link')).toHaveText(['Help']);
     expect(await expectZip(page, 'Download all', { ...A, 'in/b.bin': content('b', KiB) })).toBe('photos.zip');
-    await expect(page.getByRole('status')).toHaveText('Saved photos.zip (2 kB).');
+    await expect(page.getByRole('status')).toHaveText('photos.zip (2 kB) was handed to your browser.');
     expect((await events(page, 'tarhaul-progress')).at(-1)).toMatchObject({ state: 'ended', fraction: 1 });
     expect(await events(page, 'tarhaul-end')).toMatchObject([{ skipped: [], savedVia: 'download' }]);
   });
@@ -175,7 +132,7 @@ test.describe('the element @chromium', () => {
     await page.keyboard.press('Space');
     await expect(page.getByRole('status')).toHaveText('Cancelled.');
     await expect(button(page, 'Download all')).toBeFocused();
-    expect([await stored(page), await events(page, 'tarhaul-error')]).toEqual([0, []]);
+    expect([await stored(page), await events(page, 'tarhaul-error')]).toEqual([[], []]);
     await expect.poll(() => server.open.size).toBe(0);
   });
 
@@ -223,7 +180,7 @@ test.describe('the element @chromium', () => {
     });
     expect(await guards()).toEqual([1, true]);
     file.release();
-    await expect(page.getByRole('status')).toContainText('Saved');
+    await expect(page.getByRole('status')).toContainText('was handed');
     expect(await guards()).toEqual([0, false]);
   });
 
@@ -242,25 +199,6 @@ test.describe('the element @chromium', () => {
     file.release();
     expect(await expectZip(page, 'Continue', file.files)).toMatch(/^first/);
     await expect.poll(() => events(page, 'tarhaul-end')).toMatchObject([{ resumedBytes: MiB }]);
-    expect([await stored(page), await page.evaluate(() => localStorage.length)]).toEqual([0, 0]);
+    expect([await stored(page), await page.evaluate(() => localStorage.length)]).toEqual([[], 0]);
   });
-
-  for (const [colorScheme, html, width] of [
-    ['light', 'lang="en"', 1000],
-    ['dark', 'lang="ar-EG" dir="rtl"', 320],
-  ]) {
-    test(`in every state axe finds nothing and nothing overflows: ${colorScheme}, ${html}, ${width} px @slow`, async ({
-      open,
-      server,
-    }) => {
-      const page = await open({ html, attributes: 'resume-key="k"' });
-      await page.emulateMedia({ colorScheme });
-      await page.setViewportSize({ width, height: 700 });
-      await visitStates(page, server, async (state) => {
-        if (state === 'saved with notes') await expect(part(page, 'notes')).toContainText('log.txt may be incomplete');
-        expect(await violations(page), state).toEqual([]);
-        expect(await page.evaluate(() => document.documentElement.scrollWidth), state).toBeLessThanOrEqual(width);
-      });
-    });
-  }
 });

@@ -104,6 +104,25 @@ test('the element saves parts by itself @firefox', ({ engine, server }) =>
     assertEveryFileOnce(await saved(2), files);
   }));
 
+test('an archive that the element keeps for Save again gives way to the next @firefox', ({ engine, server }) =>
+  underQuota(engine, server.url, 60 * MiB, async ({ tab, saved }) => {
+    await tab.run(
+      async ([script, inputs]) => {
+        await import(script);
+        for (const filename of ['1.tar', '2.tar']) {
+          const element = document.body.appendChild(document.createElement('tarhaul-download'));
+          await new Promise((resolve, reject) => {
+            element.addEventListener('tarhaul-end', resolve);
+            element.addEventListener('tarhaul-error', ({ detail }) => reject(detail));
+            Object.assign(element, { filename, inputs }).start();
+          });
+        }
+      },
+      [serveElement(server), [server.file('f', 36 * MiB)]],
+    );
+    for (const path of await saved(2)) assertWhole(path, { f: content('f', 36 * MiB) }, ['GNU tar']);
+  }));
+
 test.describe('@chromium', () => {
   const limit = async ({ page }, origin, quotaSize) =>
     (await page.context().newCDPSession(page)).send('Storage.overrideQuotaForOrigin', { origin, quotaSize });

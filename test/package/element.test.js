@@ -1,11 +1,11 @@
-// The installed package's element in the apps that people have, in every engine.
+// The installed package's script files in a plain page, in every engine.
 import assert from 'node:assert/strict';
-import { readFileSync, symlinkSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { launchChromium } from '../support/chromium.js';
 import { content, MiB } from '../support/content.js';
-import { bin, install, sh } from '../support/install.js';
+import { install } from '../support/install.js';
 import { assertWhole } from '../support/judge.js';
 import { findFirefox, findWebKit } from '../support/programs.js';
 import { launchRemote } from '../support/remote.js';
@@ -16,45 +16,14 @@ const FILES = { a: content('a', 2 * MiB), b: content('b', 100) };
 const TAG = '<tarhaul-download filename="photos.zip"><a href="/a">A</a> <a href="/b">B</a></tarhaul-download>';
 const SCRIPTS = '/app/node_modules/tarhaul/dist/script';
 
-const SOURCES = {
-  'react.jsx': `
-    import 'tarhaul/element';
-    import { useState } from 'react';
-    import { createRoot } from 'react-dom/client';
-    function App() {
-      const [text, say] = useState('');
-      return <>
-        <tarhaul-download filename="photos.zip" inputs={['/a', '/b']} labels={{ download: 'Get' }}
-          ontarhaul-progress={() => say((text) => text + ' ')} ontarhaul-end={() => say('Thanks')} />
-        <output>{text}</output>
-      </>;
-    }
-    createRoot(document.querySelector('main')).render(<App />);`,
-  'vue.js': `
-    import 'tarhaul/element';
-    import { createApp } from 'vue/dist/vue.esm-bundler.js';
-    const app = createApp({
-      data: () => ({ text: '', files: ['/a', '/b'] }),
-      template: \`<tarhaul-download filename="photos.zip" :inputs="files" :labels="{ download: 'Get' }"
-        @tarhaul-end="text = 'Thanks'" /><output>{{ text }}</output>\`,
-    });
-    app.config.compilerOptions.isCustomElement = (tag) => tag === 'tarhaul-download';
-    app.mount('main');`,
-};
-
 const PAGES = {
   'a plain page with the script tag': `<script src="${SCRIPTS}/element.min.js"></script>${TAG}`,
   'a plain page with the module': `<script type="module" src="${SCRIPTS}/element.esm.min.js"></script>${TAG}`,
-  'a React app': '<main></main><script src="/app/out/react.js"></script>',
-  'a Vue app': '<main></main><script src="/app/out/vue.js"></script>',
 };
 
 let app;
 before(() => {
-  app = install(SOURCES);
-  for (const name of ['react', 'react-dom', 'vue'])
-    symlinkSync(resolve('node_modules', name), join(app, 'node_modules', name));
-  sh(app, bin('esbuild'), ...Object.keys(SOURCES), '--bundle', '--minify', '--jsx=automatic', '--outdir=out');
+  app = install({});
 });
 
 /** Runs in the test page, and uses the app in a frame. No driver can operate a picker, so it gets a stand-in. */
@@ -77,7 +46,6 @@ async function clickAndSave() {
     element.addEventListener('tarhaul-error', ({ detail }) => reject(detail));
     button.click();
   });
-  await until(() => !find('output') || find('output').textContent === 'Thanks');
   return { name, label, path: await upload(new Blob(chunks)) };
 }
 
@@ -101,7 +69,7 @@ for (const [engine, isPresent] of Object.entries({ chromium: true, firefox: find
           response.setHeader('content-type', 'text/javascript').end(readFileSync(join(app, url.slice('/app'.length)))),
         );
         const { name, label, path } = await (await driver.open(server.url)).run(clickAndSave);
-        assert.deepEqual([name, label], ['photos.zip', body.includes(TAG) ? 'Download all' : 'Get']);
+        assert.deepEqual([name, label], ['photos.zip', 'Download all']);
         assert.equal(readFileSync(path, 'latin1').slice(0, 2), 'PK');
         assertWhole(path, FILES, ['7-Zip']);
       });

@@ -1,6 +1,6 @@
 // The package as a stranger gets it: installed outside the checkout, and built into apps by common bundlers.
 import assert from 'node:assert/strict';
-import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, extname, join, resolve } from 'node:path';
 import { after, before, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
@@ -148,6 +148,7 @@ test('every entry point imports in plain Node, with exactly the promised names, 
   assert.deepEqual(names, {
     tarhaul: 'TarhaulError archiveSize bundle discardJob download storedJobs',
     'tarhaul/element': '',
+    'tarhaul/element/react': '',
     'tarhaul/read': 'entries extract list readEntry readFiles',
     ...Object.fromEntries(['zip', 'bzip2', 'xz', 'zstd'].map((name) => [`tarhaul/${name}`, name])),
     'tarhaul/fetch-to-tar': 'default',
@@ -189,10 +190,7 @@ test('publint and are-the-types-wrong find nothing', () => {
 });
 
 test("the manual's examples type-check against the installed package", () => {
-  const pages = [
-    'README.md',
-    ...['api', 'element', 'downloads', 'zip', 'reading', 'recipes', 'migrating'].map((name) => `docs/${name}.md`),
-  ];
+  const pages = ['README.md', ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : []))];
   const examples = pages.flatMap((page) => [...readFileSync(page, 'utf8').matchAll(/^```(tsx?)\n(.*?)^```/gms)]);
   assert(examples.length > 10);
   const files = examples.map(([, extension, code], index) => {

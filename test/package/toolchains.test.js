@@ -7,8 +7,11 @@ import { promisify } from 'node:util';
 import webpack from 'webpack';
 import { IMPORTS, install, sh } from '../support/install.js';
 
+/** React's own types need a newer compiler. */
+const ENTRIES = IMPORTS.filter((name) => !name.endsWith('/react'));
+
 const APP = {
-  'types.ts': `${IMPORTS.map((name, index) => `export * as entry${index} from '${name}';`).join('\n')}
+  'types.ts': `${ENTRIES.map((name, index) => `export * as entry${index} from '${name}';`).join('\n')}
     import { bundle } from 'tarhaul';
     export async function copy(): Promise<Blob> {
       for await (const chunk of bundle(['/a'])) return new Blob([chunk]);

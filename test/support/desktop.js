@@ -35,6 +35,14 @@ export async function startDesktop() {
   };
 }
 
+/** GTK's file dialog has its two buttons in the bottom right corner. Return would cancel it. */
+async function pressIn(desktop, dialog, fromRight) {
+  const [, width, height] = /(\d+)x(\d+)/.exec(desktop.xdotool('getwindowgeometry', desktop.find(dialog)));
+  desktop.xdotool('mousemove', '--window', desktop.find(dialog), `${width - fromRight}`, `${height - 22}`);
+  // The first click may only close a list of completions.
+  for (await sleep(1000); desktop.find(dialog); await sleep(1000)) desktop.xdotool('click', '1');
+}
+
 /** Picks `path` in Chromium's folder dialog, and allows the page to write there. `isPicked` says when it may. */
 export async function pickFolderIn(desktop, path, isPicked) {
   const DIALOG = 'Select where this site can save';
@@ -44,11 +52,19 @@ export async function pickFolderIn(desktop, path, isPicked) {
   // The dialog completes the name of an only subfolder.
   await sleep(1000);
   desktop.xdotool('key', 'Delete');
-  // Return would cancel, and a list of completions may have the keyboard. Open is in the bottom right corner.
-  const [, width, height] = /(\d+)x(\d+)/.exec(desktop.xdotool('getwindowgeometry', desktop.find(DIALOG)));
-  desktop.xdotool('mousemove', '--window', desktop.find(DIALOG), `${width - 45}`, `${height - 22}`);
-  for (await sleep(1000); desktop.find(DIALOG); await sleep(1000)) desktop.xdotool('click', '1');
+  await pressIn(desktop, DIALOG, 45);
   await desktop.focus('Chromium');
   // The prompt starts on "Don't Allow", and takes no key in its first moment.
   for (await sleep(2000); !(await isPicked()); await sleep(2000)) desktop.xdotool('key', 'Tab', 'space');
+}
+
+/** Answers Chromium's or Firefox's save dialog: into `folder`, under the suggested name or another. Else it cancels. */
+export async function answerSaveDialog(desktop, folder, name) {
+  const DIALOG = 'Save File|Warning: this site can see|Enter name of file';
+  await desktop.focus(DIALOG);
+  await sleep(1000);
+  if (!folder) return pressIn(desktop, DIALOG, 135);
+  desktop.xdotool('key', name ? 'ctrl+a' : 'Home');
+  desktop.xdotool('type', `${folder}/${name ?? ''}`);
+  await pressIn(desktop, DIALOG, 45);
 }

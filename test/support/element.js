@@ -1,8 +1,9 @@
-// A page with <tarhaul-download>, under the strictest CSP, and the ways into each of the element's states.
+// A page with the elements, under the strictest CSP, and what its tests share.
 import { readFileSync } from 'node:fs';
-import { KiB } from './content.js';
-import { expect } from './fixtures.js';
-import { sendFile } from './server.js';
+import { content, MiB } from './content.js';
+import { test as base, expect } from './fixtures.js';
+import { assertWhole } from './judge.js';
+import { gate } from './server.js';
 
 export const STRICT_CSP =
   "default-src 'none'; script-src 'self'; connect-src 'self' http://127.0.0.1:*; require-trusted-types-for 'script'; trusted-types 'none'";
@@ -15,21 +16,25 @@ export function serveElement(server) {
   );
 }
 
-/** Gives the page's address. `window.el` is the element, and `window.seen` lists the events that reach the document. */
-export function servePage(server, { attributes = '', children = '', html = 'lang="en"', define = true } = {}) {
+/** Gives the page's address. `window.el` is the button, `window.tray` the tray, and `window.seen` lists the events that reach the document. */
+export function servePage(
+  server,
+  { attributes = '', children = '', html = 'lang="en"', define = true, tray = false } = {},
+) {
   serveElement(server);
   server.route('/watch.js', (_, response) =>
     response.setHeader('content-type', 'text/javascript').end(`
       window.showSaveFilePicker = undefined;
       window.seen = [];
       for (const type of ['tarhaul-progress', 'tarhaul-end', 'tarhaul-error', 'securitypolicyviolation'])
-        document.addEventListener(type, ({ detail }) => seen.push({ type, detail }));`),
+        document.addEventListener(type, ({ detail, target }) => seen.push({ type, detail, from: target.id }));`),
   );
   return server.route('/page', (_, response) =>
     response.writeHead(200, { 'content-type': 'text/html', 'content-security-policy': STRICT_CSP }).end(`<!doctype html>
       <html ${html}><meta charset="utf-8"><meta name="color-scheme" content="light dark"><title>Photos</title>
       <script src="/watch.js"></script>${define ? '<script type="module" src="/element.js"></script>' : ''}
-      <main><h1>Photos</h1><tarhaul-download id="el" ${attributes}>${children}</tarhaul-download></main>`),
+      <main><h1>Photos</h1><tarhaul-download id="el" ${attributes}>${children}</tarhaul-download></main>
+      ${tray ? '<tarhaul-tray id="tray"></tarhaul-tray>' : ''}`),
   );
 }
 
@@ -44,54 +49,63 @@ export async function downloaded(page, action) {
   return download;
 }
 
-/** Takes the element through every state, and calls `look(name)` in each. Its page needs a `resume-key`. */
-export async function visitStates(page, server, look) {
-  const reach = async (name, where, text) => {
-    await expect(part(page, where)).toContainText(text);
-    await look(name);
-  };
-  const pressPart = (name) => part(page, name).click();
-  await look('idle');
+export const test = base.extend({
+  /** Opens a page with the elements. The test fails if that page throws, or breaks its CSP. */
+  open: async ({ driver, server }, use) => {
+    const pages = [];
+    const errors = [];
+    await use(async (options) => {
+      const { page } = await driver.open(servePage(server, options));
+      pages.push(page.on('pageerror', (error) => errors.push(error)));
+      page.on('dialog', (dialog) => dialog.accept());
+      return page;
+    });
+    for (const page of pages.filter((page) => !page.isClosed())) {
+      errors.push(...(await events(page, 'securitypolicyviolation')));
+      await page.close();
+    }
+    expect(errors).toEqual([]);
+  },
+});
 
-  const size = 40_000 * KiB;
-  // It never ends, however long a look takes.
-  const src = server.file('film.mp4', size, { step: 128 * KiB, delay: 40, stallAt: size - 1 });
-  await set(page, { inputs: [{ src, size }], options: { connections: 1 } });
-  await pressPart('primary');
-  await page.waitForFunction(() => seen.at(-1)?.detail.fraction > 0.03);
-  await reach('running', 'figures', 'left');
-  await pressPart('primary');
-  await reach('paused', 'status', 'Paused');
-  await page.evaluate(() => el.parentNode.append(el));
-  await reach('stored', 'status', 'stopped after');
-  await pressPart('secondary');
-  await reach('cancelled', 'status', 'Cancelled');
+export const events = (page, name) =>
+  page.evaluate(
+    (name) => seen.filter(({ type }) => type === name).map(({ detail }) => JSON.parse(JSON.stringify(detail ?? name))),
+    name,
+  );
 
-  await set(page, { inputs: [server.file('busy.jpg', 0, { status: 503, headers: { 'retry-after': '60' } })] });
-  await pressPart('primary');
-  await reach('retrying', 'status', 'Retrying');
-  await page.context().setOffline(true);
-  await reach('offline', 'status', 'offline').finally(() => page.context().setOffline(false));
-  await pressPart('secondary');
-  await expect(part(page, 'status')).toContainText('Cancelled');
-
-  const missing = [EVIL, `${'long'.repeat(15)}.jpg`, 'صورة 1.jpg'].map((name) => ({ name, src: '/missing' }));
-  await set(page, { inputs: missing });
-  await pressPart('primary');
-  await reach('failed', 'error', 'not saved');
-
-  // Neither a length nor chunks nor ranges, and no second chance to compare.
-  const doubtful = server.route('/log.txt', (request, response, count) => {
-    if (count) return response.writeHead(404).end();
-    response.removeHeader('transfer-encoding');
-    response.setHeader('connection', 'close');
-    return sendFile(request, response, { seed: 'log', size: KiB, length: false, ranges: false, etag: '' });
-  });
-  await set(page, { inputs: [missing[0], doubtful], options: {} });
-  await pressPart('primary');
-  await reach('saved with notes', 'status', 'Files left out');
-
-  await set(page, { inputs: [server.file('a.jpg', 300 * KiB)] });
-  await pressPart('primary');
-  await reach('saved', 'status', /307|٣٠٧/);
+/** Presses a button, checks the zip that comes of it, and gives its name. */
+export async function expectZip(page, name, files) {
+  const download = await downloaded(page, () => press(page, name));
+  const path = await download.path();
+  expect(readFileSync(path, 'latin1').slice(0, 2)).toBe('PK');
+  assertWhole(path, files, ['7-Zip']);
+  return download.suggestedFilename();
 }
+
+/** A file that stands still after its first MiB, until it is released. */
+export function held(server, name = 'big') {
+  const release = gate();
+  const src = server.file(name, 2 * MiB, { stallAt: MiB, gate: release });
+  return { src, release: release.open, files: { [name]: content(name, 2 * MiB) } };
+}
+
+export const firstMiB = (page) => page.waitForFunction((bytes) => seen.at(-1)?.detail.bytes === bytes, MiB);
+export const stored = (page) => page.evaluate(async () => (await import('/element.js')).storedJobs());
+export const firstMiBStored = (page) => expect.poll(async () => (await stored(page))[0]?.bytes).toBe(MiB);
+
+/** Makes the save picker give a real file of this name, which a reload keeps. */
+export const pickAs = (page, name) =>
+  page.evaluate((name) => {
+    window.showSaveFilePicker = async (options) => {
+      window.asked = options;
+      return (await navigator.storage.getDirectory()).getFileHandle(name, { create: true });
+    };
+  }, name);
+
+/** The path of a copy of a file in the origin-private file system. */
+export const picked = (page, name) =>
+  page.evaluate(async (name) => {
+    const body = await (await (await navigator.storage.getDirectory()).getFileHandle(name)).getFile();
+    return (await fetch('/upload', { method: 'POST', body })).text();
+  }, name);

@@ -99,6 +99,14 @@ export function assertWhole(path, files, tools = Object.keys(EXTRACTORS)) {
   for (const tool of tools) assert.deepEqual({ [tool]: extractTree(path, tool) }, { [tool]: expected });
 }
 
+/** 7-Zip extracts exactly `files` with this password, and nothing with another. */
+export function assertLocked(path, password, files) {
+  assert.match(`${spawnSync(SEVEN_ZIP, ['t', '-pwrong', path]).stderr}`, /Wrong password/);
+  const into = scratch();
+  run(SEVEN_ZIP, ['x', `-p${password}`, `-o${into}`, path]);
+  assert.deepEqual(readTree(into), asTree(files));
+}
+
 /** The entries as Python's tarfile sees them, in order. */
 export function members(path) {
   const fields = 'name size mode uid gid uname gname mtime linkname';

@@ -47,12 +47,12 @@ const COMMANDS = {
     ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
     url,
   ],
-  firefox(profile, downloads, url, preferences) {
+  firefox(profile, downloads, url, preferences, display) {
     const lines = Object.entries(firefoxPreferences(downloads, preferences)).map(
       (pair) => `user_pref(${JSON.stringify(pair).slice(1, -1)});`,
     );
     writeFileSync(join(profile, 'user.js'), lines.join('\n'));
-    return [findFirefox(), '--headless', '--no-remote', '--profile', profile, url];
+    return [findFirefox(), ...(display ? [] : ['--headless']), '--no-remote', '--profile', profile, url];
   },
   // Not through WebKitWebDriver, whose sessions are always private and refuse Blobs in IndexedDB.
   webkit: (profile, _, url) => [
@@ -66,8 +66,8 @@ const COMMANDS = {
   ],
 };
 
-/** @param preferences For Firefox. */
-export async function launchRemote(engine, profile = scratch(), preferences = {}) {
+/** `preferences` are for Firefox, and so is a `display` to open its window on. */
+export async function launchRemote(engine, profile = scratch(), preferences = {}, display = undefined) {
   const control = await startServer();
   const tabs = new Map();
 
@@ -105,9 +105,10 @@ export async function launchRemote(engine, profile = scratch(), preferences = {}
   const home = addTab(control.url);
   const downloads = join(profile, 'downloads');
   mkdirSync(downloads, { recursive: true });
-  const [command, ...args] = COMMANDS[engine](profile, downloads, home.address, preferences);
+  const [command, ...args] = COMMANDS[engine](profile, downloads, home.address, preferences, display);
   const env = {
     ...process.env,
+    ...(display && { DISPLAY: display }),
     HOME: profile,
     XDG_DATA_HOME: profile,
     XDG_CACHE_HOME: profile,

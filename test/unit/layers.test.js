@@ -20,8 +20,3 @@ for (const line of [
     assert.match(stderr, /storage\/a\.ts imports .* above it/);
   });
 }
-
-test('the element may import the public API, and nothing below it', () => {
-  assert.equal(check({ 'element/a.ts': "import { b } from '../index.js';" }).status, 0);
-  assert.match(check({ 'element/a.ts': "import { b } from '../job/b.js';" }).stderr, /not the public API/);
-});

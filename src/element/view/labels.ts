@@ -1,4 +1,4 @@
-/** Every word that the element shows. A `{name}` in braces is filled in, and a text may leave it out. */
+/** Every word that the elements show. A `{name}` in braces is filled in, and a text may leave it out. */
 export const LABELS = {
   download: 'Download all',
   pause: 'Pause',
@@ -7,6 +7,10 @@ export const LABELS = {
   retry: 'Retry',
   continue: 'Continue',
   discard: 'Discard',
+  dismiss: 'Dismiss',
+  folder: 'Save to a folder',
+  retryRest: 'Retry what was left out',
+  saveAgain: 'Save again',
 
   running: 'Downloading {filename}…',
   retrying: 'Retrying {name}. {reason}',
@@ -14,8 +18,19 @@ export const LABELS = {
   paused: 'Paused.',
   cancelled: 'Cancelled.',
   stored: '{filename} stopped after {size}.',
+  emptyFile: 'The file on your disk is still empty. Continue, and replace it.',
   saved: 'Saved {filename} ({size}).',
+  handed: '{filename} ({size}) was handed to your browser.',
+  handedParts: '{filename} ({size}) was handed to your browser in parts, up to {last}. Check that it kept them all.',
+  savedFolder: 'Saved into {filename} ({size}).',
+  existing: 'Files that were there already: {count}.',
   failed: '{filename} was not saved. {reason}',
+
+  tray: 'Downloads',
+  inTray: 'See the Downloads panel.',
+  trayRunning: 'Running: {count}',
+  trayWaiting: 'Not finished: {count}',
+  trayDone: 'Done',
 
   progress: 'Download progress',
   amount: '{size} of {total}',
@@ -40,10 +55,25 @@ export const LABELS = {
   errorChanged: 'The file was changed or deleted after you chose it.',
   errorStorage: 'The download could not be stored. Free some disk space, or leave private browsing.',
   errorBusy: 'This download is already running, perhaps in another tab.',
+  errorLoad: 'A part of this page did not load. Reload the page.',
+  errorNotReady: 'The page is not ready yet. Try again in a moment.',
+  errorNoList: 'Open the page where you began this download, and start it there.',
+  errorPassword: 'It was begun with a password, which is missing now.',
   errorOther: 'Something went wrong.',
 };
 
-/** The element's words. Those that are left out stay in English. */
+/** The elements' words. Those that are left out stay in English. */
 export type Labels = Partial<typeof LABELS>;
 
 export type Label = keyof typeof LABELS;
+
+/** Where an app has words of its own only for the second, those are better than English ones for the first. */
+export const STAND_INS: Partial<Record<Label, Label>> = {
+  retryRest: 'retry',
+  handed: 'saved',
+  handedParts: 'saved',
+  savedFolder: 'saved',
+  errorLoad: 'errorOther',
+  errorNotReady: 'errorOther',
+  errorPassword: 'errorOther',
+};

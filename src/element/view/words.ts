@@ -1,8 +1,8 @@
-import { LABELS, type Label, type Labels } from './labels.js';
+import { LABELS, type Label, type Labels, STAND_INS } from './labels.js';
 import { reasonFor } from './reasons.js';
 
-/** Text, or a sentence of texts. Each is shown in its own direction, so a name cannot reorder the words around it. */
-export type Phrase = string | Phrase[];
+/** Text, a file's name, or a sentence of those. Each is shown in its own direction, so a name cannot reorder the words around it. */
+export type Phrase = string | { name: string } | Phrase[];
 
 const SIZE_UNITS = ['byte', 'kilobyte', 'megabyte', 'gigabyte', 'terabyte'];
 /** Seconds and minutes count up to this, so that "1 min" never stands for nearly two. */
@@ -31,7 +31,7 @@ export class Words {
   }
 
   text(label: Label): string {
-    return this.#labels?.[label] ?? LABELS[label];
+    return this.#labels?.[label] ?? this.#labels?.[STAND_INS[label] ?? label] ?? LABELS[label];
   }
 
   /** Fills in a label's `{names}`. */
@@ -46,6 +46,11 @@ export class Words {
 
   count(count: number): string {
     return count.toLocaleString(this.#locale);
+  }
+
+  /** Rounded down, so that 100% is the end. */
+  percent(fraction: number): string {
+    return (Math.floor(fraction * 100) / 100).toLocaleString(this.#locale, { style: 'percent' });
   }
 
   size(bytes: number): string {

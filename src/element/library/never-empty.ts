@@ -1,7 +1,7 @@
 // With `onError: 'skip'`, a job whose entries all fail gives an archive of nothing. This one fails instead.
-import type { BundleOptions, Input, Inputs, Job } from '../index.js';
-import { bundle } from '../index.js';
-import { NoInputs } from './reasons.js';
+import type { BundleOptions, Input, Inputs, Job } from '../../index.js';
+import { bundle } from '../../index.js';
+import { noInputs } from '../job/refusal.js';
 
 type List = Iterable<Input> | AsyncIterable<Input>;
 
@@ -16,8 +16,6 @@ function isLazy(inputs: object): inputs is List {
 
 function isEmpty(inputs: object): boolean {
   if (Symbol.iterator in inputs) return !!(inputs as Iterable<Input>)[Symbol.iterator]().next().done;
-  // A drop is empty once its event is over.
-  if (Object.prototype.toString.call(inputs) === '[object DataTransfer]') return !(inputs as DataTransfer).files.length;
   return Object.getPrototypeOf(inputs) === Object.prototype && !Reflect.ownKeys(inputs).length;
 }
 
@@ -25,8 +23,8 @@ function isEmpty(inputs: object): boolean {
 export function bundleSomething(inputs: Inputs, options: BundleOptions): Job {
   const source: object = Object(inputs);
   const lazy = source === inputs && isLazy(source);
-  if (!lazy && isEmpty(source)) throw new NoInputs();
-  if (usedIterators.has(source)) throw new NoInputs('An iterator can be read once. Set inputs to a function.');
+  if (!lazy && isEmpty(source)) throw noInputs();
+  if (usedIterators.has(source)) throw noInputs('An iterator can be read once. Set inputs to a function.');
   if (lazy && 'next' in source) usedIterators.add(source);
   const { onProgress } = options;
   const job = bundle(lazy ? notEmpty(source) : inputs, {
@@ -46,5 +44,5 @@ async function* notEmpty(list: List): AsyncGenerator<Input> {
     count++;
     yield input;
   }
-  if (!count) throw new NoInputs();
+  if (!count) throw noInputs();
 }

@@ -1,13 +1,7 @@
 // Which words explain an error to someone who is no programmer.
-import { type ErrorCode, TarhaulError } from '../index.js';
+import { type ErrorCode, TarhaulError } from '../../platform/errors.js';
+import { Refusal } from '../job/refusal.js';
 import type { Label } from './labels.js';
-
-/** The inputs hold no entry, or none any more. */
-export class NoInputs extends TarhaulError {
-  constructor(message = 'There is nothing to download. Set inputs, or put links inside the element.') {
-    super('invalid-input', message);
-  }
-}
 
 const BY_CODE: Partial<Record<ErrorCode, Label>> = {
   network: 'errorNetwork',
@@ -29,7 +23,7 @@ const BY_STATUS: Record<number, Label> = {
 };
 
 export function reasonFor(error: unknown): Label {
-  if (error instanceof NoInputs) return 'errorEmpty';
+  if (error instanceof Refusal) return error.label;
   if (!(error instanceof TarhaulError)) return 'errorOther';
   const { code, status = 0 } = error;
   if (code !== 'http') return BY_CODE[code] ?? 'errorOther';
