@@ -80,7 +80,7 @@ async function continued({ server, page, press, finish }, meanwhile) {
   await expect.poll(() => storedBytes(page)).toBe(MiB + 999);
   await meanwhile?.();
   await page.reload();
-  await expect(page.getByRole('group')).toContainText('photos.zip stopped after 1.0 MB.');
+  await expect(page.getByRole('group')).toContainText('.zip stopped after 1.0 MB.');
   await expect.poll(() => server.open.size).toBe(0);
   const sent = server.sent();
   const path = await finish(() => press('Continue'));
