@@ -122,6 +122,27 @@ test.describe('the tray @chromium', () => {
     await expect.poll(() => events(page, 'tarhaul-end')).toMatchObject([{ resumedBytes: MiB }]);
   });
 
+  test('nor does the button finish it without the password, until it is discarded', async ({ open, server }) => {
+    const { page, file } = await reloadHalfway(open, server, { password: 'secret' });
+    await set(page, { inputs: [file.src] });
+    for (const _ of [1, 2]) {
+      await press(page, 'Download all');
+      await expect(panel(page).getByRole('alert')).toContainText('It was begun with a password');
+    }
+    await press(page, 'Discard');
+    await expect(panel(page)).toBeHidden();
+    await expectZip(page, 'Download all', file.files);
+  });
+
+  test('Retry takes the list and password that the button with its key has now', async ({ open, server }) => {
+    const page = await open(WITH_KEY);
+    await set(page, { inputs: ['/expired'] });
+    await press(page, 'Download all');
+    await expect(panel(page).getByRole('alert')).toContainText('not saved');
+    await set(page, { inputs: [server.file('a', KiB)], options: { password: 'new' } });
+    assertLocked(await (await downloaded(page, () => press(page, 'Retry'))).path(), 'new', { a: content('a', KiB) });
+  });
+
   test('without restore, Continue asks the button that has the key', async ({ open, server }) => {
     const { page, file } = await reloadHalfway(open, server);
     await set(page, { inputs: [file.src] });

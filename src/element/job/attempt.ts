@@ -1,10 +1,9 @@
-import type { Inputs, Job, Progress, SavedFile } from '../../index.js';
+import type { Inputs, Job, Progress } from '../../index.js';
 import { pickFile, pickFolder, removeIfEmpty } from '../../outputs/pickers.js';
 import { ignore, isAbort } from '../../platform/errors.js';
-import { type Choice, choose, nameOf, remember } from './choice.js';
+import { type Choice, choose, nameOf } from './choice.js';
 import { loadLibrary } from './load.js';
 import { isPromise, kept, type Order } from './order.js';
-import { Refusal } from './refusal.js';
 import type { Saved } from './state.js';
 
 /** A click lets the picker open for about five seconds. It waits this long for a job that might fail at once. */
@@ -46,7 +45,6 @@ export class Attempt {
   /** Settles once a cancel that came before the job has dropped what was stored. */
   discarded: Promise<void> | undefined;
   readonly #life = new AbortController();
-  #hasFile = false;
 
   constructor(task: Task, listener: Listener) {
     this.task = task;
@@ -60,18 +58,13 @@ export class Attempt {
   }
 
   async run(): Promise<Saved> {
-    const { key } = this.task;
     const { signal } = this.#life;
     const ended = new Promise<never>((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
     try {
       const ready = Promise.race([Promise.all([loadLibrary(), this.#gather()]), ended]);
       await this.#pick(ready.then(ignore, ignore));
       const [{ save }, inputs] = await ready;
-      signal.throwIfAborted();
-      this.#note(this.choice.picked);
-      const saved = await save(this, inputs);
-      if (key) remember(key);
-      return saved;
+      return await save(this, inputs, signal);
     } catch (error) {
       if (this.order?.options?.signal?.aborted) this.endedBy ??= 'cancel';
       // A dismissed picker. What a function of the app's throws before there is a job is a failure.
@@ -93,11 +86,6 @@ export class Attempt {
     this.#life.abort();
   }
 
-  made({ name, via }: SavedFile): void {
-    this.#hasFile = true;
-    this.#note(via === 'picker' ? name : undefined);
-  }
-
   /** Only a promise is awaited: a drop's files are gone after its event. */
   async #gather(): Promise<Inputs> {
     const { begun } = this.task;
@@ -107,9 +95,6 @@ export class Attempt {
     this.order = order;
     // A password must never give way to a format that has none.
     this.choice = (options?.password && !begun?.hasPassword ? undefined : begun) ?? choose(filename, options);
-    if (begun?.hasPassword && !options?.password) {
-      throw new Refusal('errorPassword', 'This download began with a password, and options has none now.');
-    }
     return kept(typeof inputs === 'function' ? inputs() : inputs);
   }
 
@@ -125,7 +110,6 @@ export class Attempt {
       if (isAbort(error)) this.endedBy ??= 'stop';
       throw error;
     }
-    if (this.handle) this.made({ name: this.handle.name, via: 'picker' });
   }
 
   #wouldPick(): boolean {
@@ -135,22 +119,12 @@ export class Attempt {
     return (via === 'auto' || via === 'picker') && partSize === 'auto' && !handle;
   }
 
-  /** Notes for a Continue how this began, and which empty file a reload would leave. */
-  #note(picked: string | undefined): void {
-    const { key } = this.task;
-    this.choice = { ...this.choice, filename: nameOf(this.choice), picked };
-    if (key) remember(key, this.choice);
-  }
-
   #cleanUp(): void {
     const { key } = this.task;
     if (this.handle) removeIfEmpty(this.handle).catch(ignore);
-    if (this.#hasFile) this.#note(undefined);
-    if (this.endedBy !== 'cancel' || !key) return;
-    remember(key);
-    if (this.job) return;
+    if (this.endedBy !== 'cancel' || !key || this.job) return;
     this.discarded = loadLibrary()
-      .then(({ discardJob }) => discardJob(key))
+      .then(({ discard }) => discard(key))
       .catch(ignore);
   }
 }

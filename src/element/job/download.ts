@@ -1,8 +1,8 @@
 import type { Progress } from '../../index.js';
-import type { Stopped } from '../library/stopped.js';
+import type { Stopped } from '../library/stored.js';
 import { reasonFor } from '../view/reasons.js';
 import { Attempt, type Task } from './attempt.js';
-import { type Choice, remember } from './choice.js';
+import type { Choice } from './choice.js';
 import { loadLibrary } from './load.js';
 import type { Order } from './order.js';
 import { Refusal } from './refusal.js';
@@ -51,6 +51,8 @@ export class Download {
     else if (action === 'saveAgain') this.#saved?.handed?.again().catch((error) => this.#fail(error));
     else if (action === 'cancel') attempt?.end('cancel');
     else if (action === 'discard') this.#discard();
+    // After a failed second try, the first archive is still to be told of.
+    else if (action === 'dismiss' && this.state.name === 'failed' && this.state.isRest) this.#show(this.#saved ?? IDLE);
     else if (action === 'dismiss') this.close();
     else if (attempt && this.state.name === 'running') {
       attempt.setPaused(action === 'pause');
@@ -130,9 +132,8 @@ export class Download {
     const key = this.owner.key() ?? '';
     const filename = 'filename' in state ? state.filename : '';
     try {
-      await (await loadLibrary()).discardJob(key);
+      await (await loadLibrary()).discard(key);
       if (this.#attempt) return;
-      remember(key);
       this.#show({ name: 'cancelled', filename, isDiscarded: true });
     } catch (error) {
       if (this.#attempt) return;

@@ -1,5 +1,5 @@
 // What keeps a long download from being lost to a sleeping screen or a closed tab, or taken for stopped.
-import { slotOf } from '../job/choice.js';
+import { slotOf } from './stored.js';
 
 export interface Guard {
   /** A pause lets the screen sleep. */

@@ -3,12 +3,42 @@ import type { Inputs, Job, Progress, SavedFile } from '../../index.js';
 import { archiveEnding } from '../../outputs/pickers.js';
 import type { Attempt, Task } from '../job/attempt.js';
 import { nameOf } from '../job/choice.js';
+import { Refusal } from '../job/refusal.js';
 import type { Saved } from '../job/state.js';
 import { Handed, withRoom } from './handed.js';
 import { guard } from './keep-alive.js';
 import { bundleSomething } from './never-empty.js';
+import { isLocked, remember } from './stored.js';
 
-export async function save(attempt: Attempt, inputs: Inputs): Promise<Saved> {
+export async function save(attempt: Attempt, inputs: Inputs, signal: AbortSignal): Promise<Saved> {
+  const { key, begun } = attempt.task;
+  const options = attempt.order?.options;
+  if (!options?.password && (begun?.hasPassword || (key && (await isLocked(key))))) {
+    throw new Refusal('errorPassword', 'This download began with a password, and options has none now.');
+  }
+  signal.throwIfAborted();
+  let hasFile = false;
+  /** For a Continue: how this began, and which empty file a reload would leave. */
+  const note = (picked: string | undefined): void => {
+    attempt.choice = { ...attempt.choice, filename: nameOf(attempt.choice), picked };
+    if (key) remember(key, attempt.choice);
+  };
+  note(attempt.choice.picked);
+  try {
+    const saved = await run(attempt, inputs, ({ name, via }) => {
+      hasFile = true;
+      note(via === 'picker' ? name : undefined);
+    });
+    if (key) remember(key);
+    return saved;
+  } catch (error) {
+    if (hasFile) note(undefined);
+    if (key && (attempt.endedBy === 'cancel' || options?.signal?.aborted)) remember(key);
+    throw error;
+  }
+}
+
+async function run(attempt: Attempt, inputs: Inputs, onMade: (file: SavedFile) => void): Promise<Saved> {
   const { task, choice, directory, listener } = attempt;
   const given = attempt.order?.options ?? {};
   // Parts cannot be kept in files, and the app's choice of a store stands.
@@ -34,7 +64,7 @@ export async function save(attempt: Attempt, inputs: Inputs): Promise<Saved> {
   const made = (file: SavedFile): void => {
     if (file.name === name) whole = file.blob;
     else if (file.via === 'download') lastPart = file.name;
-    attempt.made(file);
+    onMade(file);
     onFile?.(file);
   };
   await withRoom(() =>

@@ -82,7 +82,13 @@ class Downloads {
 
   /** Takes over a button's download. Its events go on coming from the button while that is on the page. */
   adopt(download: Download, order: Order, button: Element, labels?: Labels): Row {
-    const row = this.#add(keyOf(order), () => order, download, new WeakRef(button));
+    const key = keyOf(order);
+    const current = (): Order => {
+      // The page may have a fresh list by then. But a password is never given up.
+      const now = this.#orderOnPage(key);
+      return now && (now.options?.password || !order.options?.password) ? now : order;
+    };
+    const row = this.#add(key, current, download, new WeakRef(button));
     row.labels = labels;
     download.owner.show();
     return row;
@@ -101,9 +107,13 @@ class Downloads {
 
   async #restore(key: string): Promise<Order> {
     const restored = await this.tray?.restore(key);
-    const order = restored ?? [...this.buttons].find((button) => button.key() === key)?.order();
+    const order = restored ?? this.#orderOnPage(key);
     if (order) return order;
-    throw new Refusal('errorNoList', `The tray cannot continue ${JSON.stringify(key)}: its restore() gave no list.`);
+    throw new Refusal('errorNoList', `Neither the tray's restore nor a button has a list for the key ${key}.`);
+  }
+
+  #orderOnPage(key: string | undefined): Order | undefined {
+    return key ? [...this.buttons].find((button) => button.key() === key)?.order() : undefined;
   }
 
   #add(key: string | undefined, order: Owner['order'], running?: Download, button?: WeakRef<Element>): Row {

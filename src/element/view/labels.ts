@@ -58,7 +58,7 @@ export const LABELS = {
   errorLoad: 'A part of this page did not load. Reload the page.',
   errorNotReady: 'The page is not ready yet. Try again in a moment.',
   errorNoList: 'Open the page where you began this download, and start it there.',
-  errorPassword: 'It was begun with a password, which is missing now.',
+  errorPassword: 'It was begun with a password, which is missing now. Discard it to start without one.',
   errorOther: 'Something went wrong.',
 };
 
