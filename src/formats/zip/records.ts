@@ -17,6 +17,7 @@ const ZIP64_LOCATOR = 0x07064b50;
 const END = 0x06054b50;
 
 const ZIP64_FIELD = 1;
+const NTFS_FIELD = 0x000a;
 const TIME_FIELD = 0x5455;
 const OWNER_FIELD = 0x7875;
 /** Microsoft's "growth hint" (section 4.6.10): a signature, and then bytes that mean nothing. */
@@ -85,6 +86,15 @@ function dosTime(seconds: number): Bytes {
   return u16(time, day);
 }
 
+/** Readers disagree on the sign of Info-ZIP's 32 bits, so before 1970 and from 2038 on the time goes into NTFS's field. */
+function timeField(seconds: number): Bytes {
+  // Flag 1 says that the time of the last change follows.
+  if (seconds >= 0 && seconds < 2 ** 31) return extraField(TIME_FIELD, u8(1), u32(seconds));
+  // Tenths of microseconds since 1601, for the last change, the last access and the creation.
+  const ticks = Math.max(0, Math.floor(seconds) + 11_644_473_600) * 1e7;
+  return extraField(NTFS_FIELD, u32(0), extraField(1, u64(ticks, ticks, ticks)));
+}
+
 /** Zip64's field for what 32 bits cannot hold, and Info-ZIP's for the exact time and the owner. */
 function extraFields(entry: ZipEntry, offset: number, central: boolean): Bytes {
   const { header, size, storedSize, isPadded, extension } = entry;
@@ -92,8 +102,7 @@ function extraFields(entry: ZipEntry, offset: number, central: boolean): Bytes {
   const wide = [...(hasWideSizes(entry) ? [size, storedSize] : []), ...(central && offset >= MAX_32 ? [offset] : [])];
   const fields = extension ? [extension.field] : [];
   if (wide.length) fields.unshift(extraField(ZIP64_FIELD, u64(...wide)));
-  // Flag 1 says that the time of the last change follows.
-  if (mtime >= 0 && mtime <= MAX_32) fields.push(extraField(TIME_FIELD, u8(1), u32(mtime)));
+  fields.push(timeField(mtime));
   // Version 1, then each id behind its length.
   if (uid || gid) fields.push(extraField(OWNER_FIELD, u8(1, 4), u32(uid), u8(4), u32(gid)));
   if (isPadded && !central) {
