@@ -7,12 +7,13 @@ import type { Entry } from './types.js';
 
 /** An entry from `tarhaul/read`, perhaps spread into an object with another name or other content. */
 export function fromArchive(entry: ArchiveEntry & Pick<Entry, 'src' | 'data'>, index: number): Item {
-  const { type, stream, devmajor, devminor } = entry;
+  // What only the reader's entries have must not be taken for a caller's slip.
+  const { type, stream, blob, bytes, text, json, pax, devmajor, devminor, ...rest } = entry;
   const own = type === 'file' && entry.src === undefined && entry.data === undefined;
   const data = own ? ((stream as { slice?(): Blob }).slice?.() ?? stream()) : entry.data;
   const isDevice = ['character-device', 'block-device', 'fifo'].includes(type);
   const item = toItem(
-    { ...entry, data, size: own ? entry.size : undefined, type: isDevice ? 'directory' : type } as Entry,
+    { ...rest, data, size: own ? entry.size : undefined, type: isDevice ? 'directory' : type } as Entry,
     index,
   );
   Object.assign(item.attributes, { type, devmajor, devminor });
