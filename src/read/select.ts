@@ -1,4 +1,5 @@
 import type { EntryInfo } from '../formats/entry.js';
+import { decoderOf, withoutClosingSlashes } from '../formats/names.js';
 import { demand } from '../platform/errors.js';
 import { load } from '../platform/load.js';
 import { isCount, isText } from '../platform/values.js';
@@ -12,7 +13,7 @@ const withoutDotSegments = (name: string): string => name.replace(/(^|\/)(\.\.?\
 
 function isEncoding(label: unknown): boolean {
   try {
-    return !!new TextDecoder(label as string);
+    return !!decoderOf(label as string);
   } catch {
     return false;
   }
@@ -32,7 +33,7 @@ export function checkReadOptions(options: ReadOptions): void {
     (value) => [value].flat().every((each) => isText(each) && /[^!]/.test(each)),
     'a pattern or a list of them',
   );
-  check('encoding', isEncoding, 'a label that TextDecoder knows, such as "gbk"');
+  check('encoding', isEncoding, 'a code page such as "cp850", or a label that TextDecoder knows');
   check('password', isText, 'text');
   check(
     'formats',
@@ -55,10 +56,17 @@ export async function globMatcher(glob: string | string[], nocase?: boolean): Pr
   return (name) => includes(withoutDot(name)) && !excludes(withoutDot(name)) && !excludes(withoutDotSegments(name));
 }
 
+/** A plain name, or a pattern that ends in a slash, stands for a folder's content too, as in tar. */
+function withContent(pattern: string): string[] {
+  const name = withoutClosingSlashes(pattern);
+  if (name !== pattern) return [`${name}/**`];
+  return /[*?[{(]/.test(pattern) ? [pattern] : [pattern, `${pattern}/**`];
+}
+
 /** Gives a function that applies `strip`, `glob`, `filter` and `map` to an entry, or leaves it out. */
 export async function selector(options: ReadOptions): Promise<(info: EntryInfo) => EntryInfo | undefined> {
   const { strip, glob, ignoreCase, filter, map } = options;
-  const matches = glob === undefined ? undefined : await globMatcher(glob, ignoreCase);
+  const matches = glob === undefined ? undefined : await globMatcher([glob].flat().flatMap(withContent), ignoreCase);
   const stripped = (path: string): string => path.split('/').filter(Boolean).slice(strip).join('/');
   /** What `map` has renamed, for the hard links that follow. */
   const renamed = new Map<string, string>();

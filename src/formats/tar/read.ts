@@ -5,7 +5,7 @@ import type { Cursor } from '../cursor.js';
 import type { EntryInfo, EntryType } from '../entry.js';
 import { corrupt, exceeded, truncated } from '../failures.js';
 import type { Member, RandomAccess } from '../format.js';
-import { type Decode, utf8Or, withoutClosingSlashes } from '../names.js';
+import { type Decode, decoderOf, utf8Or, withoutClosingSlashes } from '../names.js';
 import { hasMagic, hasValidChecksum, isZero, numberOf, readPath, readRecords, readText, textOf } from './decode.js';
 import { BLOCK, FIELDS, MAX_METADATA, padding, TYPES } from './header.js';
 import { checkSparse, expand, readOldSparse, readPaxSparse, type Sparse } from './sparse.js';
@@ -38,17 +38,19 @@ export class TarReader {
   /** Where the next header starts. */
   #next = 0;
   #lastName: string | undefined;
+  /** The last entry was an old-style directory that states a size. */
+  #mayHaveContent = false;
   /** Bytes of metadata for the entry at hand, and in global records. */
   #metadata = 0;
   #globalMetadata = 0;
 
   /** @param source Given where the cursor runs over the source itself. */
   constructor(cursor: Cursor, encoding: string | undefined, source?: RandomAccess) {
-    const decoder = encoding ? new TextDecoder(encoding) : undefined;
+    const decoder = encoding ? decoderOf(encoding) : undefined;
     this.#cursor = cursor;
     this.#source = source;
     this.#decodePax = utf8Or(decoder);
-    this.#decode = decoder ? (bytes) => decoder.decode(bytes) : this.#decodePax;
+    this.#decode = decoder ?? this.#decodePax;
   }
 
   async next(): Promise<Member | undefined> {
@@ -88,6 +90,9 @@ export class TarReader {
   /** The closing blocks may be missing. But one zero block with more behind it is a header that was wiped. */
   async #end(block: Bytes, entryPromised: boolean): Promise<undefined> {
     if (block.length < BLOCK && (entryPromised || !isZero(block))) throw truncated();
+    // Readers disagree on such content: some skip it, and some take it for headers or for the end.
+    if (this.#mayHaveContent && (!isZero(block) || (await this.#cursor.skipZeros())))
+      throw corrupt('this directory has content, as only a file may', this.#lastName);
     const place = `the header at byte ${this.#next}`;
     if (!isZero(block)) throw corrupt(`${place} has a wrong checksum`);
     if (entryPromised || !isZero(await this.#cursor.read(BLOCK))) throw corrupt(`${place} is blank`);
@@ -119,10 +124,12 @@ export class TarReader {
       throw new TarhaulError('unsupported', 'this is a later volume of a multi-volume archive.', { entry: name });
     // POSIX: an unknown type is a regular file. Before POSIX, a closing slash made a directory.
     let type: EntryType = (flag >= '0' && TYPES[+flag]) || (flag === 'D' ? 'directory' : 'file');
+    const isOldDirectory = type === 'file' && name !== path;
+    if (isOldDirectory) type = 'directory';
     const hasContent = type === 'file' || flag === 'D';
-    if (type === 'file' && name !== path) type = 'directory';
     const number = (field: 'size' | 'mtime' | 'uid' | 'gid'): number =>
       pax[field] ? Number(pax[field]) : numberOf(block, field);
+    this.#mayHaveContent = isOldDirectory && number('size') > 0;
     const owner = (field: 'uname' | 'gname'): string =>
       pax[field] || (block[FIELDS[field][0]] && hasMagic(block) ? textOf(block, field, decode) : '');
     const info: EntryInfo = {

@@ -1,39 +1,11 @@
 import type { Bytes } from '../../../platform/bytes.js';
 import { crc32 } from '../../../platform/crc32.js';
-import type { Decode } from '../../names.js';
+import { decoderOf, utf8Or } from '../../names.js';
 import { type CentralHeader, DOS_HOST, findField } from './headers.js';
 import { u8, u32 } from './numbers.js';
 
 const UTF8_FLAG = 0x800;
 const UNICODE_PATH_FIELD = 0x7075;
-const FIRST_NON_ASCII = 0x80;
-
-/** The upper half of the code page of MS-DOS, which TextDecoder lacks. */
-const CP437 =
-  'ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐' +
-  '└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u00a0';
-
-function decodeCp437(bytes: Uint8Array): string {
-  let text = '';
-  for (const byte of bytes) text += byte < FIRST_NON_ASCII ? String.fromCharCode(byte) : CP437[byte - FIRST_NON_ASCII];
-  return text;
-}
-
-function utf8OrCp437(): Decode {
-  const strict = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
-  return (bytes) => {
-    try {
-      return strict.decode(bytes);
-    } catch {
-      return decodeCp437(bytes);
-    }
-  };
-}
-
-function decoderOf(encoding: string): Decode {
-  const decoder = new TextDecoder(encoding, { ignoreBOM: true });
-  return (bytes) => decoder.decode(bytes);
-}
 
 /** Info-ZIP's second name, in UTF-8. Its checksum of the first shows whether another tool has renamed the entry since. */
 function unicodePath({ name, extra }: CentralHeader): Bytes | undefined {
@@ -45,7 +17,7 @@ function unicodePath({ name, extra }: CentralHeader): Bytes | undefined {
 /** Gives a function that reads an entry's path. A folder's keeps its closing slash. */
 export function pathReader(encoding: string | undefined): (header: CentralHeader) => string {
   const utf8 = decoderOf('utf-8');
-  const unmarked = encoding ? decoderOf(encoding) : utf8OrCp437();
+  const unmarked = encoding ? decoderOf(encoding) : utf8Or(decoderOf('cp437'));
   return (header) => {
     const marked = header.flags & UTF8_FLAG ? header.name : unicodePath(header);
     const path = marked ? utf8(marked) : unmarked(header.name);
