@@ -18,6 +18,7 @@ async function loadReader(): Promise<typeof import('tarhaul/read') & { formats: 
     import('tarhaul/zip'),
     import('tarhaul/bzip2'),
     import('tarhaul/xz'),
+    import('tarhaul/lzma'),
     import('tarhaul/zstd'),
   ]);
   return { ...reader, formats: modules.flatMap(Object.values) };

@@ -35,11 +35,11 @@ export interface ArchiveWriter {
   write(entries: AsyncIterable<OutgoingEntry>, signal: AbortSignal): AsyncIterable<Part>;
 }
 
-/** A format from `tarhaul/zip`, `/bzip2`, `/xz` or `/zstd`. All but its name is private, and may change. */
+/** A format from `tarhaul/zip`, `/bzip2`, `/xz`, `/lzma` or `/zstd`. All but its name is private, and may change. */
 export interface Format {
-  readonly name: 'gzip' | 'zip' | 'bzip2' | 'xz' | 'zstd';
-  /** @internal For a compression. */
-  decompress?(input: Cursor): AsyncIterable<Bytes>;
+  readonly name: 'gzip' | 'zip' | 'bzip2' | 'xz' | 'lzma' | 'zstd';
+  /** @internal For a compression. One that cannot stream gives up beyond `most` bytes. */
+  decompress?(input: Cursor, most: number): AsyncIterable<Bytes>;
   /** @internal For a compression: what its first bytes say of the file inside. */
   describe?(start: Bytes): { name: string; mtime: number };
   /** @internal For a container. */
@@ -50,6 +50,8 @@ export interface Format {
 export interface MemberOptions {
   encoding: string | undefined;
   password: string | undefined;
+  /** For entries that are compressed with one of them. */
+  formats: Format[] | undefined;
   /** Tells how far into the source the reading has come. */
   reached(offset: number): void;
 }

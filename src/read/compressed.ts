@@ -8,7 +8,7 @@ import { openBlob } from './source.js';
 
 export async function* decompress(format: Format, input: Cursor, { options, limits }: Reading): AsyncGenerator<Bytes> {
   let size = 0;
-  for await (const bytes of format.decompress?.(input) ?? []) {
+  for await (const bytes of format.decompress?.(input, limits.mostExpanded) ?? []) {
     size += bytes.length;
     limits.checkExpanded(size);
     await breathe();

@@ -1,3 +1,4 @@
+import mime from 'mime';
 import type { ArchiveEntry, EntryInfo } from '../formats/entry.js';
 import { demand, TarhaulError } from '../platform/errors.js';
 import { is } from '../platform/kinds.js';
@@ -8,7 +9,11 @@ import { withFallback } from './remote.js';
 import { globMatcher, withoutDot } from './select.js';
 import type { ArchiveSource, ReadOptions } from './types.js';
 
-const toFile = (content: Blob, { name, mtime }: EntryInfo): File => new File([content], name, { lastModified: +mtime });
+function toFile(content: Blob, { name, mtime }: EntryInfo): File {
+  // The library would take a name without a dot for an extension.
+  const type = mime.getType(/\.[^./]+$/.exec(name)?.[0] ?? '') ?? '';
+  return new File([content], name, { type, lastModified: +mtime });
+}
 
 const unresolved = ({ name, linkname }: EntryInfo): TarhaulError =>
   new TarhaulError(

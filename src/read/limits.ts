@@ -42,6 +42,11 @@ export class Limits {
     if (size > maxTotalSize) throw exceeded(`it expands to more than ${maxTotalSize} bytes (maxTotalSize)`, name);
   }
 
+  /** For a decompressor that must know in advance. */
+  get mostExpanded(): number {
+    return (this.#options.maxTotalSize ?? TiB) + OVERHEAD;
+  }
+
   /** For a decompressor's output, which may be large where no header says so. */
   checkExpanded(size: number): void {
     this.checkTotal(size - OVERHEAD - this.entries * OVERHEAD_EACH);

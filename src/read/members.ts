@@ -1,7 +1,7 @@
 import { Cursor } from '../formats/cursor.js';
 import { splitZip, truncated } from '../formats/failures.js';
 import type { Format, Member, Seekable } from '../formats/format.js';
-import { formatNameOf } from '../formats/signatures.js';
+import { COMPRESSED_ENDING, formatNameOf } from '../formats/signatures.js';
 import { hasMagic, hasValidChecksum, isZero } from '../formats/tar/decode.js';
 import { BLOCK } from '../formats/tar/header.js';
 import { TarReader } from '../formats/tar/read.js';
@@ -13,7 +13,17 @@ import { decompress, loneFile } from './compressed.js';
 import type { Reading } from './reading.js';
 import { type Opened, openBlob } from './source.js';
 import type { ReadOptions } from './types.js';
-import { isNamedAsPart, isSeekable, notAnArchive, notImported, zipBehind } from './unrecognised.js';
+import {
+  isDiscImage,
+  isNamedAsPart,
+  isSeekable,
+  notAnArchive,
+  notImported,
+  notRead,
+  zipBehind,
+} from './unrecognised.js';
+
+const IMPORTS = ['zip', 'bzip2', 'xz', 'lzma', 'zstd'];
 
 /** An empty tar is zeros, padded to a record. A disk image starts with zeros too, but goes on for longer. */
 const LONGEST_EMPTY_TAR = 64 * KiB;
@@ -28,11 +38,25 @@ export interface Members {
 /** Gives all of the source as a Blob. `check` is told its size as it grows. */
 type Gather = (check?: (size: number) => void) => Promise<Blob>;
 
-async function isTar(cursor: Cursor): Promise<boolean> {
+/** Two closing blocks, alone or padded to the record that tar writes by default. */
+const USUAL_EMPTY_TARS = [2 * BLOCK, 20 * BLOCK];
+
+/** The magic may also be there by chance: in another format, or in a text about mustard. */
+const isDamagedHeader = (block: Bytes): boolean => hasMagic(block) && block.includes(0) && !formatNameOf(block);
+
+/** @param isEmptyTar Whether this many zeros, and nothing else, are one. */
+async function isTar(cursor: Cursor, isEmptyTar = (_length: number): boolean => true): Promise<boolean> {
   const block = await cursor.peek(BLOCK);
-  if (block.length < BLOCK || !isZero(block)) return hasMagic(block) || hasValidChecksum(block);
+  if (block.length < BLOCK || !isZero(block)) return hasValidChecksum(block) || isDamagedHeader(block);
   const start = await cursor.peek(LONGEST_EMPTY_TAR + 1);
-  return start.length <= LONGEST_EMPTY_TAR && start.length % BLOCK === 0 && isZero(start);
+  return start.length <= LONGEST_EMPTY_TAR && start.length % BLOCK === 0 && isZero(start) && isEmptyTar(start.length);
+}
+
+/** A compressed file of zeros is an empty tar if its name says so. Without a name, its length must. */
+function emptyTarTest(names: string[]): (length: number) => boolean {
+  if (names.some((name) => /\.(tar(\.\w+)?|t[gbxl]z2?|tzst)$/i.test(name))) return () => true;
+  const [own = '', stated] = names;
+  return (length) => !stated && !COMPRESSED_ENDING.test(own) && USUAL_EMPTY_TARS.includes(length);
 }
 
 /** The format that has its signature at the start, if any has. */
@@ -43,11 +67,7 @@ async function findFormat(start: Bytes, { formats = [] }: ReadOptions): Promise<
   if (name === 'gzip') return (await load('gzip', () => import('../formats/gzip/read.js'))).gzip;
   const format = formats.find((each) => each.name === name);
   if (format) return format;
-  if (name === 'lzma')
-    throw new TarhaulError('unsupported', 'This is an .lzma file, the format before xz, which tarhaul cannot read.');
-  if (name === '7z' || name === 'rar')
-    throw new TarhaulError('unsupported', `This is a ${name} archive, which tarhaul cannot read.`);
-  throw notImported(name);
+  throw IMPORTS.includes(name) ? notImported(name) : notRead(name);
 }
 
 /** A container is read from its end, so a stream has to be gathered first. */
@@ -58,8 +78,8 @@ async function openContainer(format: Format, reading: Reading, whole: Gather): P
     return openBlob(await whole((size) => limits.checkExpanded(size)), options.signal);
   };
   const archive = (isSeekable(source) ? source : await gathered()) as Seekable;
-  const { encoding, password } = options;
-  const members = format.members?.(archive, { encoding, password, reached })[Symbol.asyncIterator]();
+  const { encoding, password, formats } = options;
+  const members = format.members?.(archive, { encoding, password, formats, reached })[Symbol.asyncIterator]();
   return { next: async () => (await members?.next())?.value ?? undefined };
 }
 
@@ -96,6 +116,7 @@ export async function openMembers(reading: Reading): Promise<Members> {
     return copy?.finish() ?? (source.blob as Blob);
   };
   if (!format) {
+    if (await isDiscImage(raw)) throw notRead('disc image (.iso)');
     const zip = await zipBehind(start, reading);
     return openDoubtful(await openContainer(zip, reading, whole), notAnArchive(start, reading));
   }
@@ -107,7 +128,7 @@ export async function openMembers(reading: Reading): Promise<Members> {
   const chunks = decompress(format, raw, reading);
   reading.closers.push(() => chunks.return(undefined).catch(ignore));
   const expanded = Cursor.over(chunks);
-  if (await isTar(expanded)) {
+  if (await isTar(expanded, emptyTarTest([source.name, format.describe?.(start).name ?? '']))) {
     copy = undefined;
     const tar = new TarReader(expanded, options.encoding);
     return { next: () => tar.next(), verify: () => expanded.skip(Infinity) };

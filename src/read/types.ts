@@ -21,7 +21,7 @@ export interface ReadProgress {
 export interface ReadOptions extends Pick<NetworkOptions, 'fetch' | 'fetchOptions' | 'retry' | 'stallTimeout'> {
   /** Drops this many leading segments from each name, and the entries that have no more. */
   strip?: number;
-  /** Keeps the entries that match any pattern and no `!pattern`. */
+  /** Keeps the entries that match any pattern and no `!pattern`. A folder's plain name takes in its content. */
   glob?: string | string[];
   /** For `glob`, and for the pattern of `readEntry`. */
   ignoreCase?: boolean;
@@ -29,11 +29,11 @@ export interface ReadOptions extends Pick<NetworkOptions, 'fetch' | 'fetchOption
   filter?: (entry: EntryInfo) => unknown;
   /** Returns what is to change about an entry. Its type and size cannot. */
   map?: (entry: EntryInfo) => Partial<EntryInfo> | undefined;
-  /** Of names that are not marked as UTF-8, such as `'gbk'`. By default UTF-8 where valid, else Latin-1 (zip: CP437). */
+  /** Of names that are not marked as UTF-8, such as `'cp850'`. By default UTF-8 where valid, else Latin-1 (zip: CP437). */
   encoding?: string;
   /** For the content of an encrypted zip: AES or ZipCrypto. Listing needs none. */
   password?: string;
-  /** Formats beyond tar and gzip, from `tarhaul/zip`, `/bzip2`, `/xz` and `/zstd`. */
+  /** Formats beyond tar and gzip, from `tarhaul/zip`, `/bzip2`, `/xz`, `/lzma` and `/zstd`. */
   formats?: Format[];
   /** The most bytes in one entry. 1 TiB by default. */
   maxEntrySize?: number;

@@ -1,5 +1,6 @@
 // A source with no signature at its start: a zip behind a program, a part of a split zip, or no archive.
 
+import type { Cursor } from '../formats/cursor.js';
 import { splitZip } from '../formats/failures.js';
 import type { Format, RandomAccess, Seekable } from '../formats/format.js';
 import type { Bytes } from '../platform/bytes.js';
@@ -10,6 +11,7 @@ import type { Reading } from './reading.js';
 const ZIP_CARRIERS = ['#!', 'MZ', '\x7fELF', '\xcf\xfa\xed\xfe', '\xca\xfe\xba\xbe', 'Cr24'];
 const ZIP_END = 'PK\x05\x06';
 const ZIP_END_LENGTH = 22;
+const DISC_SIGNATURE_AT = 16 * 2048 + 1;
 
 const startsWith = (bytes: Bytes, signature: string): boolean =>
   String.fromCharCode(...bytes.subarray(0, signature.length)) === signature;
@@ -22,6 +24,15 @@ export const isNamedAsPart = (name: string): boolean => /\.(z\d{2,}|zip\.\d{3,})
 export function notImported(name: string): TarhaulError {
   const mend = `Add import { ${name} } from 'tarhaul/${name}', and pass formats: [${name}].`;
   return new TarhaulError('unsupported', `This is a ${name} file. ${mend}`);
+}
+
+export const notRead = (format: string): TarhaulError =>
+  new TarhaulError('unsupported', `This file's format is ${format}, which tarhaul cannot read.`);
+
+/** ISO 9660 and UDF leave their first 16 sectors to the system. */
+export async function isDiscImage(source: Cursor): Promise<boolean> {
+  const descriptor = (await source.peek(DISC_SIGNATURE_AT + 5)).subarray(DISC_SIGNATURE_AT);
+  return startsWith(descriptor, 'CD001') || startsWith(descriptor, 'BEA01');
 }
 
 const zipOf = ({ options }: Reading): Format | undefined => options.formats?.find(({ name }) => name === 'zip');

@@ -12,7 +12,9 @@ public class Unzip {
         }
         Path path = Path.of(args[0], entry.getName());
         Files.createDirectories(entry.isDirectory() ? path : path.getParent());
-        if (!entry.isDirectory()) Files.copy(zip, path);
+        if (entry.isDirectory()) continue;
+        Files.copy(zip, path);
+        Files.setLastModifiedTime(path, entry.getLastModifiedTime());
       }
     }
   }

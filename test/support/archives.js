@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { bzip2 } from 'tarhaul/bzip2';
+import { lzma } from 'tarhaul/lzma';
 import { entries } from 'tarhaul/read';
 import { xz } from 'tarhaul/xz';
 import { zip } from 'tarhaul/zip';
@@ -7,7 +8,7 @@ import { zstd } from 'tarhaul/zstd';
 import { makeFolder } from './folder.js';
 import { fingerprint, GNU_TAR, run, scratch } from './judge.js';
 
-export const formats = [zip, bzip2, xz, zstd];
+export const formats = [zip, bzip2, xz, lzma, zstd];
 
 /** A tar of { path: data } by GNU tar, in that order. */
 export const gnuTar = (files, ...flags) =>

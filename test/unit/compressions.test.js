@@ -84,8 +84,6 @@ describe('xz', () => {
       [['-T2', '--block-size=50000', '--arm', '--lzma2'], /the ARM filter/],
       [['--delta', '--lzma2'], /the delta filter/],
       [['--lzma2=preset=0,dict=96MiB'], /a dictionary of 96 MiB/],
-      [['--format=lzma'], /an \.lzma file/],
-      [['--format=lzma', '--lzma1=lc=0,pb=0'], /an \.lzma file/],
     ]) {
       for (const source of sources(compress('xz', TAR, ...flags)))
         await assert.rejects(treeOf(source), { code: 'unsupported', message });

@@ -3,18 +3,28 @@ import { crc32 } from '../../../platform/crc32.js';
 import { TarhaulError } from '../../../platform/errors.js';
 import { Cursor } from '../../cursor.js';
 import { corrupt } from '../../failures.js';
-import type { Seekable } from '../../format.js';
+import type { Format, MemberOptions, Seekable } from '../../format.js';
 import { Deflate64 } from './deflate64.js';
 import { type Coding, codingOf, decrypt } from './encryption.js';
-import { agree, type CentralHeader, LOCAL_LENGTH, LOCAL_SIGNATURE, type LocalHeader, parseLocal } from './headers.js';
+import {
+  agree,
+  type CentralHeader,
+  DEFLATE,
+  DEFLATE64,
+  LOCAL_LENGTH,
+  LOCAL_SIGNATURE,
+  type LocalHeader,
+  parseLocal,
+  STORED,
+} from './headers.js';
 import { inflate, inflateAtOnce } from './inflate.js';
 import { u32 } from './numbers.js';
+import { mayOverflow, overflowed } from './overflow.js';
 import { ReadAhead } from './read-ahead.js';
 
-const STORED = 0;
-const DEFLATE = 8;
-const DEFLATE64 = 9;
 const OTHER_METHODS: Record<number, string> = { 12: 'bzip2', 14: 'LZMA', 93: 'zstd', 95: 'xz', 98: 'PPMd' };
+/** These hold just what a file of that format would. */
+const AS_FILES = ['bzip2', 'zstd', 'xz'];
 
 /** Up to this size, an entry is read together with its header and its neighbours. A larger one is a range of its own. */
 const SHARES_READS = MiB;
@@ -23,12 +33,16 @@ const SMALL = 64 * KiB;
 /** A local header's extra fields are often longer than the directory's. With this much room, one read is enough. */
 const LOCAL_SLACK = 128;
 
-function checkMethod(method: number, entry: string): void {
-  if (method === STORED || method === DEFLATE || method === DEFLATE64) return;
+/** For a method that is not built in: the format that reads it. */
+function formatFor(method: number, formats: Format[], entry: string): Format | undefined {
+  if (method === STORED || method === DEFLATE || method === DEFLATE64) return undefined;
   const name = OTHER_METHODS[method] ?? `method ${method}`;
-  throw new TarhaulError('unsupported', `it is compressed with ${name}, which tarhaul cannot read in a zip.`, {
-    entry,
-  });
+  const format = formats.find((each) => each.name === name);
+  if (format) return format;
+  const rest = AS_FILES.includes(name)
+    ? `. Add ${name} from 'tarhaul/${name}' to formats.`
+    : ', which tarhaul cannot read in a zip.';
+  throw new TarhaulError('unsupported', `it is compressed with ${name}${rest}`, { entry });
 }
 
 function checkWhole(header: CentralHeader, { hasCrc }: Coding, size: number, crc: number, entry: string): void {
@@ -54,14 +68,16 @@ export class Contents {
   readonly #source: Seekable;
   readonly #end: number;
   readonly #password: string | undefined;
+  readonly #formats: Format[];
   readonly #reader: ReadAhead;
   readonly #deflate64: Deflate64;
 
   /** @param end Where the directory starts. */
-  constructor(source: Seekable, end: number, password: string | undefined) {
+  constructor(source: Seekable, end: number, { password, formats = [] }: MemberOptions) {
     this.#source = source;
     this.#end = end;
     this.#password = password;
+    this.#formats = formats;
     this.#reader = new ReadAhead(source);
     this.#deflate64 = new Deflate64(source);
   }
@@ -70,7 +86,7 @@ export class Contents {
   async *read(header: CentralHeader, name: string): AsyncGenerator<Bytes> {
     const { offset, storedSize, size } = header;
     const coding = codingOf(header, name);
-    checkMethod(coding.method, name);
+    const format = formatFor(coding.method, this.#formats, name);
     const sharesReads = storedSize <= SHARES_READS;
     const head = this.#reader.atHand(offset, LOCAL_LENGTH) ?? (await this.#readHead(header, sharesReads));
     const local = this.#checkLocal(head, header, name);
@@ -81,7 +97,7 @@ export class Contents {
     const length = local.length + storedSize;
     const record = this.#reader.atHand(offset, length) ?? (await this.#reader.read(offset, length, this.#end));
     const stored = record.subarray(local.length);
-    if (coding.cipher || coding.method === DEFLATE64 || Math.max(size, storedSize) > SMALL)
+    if (coding.cipher || format || coding.method === DEFLATE64 || Math.max(size, storedSize) > SMALL)
       return yield* this.#stream(cursorOver(stored), header, local, coding, name);
     const bytes = coding.method === DEFLATE ? inflateAtOnce(stored, size, name) : stored;
     checkWhole(header, coding, bytes.length, crc32(bytes), name);
@@ -111,6 +127,8 @@ export class Contents {
     const { cipher, method } = coding;
     let chunks = cipher ? await decrypt({ name, header, local, stored }, cipher, this.#password) : chunksOf(stored);
     if (method === DEFLATE) chunks = inflate(chunks, name);
+    const format = formatFor(method, this.#formats, name);
+    if (format?.decompress) chunks = format.decompress(Cursor.over(chunks), header.size);
     // zip.js reads and decrypts for itself. Our cipher has only tested the password.
     if (method === DEFLATE64) chunks = this.#deflate64.read(header.index, name, this.#password);
     let size = 0;
@@ -118,7 +136,8 @@ export class Contents {
     try {
       for await (const bytes of chunks) {
         size += bytes.length;
-        if (size > header.size) throw corrupt('it expands to more than its stated size', name);
+        if (size > header.size)
+          throw mayOverflow(header) ? overflowed(name) : corrupt('it expands to more than its stated size', name);
         if (coding.hasCrc) crc = crc32(bytes, crc);
         yield bytes;
       }

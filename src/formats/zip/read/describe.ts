@@ -14,8 +14,8 @@ const TYPE_BITS = 0o170000;
 const DIRECTORY_BITS = 0o40000;
 const SYMLINK_BITS = 0o120000;
 const PERMISSION_BITS = 0o7777;
-/** Without any of these, the bits are not a mode: Windows keeps attributes of its own there. */
-const USUAL_PERMISSIONS = 0o755;
+const OWNER_READS = 0o400;
+const OWNER_WRITES = 0o200;
 
 function owner(extra: Bytes): [uid: number, gid: number] {
   const field = findField(extra, OWNER_FIELD);
@@ -40,9 +40,11 @@ function typeOf({ host, attributes }: CentralHeader, path: string): EntryType {
   return bits === SYMLINK_BITS ? 'symlink' : 'file';
 }
 
+/** Windows keeps attributes of its own in these bits, such as OneDrive's "pinned". None lets the owner read or write. */
 function unixPermissions({ attributes }: CentralHeader): number {
   const mode = attributes >>> 16;
-  return mode & (USUAL_PERMISSIONS | DIRECTORY_BITS) ? mode & PERMISSION_BITS : 0;
+  const isMode = mode & (OWNER_READS | OWNER_WRITES) || (mode & TYPE_BITS) === DIRECTORY_BITS;
+  return isMode ? mode & PERMISSION_BITS : 0;
 }
 
 /** Gives a function that tells what a header says of its entry. A symlink's target is not in there. */

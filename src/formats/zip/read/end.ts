@@ -1,9 +1,10 @@
 // Finds the directory from the records at a zip's end (PKWARE APPNOTE 6.3.10, sections 4.3.14 to 4.3.16).
 
-import type { Bytes } from '../../../platform/bytes.js';
+import { type Bytes, MiB } from '../../../platform/bytes.js';
 import { corrupt, splitZip, truncated } from '../../failures.js';
 import { CENTRAL_LENGTH, CENTRAL_SIGNATURE, centralLength, LOCAL_SIGNATURE, parseCentral } from './headers.js';
-import { MAX_16, u16, u32, u64 } from './numbers.js';
+import { MAX_16, MAX_32, u16, u32, u64 } from './numbers.js';
+import { overflowed } from './overflow.js';
 import type { ReadAhead } from './read-ahead.js';
 
 const END_SIGNATURE = 0x06054b50;
@@ -19,6 +20,8 @@ const ZIP64_END_UNCOUNTED = 12;
 const LOCATOR_LENGTH = 20;
 /** The records, the longest comment, and as much again of padding or of a program's signature. */
 const TAIL = ZIP64_END_LENGTH + LOCATOR_LENGTH + END_LENGTH + 2 * MAX_16;
+/** A tape, a disk's block or a buffer may pad a zip with zeros. A download that stopped in a file of full length has more. */
+const MOST_PADDING = 64 * MiB;
 /** Each costs a read, and a comment can be full of them. */
 const MOST_CANDIDATES = 16;
 
@@ -38,6 +41,7 @@ interface End {
   position: number;
   /** Nothing follows their comment. */
   isLast: boolean;
+  isZip64: boolean;
   disk: number;
   count: number;
   length: number;
@@ -59,7 +63,7 @@ function parseEnd(tail: Bytes, at: number, tailStart: number): End {
     wide === undefined
       ? [u16(tail, at + 4), u16(tail, at + 10), u32(tail, at + 12), u32(tail, at + 16)]
       : [u32(tail, wide + 16), u64(tail, wide + 32), u64(tail, wide + 40), u64(tail, wide + 48)];
-  return { position: tailStart + (wide ?? at), isLast, disk, count, length, offset };
+  return { position: tailStart + (wide ?? at), isLast, isZip64: wide !== undefined, disk, count, length, offset };
 }
 
 /** All that looks like an end, the likeliest first: a comment or a stored zip may hold the same signature. */
@@ -90,14 +94,27 @@ async function locate(reader: ReadAhead, end: End): Promise<DirectoryPlace | und
   if (!count && !length) return { start: position, end: position, count, shift: 0 };
   for (const start of [position - length, offset]) {
     if (start >= position || (await signatureAt(reader, start)) !== CENTRAL_SIGNATURE) continue;
-    return { start, end: position, count, shift: await findShift(reader, start, start - offset) };
+    const shift = await findShift(reader, start, start - offset);
+    if (!end.isZip64 && start - shift > MAX_32) throw overflowed();
+    return { start, end: position, count, shift };
   }
   return undefined;
 }
 
+/** The ends within reach of the last byte that is not padding. */
+async function findEnds(reader: ReadAhead, size: number): Promise<End[]> {
+  for (let end = size; ; end -= MAX_16) {
+    const tailStart = Math.max(0, end - TAIL);
+    const tail = await reader.read(tailStart, end - tailStart);
+    const ends = candidates(tail, tailStart);
+    // An end record may itself end in zeros.
+    const isPadded = !tail.subarray(-MAX_16 - END_LENGTH).some(Boolean);
+    if (ends.length || !isPadded || !tailStart || size - end > MOST_PADDING) return ends;
+  }
+}
+
 export async function findDirectory(reader: ReadAhead, size: number): Promise<DirectoryPlace> {
-  const tailStart = Math.max(0, size - TAIL);
-  const ends = candidates(await reader.read(tailStart, TAIL), tailStart);
+  const ends = await findEnds(reader, size);
   for (const end of ends) {
     if (end.disk && end.isLast) throw splitZip();
     const place = end.disk ? undefined : await locate(reader, end);

@@ -13,7 +13,11 @@ export const CENTRAL_LENGTH = 46;
 /** MS-DOS, which most tools on Windows name as their system. */
 export const DOS_HOST = 0;
 
-const ZIP64_FIELD = 1;
+export const STORED = 0;
+export const DEFLATE = 8;
+export const DEFLATE64 = 9;
+
+export const ZIP64_FIELD = 1;
 const ENCRYPTED_FLAG = 1;
 const DESCRIPTOR_FLAG = 8;
 
