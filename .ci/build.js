@@ -1,13 +1,16 @@
 // Builds dist/.
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build, transformSync } from 'esbuild';
 
 const script = { bundle: true, minify: true, target: 'es2022' };
 
 console.error('Building dist/.');
 rmSync('dist', { recursive: true, force: true });
-execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: ['ignore', 2, 2] });
+// The command is a project of its own, so that Node's types stay out of the library.
+for (const project of ['.', 'src/cli'])
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', project], { stdio: ['ignore', 2, 2] });
+chmodSync('dist/cli/main.js', 0o755);
 
 // The helper and the workers only ship as bundles.
 for (const path of [

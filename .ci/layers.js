@@ -4,7 +4,7 @@ import { join, posix } from 'node:path';
 
 /** From the top down. A layer may import from itself and from those below it. */
 const LAYERS = [
-  ['element', 'compat', 'index.ts'],
+  ['cli', 'element', 'compat', 'index.ts'],
   ['job'],
   ['outputs'],
   ['pipeline'],

@@ -150,7 +150,7 @@ test('every entry point imports in plain Node, with exactly the promised names, 
     'tarhaul/element': '',
     'tarhaul/element/react': '',
     'tarhaul/read': 'entries extract list readEntry readFiles',
-    ...Object.fromEntries(['zip', 'bzip2', 'xz', 'zstd'].map((name) => [`tarhaul/${name}`, name])),
+    ...Object.fromEntries(['zip', 'bzip2', 'xz', 'lzma', 'zstd'].map((name) => [`tarhaul/${name}`, name])),
     'tarhaul/fetch-to-tar': 'default',
     'tarhaul/mktar': 'default',
   });

@@ -1,0 +1,236 @@
+// The command, from a packed install outside the checkout, beside GNU tar.
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { before, describe, test } from 'node:test';
+import { shell } from '../support/command.js';
+import { content, MiB } from '../support/content.js';
+import { makeFolder } from '../support/folder.js';
+import { install } from '../support/install.js';
+import { assertWhole, python, readTree, scratch, ZIP_TOOLS } from '../support/judge.js';
+import { startServer } from '../support/server.js';
+
+let program;
+before(() => {
+  program = join(install({}), 'node_modules/.bin/tarhaul');
+});
+
+/** Gives what it printed. It must succeed, and say nothing else. */
+async function ok(cwd, line, input) {
+  const { stdout, stderr, status } = await shell(program, cwd, line, input);
+  assert.deepEqual({ line, stderr, status }, { line, stderr: '', status: 0 });
+  return `${stdout}`;
+}
+
+async function fails(cwd, line, message) {
+  const { stderr, status, stdout } = await shell(program, cwd, line);
+  assert.match(stderr, /^tarhaul: .*\n$/, line);
+  assert.match(stderr, message);
+  assert.equal(status, 1);
+  return stdout;
+}
+
+const lines = (text) => text.trimEnd().split('\n');
+
+async function tree() {
+  const long = 'long'.repeat(30);
+  const cwd = makeFolder({
+    'top/a.txt': 'a',
+    [`top/${long}/${long}/é 日本.bin`]: content('b', 3 * MiB),
+    'top/new\nline': '',
+  });
+  await ok(
+    cwd,
+    `cd top; mkdir empty locked; echo x > locked/x; ln a.txt hard; ln -s a.txt soft; ln -s ../../${long} dangling
+    chmod 750 a.txt; chmod 444 locked/x; chmod 555 locked; chmod 700 empty; find . -exec touch -h -d 2020-02-03T04:05:06Z {} +`,
+  );
+  return cwd;
+}
+
+const SAME = `diff -r --no-dereference top out/top && look() { (cd $1; find . -printf '%p %y %m %n %T@ %l\\n' | sort); } &&
+  diff <(look top) <(look out/top) && chmod -R u+w .`;
+
+describe('a tree of links, long names and an empty folder', () => {
+  for (const line of [
+    'tarhaul c -f a.tar top && tar -xpf a.tar -C out',
+    'tarhaul czf a.tgz top && tar -xpzf a.tgz -C out',
+    'tarhaul create ./top | bsdtar -xpf - -C out',
+    'tar -cf a.tar top && tarhaul x -f a.tar -C out',
+    'tar -cz --posix ./top | tarhaul extract -C out',
+    'tar -cf a.tar top && tarhaul c @a.tar | tarhaul -xC out && tarhaul xfC a.tar out',
+    'find top -print0 | tarhaul c -T - | tar -xp -C out',
+  ])
+    test(`survives ${line}`, async () => void (await ok(await tree(), `mkdir out && ${line} && ${SAME}`)));
+
+  test('survives a zip, where a hard link is a copy', async () => {
+    const line = 'tarhaul c -f a.zip top; mkdir out by; bsdtar -xf a.zip -C by; cat a.zip | tarhaul x -C out';
+    await ok(
+      await tree(),
+      `${line}; diff -r --no-dereference top out/top && diff -r --no-dereference top by/top && chmod -R u+w .`,
+    );
+  });
+
+  test('is listed as GNU tar lists it', async () => {
+    const cwd = await tree();
+    await ok(cwd, 'tar -cf a.tar top; chmod -R u+w .');
+    for (const rest of ['tf a.tar', 'tvf a.tar', 'tf a.tar top/locked top/soft'])
+      assert.equal(
+        (await ok(cwd, `tarhaul ${rest}`)).replace(/ +/g, ' '),
+        (await ok(cwd, `tar ${rest}`)).replace(/ +/g, ' '),
+      );
+  });
+});
+
+test('-C, --prefix, --mtime, --portable, -L and -v shape what is created', async () => {
+  const cwd = makeFolder({ 'one/a': 'a', 'two/b': 'bb' });
+  await ok(cwd, 'chmod 464 one/a; chmod 644 two/b; ln -s b two/link');
+  const flags = '--prefix p --mtime 2001-02-03T04:05:00Z --portable -L';
+  assert.deepEqual(lines(await ok(cwd, `tarhaul cvf a.tar ${flags} -C one a -C ../two link`)), ['a', 'link']);
+  assert.deepEqual(lines((await ok(cwd, 'tar tvf a.tar')).replace(/ +/g, ' ')), [
+    '-rw-r--r-- 0/0 1 2001-02-03 04:05 p/a',
+    '-rw-r--r-- 0/0 2 2001-02-03 04:05 p/link',
+  ]);
+  assert.deepEqual(lines(await ok(cwd, 'cd one; tarhaul cf self.tar .; tarhaul cf self.tar .; tar tf self.tar')), [
+    'a',
+  ]);
+  assert.equal(await ok(cwd, 'tarhaul c a -C one | tar t'), 'a\n');
+});
+
+test('--strip, -k and --keep-newer decide what is extracted', async () => {
+  const cwd = makeFolder({ 'top/old': 'theirs', 'top/new': 'theirs', 'top/only': 'theirs' });
+  await ok(cwd, 'touch -d 2020-01-01 top/*; tar -cf a.tar top');
+  for (const [flag, old, fresh] of [
+    ['', 'theirs', 'theirs'],
+    ['-k', 'mine', 'mine'],
+    ['--keep-newer', 'theirs', 'mine'],
+  ]) {
+    const out = makeFolder({ old: 'mine', new: 'mine' });
+    await ok(out, `touch -d 2010-01-01 old; tarhaul x -f ${cwd}/a.tar --strip 1 ${flag}`);
+    assert.deepEqual(readTree(out), { old, new: fresh, only: 'theirs' }, flag);
+  }
+});
+
+test('a list of URLs becomes an archive, through a cut and a busy server', async (t) => {
+  const server = await startServer();
+  t.after(server.close);
+  const urls = [server.file('a', 2 * MiB, { cutAt: MiB }, {}), server.file('b', 9, { status: 503 }, {})];
+  const files = { a: content('a', 2 * MiB), b: content('b', 9) };
+  const cwd = makeFolder({ 'urls.txt': `\ufeff${urls.join(' \r\n\r\n')}\r\n`, 'note.txt': 'note' });
+  await ok(cwd, 'tarhaul create -f all.tar -T urls.txt; tarhaul c -f all.zip note.txt -T urls.txt');
+  assertWhole(join(cwd, 'all.tar'), files);
+  assertWhole(join(cwd, 'all.zip'), { ...files, 'note.txt': 'note' }, ZIP_TOOLS);
+
+  const onTerminal = `python3 -c 'import pty, sys; pty.spawn(sys.argv[1:])' ${program} c -f all.tar -T urls.txt`;
+  const shown = await ok(cwd, onTerminal);
+  assert.match(shown, /100% {2}2.1 MB {2}2\/2 files/);
+  assert(shown.endsWith('\r\x1b[K'));
+});
+
+describe('a failure is one line', () => {
+  test('and a failed create leaves no archive that looks whole, and loses no old one', async (t) => {
+    const server = await startServer();
+    t.after(server.close);
+    const cwd = makeFolder({ a: content('a', 2 * MiB), 'old.tar': 'old' });
+    const late = server.route('/late', (_, response) => setTimeout(() => response.writeHead(404).end(), 500));
+    await fails(cwd, 'tarhaul c -f new.tar a gone', /gone: no such file/);
+    await fails(cwd, `tarhaul c -f old.tar a ${late}`, /"late".*404/);
+    assert.deepEqual([readdirSync(cwd), readFileSync(join(cwd, 'old.tar'), 'utf8')], [['a', 'old.tar'], 'old']);
+    for (const flag of ['', '-z']) {
+      writeFileSync(join(cwd, 'piped'), await fails(cwd, `tarhaul c ${flag} a ${late}`, /404/));
+      for (const tool of ['tar', 'tarhaul'])
+        assert.notEqual((await shell(program, cwd, `${tool} tf piped`)).status, 0, tool);
+    }
+  });
+
+  test('and an interrupted create leaves nothing', async (t) => {
+    const server = await startServer();
+    t.after(server.close);
+    const cwd = scratch();
+    const line = `${program} c -f a.tar ${server.file('a', 2 * MiB, { stallAt: MiB })} &
+      until ls -A | grep -q .; do sleep 0.05; done; kill $!; wait $!`;
+    assert.deepEqual([(await shell(program, cwd, line)).status, readdirSync(cwd)], [143, []]);
+  });
+
+  test('that names the cause', async () => {
+    const cwd = makeFolder({ a: content('a', MiB), page: '<html>' });
+    await ok(cwd, 'tar -cf a.tar a; head -c 9999 a.tar > cut.tar; xz -k a.tar; mkdir out loop; ln -s . loop/self');
+    for (const [rest, message] of Object.entries({
+      frobnicate: /"frobnicate" is no command/,
+      'c --bogus a': /no option --bogus/,
+      'c a -f': /-f needs a value/,
+      '-cx': /one command/,
+      'x --prefix p': /for create only/,
+      'c --mtime soon a': /--mtime takes a date/,
+      c: /nothing to put/,
+      'c -f a.tar.xz a': /writes tar, tar.gz and zip only/,
+      'c -f no/where.tar a': /no\/where.tar: no such file/,
+      'c -f /dev/full a': /no space left/,
+      'c -L -f l.tar loop': /links to a folder that holds it/,
+      't -f page': /web page/,
+      't -f a.tar.xz': /npm install xz-decompress/,
+      't -f a.tar b': /Not in the archive: b/,
+      'x -f a.tar -C nowhere': /nowhere: no such file/,
+      'x -C out < <(cat cut.tar)': /ends too early/,
+    }))
+      await fails(cwd, `tarhaul ${rest}`, message);
+    assert.deepEqual(readdirSync(join(cwd, 'out')), []);
+  });
+});
+
+test('a closed pipe is quiet', async () => {
+  const cwd = makeFolder({ a: content('a', 8 * MiB) });
+  python(
+    "import sys, tarfile; t = tarfile.open(sys.argv[1], 'w'); [t.addfile(tarfile.TarInfo('n' * 90)) for _ in range(4000)]; t.close()",
+    join(cwd, 'many.tar'),
+  );
+  for (const rest of ['c a', 't -f many.tar']) {
+    const { stderr, status } = await shell(program, cwd, `tarhaul ${rest} | head -c 1`);
+    assert.deepEqual([stderr, status], ['', 141], rest);
+  }
+});
+
+test('--help names every option of the manual, and --version the version', async () => {
+  const help = await ok('.', 'tarhaul --help');
+  for (const [option] of readFileSync('docs/command.md', 'utf8').matchAll(/(?<=^\| `)-[-\w]+/gm))
+    assert(help.includes(option), option);
+  assert.equal(await ok('.', 'tarhaul --version'), `tarhaul ${JSON.parse(readFileSync('package.json')).version}\n`);
+});
+
+describe('extract writes nothing outside its folder', () => {
+  /** Each entry is [name, type, target]. OUTSIDE stands for that folder's absolute path. */
+  const WAYS = {
+    'by ..': [[['../outside/new'], ['in/../../outside/victim']], /leads out/],
+    'by an absolute name': [[['OUTSIDE/victim']]],
+    'through a symlink that it made': [[['way', '2', 'OUTSIDE'], ['way/victim']], /through a symlink/],
+    'through a symlink that was there': [[['there/victim'], ['there/new/a']], /through a symlink.*1 more/],
+    'through a symlink in the place of a folder': [[['d', '5'], ['d', '2', 'OUTSIDE'], ['d/victim']], /in the way/],
+    'onto a symlink or a hard link that was there': [[['soft'], ['hard'], ['there', '5'], ['there/victim']]],
+    'onto a symlink that it made': [[['way', '2', 'OUTSIDE/victim'], ['way']]],
+    'by a hard link': [
+      [
+        ['a', '1', '../outside/victim'],
+        ['b', '1', 'OUTSIDE/victim'],
+        ['c', '1', 'there/victim'],
+        ['d', '1', 'soft'],
+      ],
+      /3 more/,
+    ],
+  };
+  for (const [way, [members, message]] of Object.entries(WAYS)) {
+    test(way, async () => {
+      const cwd = makeFolder({ 'outside/victim': 'untouched', 'out/mine': '' });
+      const script = `import io, json, sys, tarfile
+with tarfile.open(sys.argv[1], 'w') as t:
+  for name, kind, target, *_ in (m + ['0', ''][len(m) - 1:] for m in json.loads(sys.argv[2]) + [['last']]):
+    i = tarfile.TarInfo(name); i.type = kind.encode(); i.linkname = target; i.mode = 0o4777; i.size = 4 * (kind == '0')
+    t.addfile(i, io.BytesIO(b'evil'))`;
+      python(script, join(cwd, 'a.tar'), JSON.stringify(members).replaceAll('OUTSIDE', join(cwd, 'outside')));
+      await ok(cwd, 'ln -s ../outside out/there; ln -s ../outside/victim out/soft; ln outside/victim out/hard');
+      const look = () => ok(cwd, "find outside -printf '%p %m %T@\\n'; cat outside/victim");
+      const before = await look();
+      await (message ? fails(cwd, 'tarhaul xf a.tar -C out', message) : ok(cwd, 'tarhaul xf a.tar -C out'));
+      assert.equal(await look(), before);
+      assert.equal(await ok(cwd, 'stat -c %a out/last; cat out/last'), '777\nevil');
+    });
+  }
+});
