@@ -1,21 +1,22 @@
+import { cellsOf, EXTENSION, evenRows, extensionOf, LINK_START, type Table, tableOf } from './table.js';
+
 export interface Link {
   url: string;
   name?: string;
 }
 
-export interface ParsedLinks {
-  links: Link[];
-  /** The lines that hold no link, counted from 1. */
-  problems: { number: number; line: string }[];
+/** A line, counted from 1. */
+interface Line {
+  number: number;
+  line: string;
 }
 
-/** What a header row says of the rows below it. */
-interface Header {
-  delimiter: string;
-  columns: number;
-  urlColumn: number;
-  /** -1 where there is none. */
-  nameColumn: number;
+export interface ParsedLinks {
+  links: Link[];
+  /** The lines that hold no link. */
+  problems: Line[];
+  /** Those whose link holds commas or semicolons that may instead part columns. */
+  doubts: Line[];
 }
 
 const QUOTES = `"'\`“”‘’„«»<>`;
@@ -26,14 +27,14 @@ const BRACKETS: Record<string, string> = { ')': '(', ']': '[' };
 
 /** A comment, a heading, a code fence, a table's rule, or the bracket of a JSON array. */
 const FILLER = /^\s*(#|```\w*\s*$|[[\]]?[\s,;"|:-]*$)/;
-const URL_HEADING = /^((file|download|image|source)[ _-]?)?(url|uri|link|href|src|address)s?$/i;
-const NAME_HEADING = /^((file[ _-]?)?name|file|path|out|save[ _-]?as)$/i;
+/** A terminal's colour codes, and other characters that do not show. */
+const UNSEEN = /\p{Cc}\[[\d;]*m|[^\P{Cc}\s]|[\ufeff\u200b]/gu;
+const LINE_END = /\r\n|[\r\n\u2028]/g;
+const QUOTED_CELL = /(?<=^|[\t,;])"(?:[^"]|"")*"(?=$|[\t,;])/gm;
 /** aria2 puts a download's options on the lines below it. */
 const ARIA2_OPTION = /^(?:\s+|(?=out=))([a-z][a-z\d-]*)=(.*)$/;
 const MARKDOWN_LINK = /\[([^[\]]*)]\(\s*(?:<([^>]+)>|((?:[^\s()]|\([^\s()]*\))+))(?:\s+"[^"]*")?\s*\)/g;
-const LINK_START = /^(https?:\/\/|www\.|\/)/i;
 const LINK_IN_PROSE = /(?:https?:\/\/|(?<![\w@./-])www\.)[^\s"<>`“”«»]+/gi;
-const EXTENSION = /\.(?:[a-z][a-z\d]{0,7}|7z|3gp)$/i;
 /** Where a cell ends whatever stands in it: a tab, a table's bar, a quoted cell's edge, or the next link. */
 const CELL_END = new RegExp(
   `\\t|(?:^|\\s)\\|(?:\\s|$)|(?<=")\\s*[,;]|[,;]\\s*(?=")|[,;]\\s+|[\\s,;]+(?=[${QUOTES}]?https?://)|[,;](?=www\\.)`,
@@ -45,17 +46,16 @@ const CELL_END = new RegExp(
  * @param base What a path such as `/a.jpg` is relative to.
  */
 export function parseLinks(text: string, base: string | URL): ParsedLinks {
-  const lines = text
-    .replace(/[\ufeff\u200b]/g, '')
-    .split(/\r\n|[\r\n\u2028]/)
-    .map((line, index) => ({ number: index + 1, line }))
-    .filter(({ line }) => !FILLER.test(line));
-  const header = headerOf(lines[0]?.line ?? '');
-  if (header) lines.shift();
+  const all = linesOf(text).filter(({ line }) => !FILLER.test(line));
+  const texts = all.map(({ line }) => line);
+  const table = tableOf(texts);
+  const lines = all.slice(table?.headLines);
   const allEndInNames = lines.length > 1 && lines.every(({ line }) => /[,;][^,;/]+$/.test(line) && isFileName(line));
+  const suspect = table?.delimiter ?? [';', ','].find((delimiter) => evenRows(texts, delimiter).length > 1);
 
   const rows: Link[][] = [];
-  const problems: ParsedLinks['problems'] = [];
+  const problems: Line[] = [];
+  const doubts: Line[] = [];
   for (const { number, line } of lines) {
     const [, option, value = ''] = ARIA2_OPTION.exec(line) ?? [];
     const above = rows.at(-1)?.[0];
@@ -64,15 +64,35 @@ export function parseLinks(text: string, base: string | URL): ParsedLinks {
       if (option === 'out') rows[rows.length - 1] = [named(above.url, value.trim())];
       continue;
     }
-    const found = ((header && fromRow(line, header)) ?? fromLine(line, allEndInNames)).flatMap(({ url, name }) => {
+    const inCells = table && fromRow(line, table);
+    const found = (inCells ?? fromLine(line, allEndInNames)).flatMap(({ url, name }) => {
       const full = url.replace(/^www\./i, 'https://www.');
       return LINK_START.test(full) && URL.canParse(full, base) ? [named(new URL(full, base).href, name)] : [];
     });
     if (!found.length) problems.push({ number, line: line.trim() });
+    if (suspect && !inCells && found.some(({ url }) => mayHoldColumns(url, suspect, line)))
+      doubts.push({ number, line: line.trim() });
     rows.push(found);
   }
-  return { links: withoutRepeats(rows.flat()), problems };
+  return { links: withoutRepeats(rows.flat()), problems, doubts };
 }
+
+/** A spreadsheet's cell may hold line breaks. They stay within its line, as vertical tabs. */
+function linesOf(text: string): Line[] {
+  let next = 1;
+  return text
+    .replace(UNSEEN, '')
+    .replace(QUOTED_CELL, (cell) => cell.replace(LINE_END, '\v'))
+    .split(LINE_END)
+    .map((line) => {
+      const number = next;
+      next += line.split('\v').length;
+      return { number, line: line.replaceAll('\v', ' ') };
+    });
+}
+
+const mayHoldColumns = (url: string, delimiter: string, line: string): boolean =>
+  url.includes(delimiter) && !isFileName(url) && !line.includes(`"${url}"`);
 
 const named = (url: string, name?: string): Link => (name ? { url, name } : { url });
 
@@ -80,36 +100,14 @@ const unwrap = (cell: string): string => cell.trim().replace(OPENING, '').replac
 
 const isFileName = (text: string): boolean => EXTENSION.test(text.trim());
 
-/** Not a bare host, whose ending only looks like an extension. */
-const extensionOf = (url: string): string =>
-  EXTENSION.exec(url.replace(/^(https?:\/\/|www\.)[^/]*|[?#].*/gi, ''))?.[0] ?? '';
-
-/** The cells of a row of CSV, where quotes protect a delimiter. */
-function cellsOf(line: string, delimiter: string): string[] {
-  const cell = new RegExp(`(?:^|[${delimiter}])(?: *"((?:[^"]|"")*)" *|([^${delimiter}]*))`, 'g');
-  // A match of nothing at the start would hide the cell after an empty first one.
-  return [...` ${line}`.matchAll(cell)].map(([, quoted, bare = '']) => (quoted?.replaceAll('""', '"') ?? bare).trim());
-}
-
-function headerOf(line: string): Header | undefined {
-  const delimiter = ['\t', '|', ';', ','].find((each) => line.includes(each)) ?? '\t';
+/** Gives `undefined` for a line that does not follow the table. */
+function fromRow(line: string, { delimiter, columns, urlColumn, nameColumn }: Table): Link[] | undefined {
   const cells = cellsOf(line, delimiter);
-  const urlColumn = cells.findIndex((cell) => URL_HEADING.test(cell));
-  if (urlColumn < 0 || cells.some((cell) => LINK_START.test(cell))) return undefined;
-  return {
-    delimiter,
-    columns: cells.length,
-    urlColumn,
-    nameColumn: cells.findIndex((cell) => NAME_HEADING.test(cell)),
-  };
-}
-
-/** Gives `undefined` for a line that does not follow the header. */
-function fromRow(line: string, { delimiter, columns, urlColumn, nameColumn }: Header): Link[] | undefined {
-  const cells = cellsOf(line, delimiter);
-  const url = unwrap(cells[urlColumn] ?? '');
-  if (cells.length !== columns || !LINK_START.test(url)) return undefined;
-  const name = cells[nameColumn];
+  const url = unwrap(cells[urlColumn] ?? cells.find((cell) => LINK_START.test(cell)) ?? '');
+  // With cells to spare, the link may have been cut at a delimiter of its own.
+  if (!LINK_START.test(url) || (cells.length > columns && !extensionOf(url))) return undefined;
+  const name = cells[nameColumn]?.replace(/\s+/g, ' ');
+  if (urlColumn < 0 && nameColumn < 0) return fromLine(cells.join('\t'), false);
   return [named(url, name && !isFileName(name) ? name + extensionOf(url) : name)];
 }
 

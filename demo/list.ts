@@ -1,12 +1,17 @@
 // The pasted list: shows what it holds before the download starts.
 import { setUp } from './button.js';
 import { $, element } from './dom.js';
-import { parseLinks } from './links.js';
+import { type ParsedLinks, parseLinks } from './links.js';
 import { count } from './words.js';
 
 const MOST_SHOWN = 100;
 /** tarhaul stores no URLs, so the page keeps the list that Continue needs. */
 const SLOT = 'tarhaul-demo:list';
+
+function complaint([first, ...rest]: ParsedLinks['problems'], what: string): string {
+  const others = rest.length ? ` (and ${count(rest.length, 'more line')})` : '';
+  return first ? `Line ${first.number} ${what}${others}: ${first.line}` : '';
+}
 
 export function startList(): void {
   const text = $('textarea', 'urls');
@@ -15,7 +20,7 @@ export function startList(): void {
   button.labels = { download: 'Download the list', errorEmpty: 'Paste at least one link.' };
 
   function show(): void {
-    const { links, problems } = parseLinks(text.value, location.href);
+    const { links, problems, doubts } = parseLinks(text.value, location.href);
     button.inputs = links.map(({ url, name }) => ({ src: url, name }));
     const rows = links
       .slice(0, MOST_SHOWN)
@@ -23,9 +28,9 @@ export function startList(): void {
     if (links.length > MOST_SHOWN) rows.push(element('li', {}, `and ${links.length - MOST_SHOWN} more`));
     $('ul', 'links').replaceChildren(...rows);
     $('p', 'found').textContent = links.length ? `Found ${count(links.length, 'link')}.` : '';
-    const [first, ...rest] = problems;
-    const others = rest.length ? ` (and ${count(rest.length, 'more line')})` : '';
-    $('p', 'list-error').textContent = first ? `Line ${first.number} holds no link${others}: ${first.line}` : '';
+    $('p', 'list-error').textContent =
+      complaint(problems, 'holds no link') ||
+      complaint(doubts, 'is taken as one link. If it has columns, put a header such as url,size above them');
   }
 
   text.oninput = show;

@@ -1,17 +1,21 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { transformSync } from 'esbuild';
+import { buildSync } from 'esbuild';
 
 // Node 20 cannot load TypeScript.
-const { code } = transformSync(readFileSync('demo/links.ts', 'utf8'), { loader: 'ts' });
+const [{ text: code }] = buildSync({
+  entryPoints: ['demo/links.ts'],
+  bundle: true,
+  format: 'esm',
+  write: false,
+}).outputFiles;
 const { parseLinks } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
 
 const BASE = 'https://example.com/';
 const [A, B] = [`${BASE}a,1.jpg?x=1`, `${BASE}my%20file.pdf`];
 const [C, D] = [`${BASE}c.jpg`, `${BASE}files/d`];
 
-const assertLinks = (text, links) => assert.deepEqual(parseLinks(text, BASE), { links, problems: [] });
+const assertLinks = (text, links) => assert.deepEqual(parseLinks(text, BASE), { links, problems: [], doubts: [] });
 
 const BARE = {
   'CRLF, a BOM, blank lines and stray spaces': `\ufeff ${A}\u00a0\r\n\r\n \t\r\n${B}  \r\n`,
@@ -61,6 +65,41 @@ for (const [what, text] of Object.entries(NAMED)) {
       { url: D, name: 'two 2.pdf' },
     ]));
 }
+
+for (const delimiter of [',', ';', '\t']) {
+  const ROWS = [`${C},12,Ann Lee,31/01/2024`, `${D},7,"Bo\nWu",1/2/2024`, `"${A}",3,,`];
+  const numbered = ROWS.map((row, index) => `${index},${row}`);
+  for (const [what, lines] of Object.entries({
+    'no header': ROWS,
+    'no header, and a column before': numbered,
+    'a title and a header': ['sep=,', 'Files,,,', '', 'URL,Size,Owner,Date', ...ROWS],
+    'headings that tell nothing': ['id,photo,size,by,on', ...numbered],
+    'a short and a long row': ['url,size,owner,date', `${C},1,2,3,4`, `${D},7`, `"${A}"`],
+  })) {
+    const text = lines.join('\r\n').replace(/(?<!\/a),/g, delimiter);
+    test(`the columns after a link stay out of it, with ${JSON.stringify(delimiter)} and ${what}`, () =>
+      assertLinks(text, [{ url: C }, { url: D }, { url: A }]));
+  }
+}
+
+test('where commas may be columns or part of a link, it is kept whole and the line is named', () => {
+  const urls = [`${BASE}get?ids=1,2`, `${BASE}get?ids=3,4`];
+  const { links, doubts } = parseLinks(urls.join('\n'), BASE);
+  assert.deepEqual(links, [{ url: urls[0] }, { url: urls[1] }]);
+  assert.deepEqual(doubts, [
+    { number: 1, line: urls[0] },
+    { number: 2, line: urls[1] },
+  ]);
+  assert.deepEqual(
+    parseLinks(`url,note\n${C},"two\nlines"\n${urls[0]},x`, BASE).doubts.map(({ number }) => number),
+    [4],
+  );
+  const resized = [`${BASE}w_1,h_2/a.jpg`, `${BASE}w_1,h_2/b.jpg`];
+  assertLinks(resized.join('\n'), [{ url: resized[0] }, { url: resized[1] }]);
+});
+
+test('a first row with a slip is not taken for a header', () =>
+  assert.equal(parseLinks(`htps://example.com/a,1\n${C},2`, BASE).problems[0].number, 1));
 
 test('commas, semicolons and brackets that belong to a URL stay in it', () => {
   for (const path of ['a,1.jpg', 'Smith,John.pdf', 'w_1,h_2/a.jpg', 'a.zip?ids=1,2', 'a.pdf;v=1.x', 'Tar_(format)'])
