@@ -17,10 +17,12 @@ export function setUp(button: TarhaulDownloadElement, name: string): (name: stri
   const direct = $('input', 'direct');
   const parts = $('select', 'parts');
   const manifest = $('input', 'manifest');
+  const gitignore = $('input', 'gitignore');
   const update = (): void => {
     button.filename = `${name}.${format.value}`;
     button.options = {
       fetch: flakyFetch,
+      ignoreFiles: gitignore.checked ? ['.gitignore'] : undefined,
       manifest: manifest.checked,
       partSize: Number(parts.value) || 'auto',
       via: direct.checked ? 'auto' : 'download',
@@ -29,7 +31,7 @@ export function setUp(button: TarhaulDownloadElement, name: string): (name: stri
   };
   button.append(element('label', { slot: 'beside' }, 'as ', format));
   format.ariaLabel = 'Format to save as';
-  for (const control of [format, direct, parts, manifest]) control.addEventListener('change', update);
+  for (const control of [format, direct, parts, manifest, gitignore]) control.addEventListener('change', update);
   update();
   return (newName) => {
     name = newName;

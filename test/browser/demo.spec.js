@@ -131,6 +131,13 @@ test.describe('the demo @chromium', () => {
     assertWhole(await downloaded(demo, () => dropOn(demo, '#drop', folder)), { 'picked/in/a.txt': 'hello' });
   });
 
+  test("a folder's .gitignore applies on request", async ({ demo }) => {
+    const folder = makeFolder({ '.gitignore': '.*\r\n*.key\r\n', 'a.key': 'secret', b: 'b' });
+    await formatOf(demo, 'local').selectOption('tar');
+    await demo.getByLabel('.gitignore').check();
+    assertWhole(await downloaded(demo, () => demo.setInputFiles('#folder', folder)), { 'picked/b': 'b' });
+  });
+
   test('the viewer shows the tree of a dropped archive as text, and saves a file from it', async ({ demo }) => {
     await dropOn(
       demo,
