@@ -62,8 +62,8 @@ export interface Member {
   /** Whether the content can only be read once, before the next member. */
   fleeting: boolean;
   chunks(): AsyncIterable<Bytes>;
-  /** The content, only lent, where it is at hand in one piece. */
-  bytes?: Bytes;
+  /** The content in a buffer of its own, if that needs no waiting. Callers try this before `chunks`. */
+  atHand?(): Bytes | undefined;
   /** The content by reference, where that is possible. */
   slice?(): Blob;
 }

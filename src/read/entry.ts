@@ -61,9 +61,12 @@ export class Content {
   }
 
   async #bytes(): Promise<Bytes> {
-    const { bytes, info } = this.#member;
+    const { info } = this.#member;
     this.#check(true);
-    if (bytes) return bytes.slice();
+    // While the archive's own loop runs, that lets the page breathe.
+    if (this.passed) await breathe();
+    const bytes = this.#member.atHand?.();
+    if (bytes) return bytes;
     if (info.size > LARGEST_BUFFER)
       throw new TarhaulError('limit', 'it is too large for one buffer. Use stream() or blob().', { entry: info.name });
     // Not allocated up front: a damaged header may claim any size.
@@ -73,9 +76,12 @@ export class Content {
   }
 
   async #blob(): Promise<Blob> {
-    const { bytes, slice } = this.#member;
+    const { slice } = this.#member;
     this.#check(true);
-    if (slice || bytes) return slice?.() ?? new Blob([bytes as Bytes]);
+    if (slice) return slice();
+    if (this.passed) await breathe();
+    const bytes = this.#member.atHand?.();
+    if (bytes) return new Blob([bytes]);
     const builder = new BlobBuilder();
     await this.#track(this.#each((chunk) => builder.add(chunk)));
     return builder.finish();
@@ -86,8 +92,9 @@ export class Content {
     let chunks: AsyncIterator<Bytes> | undefined;
     const pull = async (controller: ReadableStreamDefaultController<Bytes>): Promise<void> => {
       this.#check(!chunks);
-      if (member.bytes) {
-        if (member.bytes.length) controller.enqueue(member.bytes.slice());
+      const bytes = chunks ? undefined : member.atHand?.();
+      if (bytes) {
+        if (bytes.length) controller.enqueue(bytes);
         return controller.close();
       }
       chunks ??= member.chunks()[Symbol.asyncIterator]();

@@ -46,11 +46,12 @@ export function readNumber(block: Uint8Array, offset: number, length: number): n
   return value;
 }
 
-export const numberOf = (block: Uint8Array, field: Field): number =>
-  readNumber(block, FIELDS[field][0], FIELDS[field][1]);
+export type Place = (typeof FIELDS)[Field];
 
-export const textOf = (block: Uint8Array, field: Field, decode: Decode): string =>
-  readText(block, decode, FIELDS[field][0], FIELDS[field][1]);
+export const numberOf = (block: Uint8Array, field: Place): number => readNumber(block, field[0], field[1]);
+
+export const textOf = (block: Uint8Array, field: Place, decode: Decode): string =>
+  readText(block, decode, field[0], field[1]);
 
 function spells(block: Uint8Array, offset: number, word: string): boolean {
   for (let index = 0; index < word.length; index++) if (block[offset + index] !== word.charCodeAt(index)) return false;
@@ -60,18 +61,31 @@ function spells(block: Uint8Array, offset: number, word: string): boolean {
 /** v7 has no magic. */
 export const hasMagic = (block: Uint8Array): boolean => spells(block, FIELDS.magic[0], 'ustar');
 
+/** What `checksum` gives, in a quarter of the steps: each half of `sums` adds up two bytes of every word. */
+function quickChecksum(block: Uint8Array): number {
+  const [start, length] = FIELDS.checksum;
+  const view = new DataView(block.buffer, block.byteOffset, BLOCK);
+  let sums = length * SPACE;
+  for (let at = 0; at < BLOCK; at += 4) {
+    if (at === start) at += length;
+    const word = view.getInt32(at);
+    sums = (sums + (word & 0xff00ff) + ((word >>> 8) & 0xff00ff)) | 0;
+  }
+  return (sums & 0xffff) + (sums >>> 16);
+}
+
 /** Some old writers summed signed bytes. */
 export function hasValidChecksum(block: Uint8Array): boolean {
-  const stated = numberOf(block, 'checksum');
+  const stated = numberOf(block, FIELDS.checksum);
   return (
     block.length >= BLOCK &&
-    (stated === checksum(block) || stated === checksum(new Int8Array(block.buffer, block.byteOffset, BLOCK)))
+    (stated === quickChecksum(block) || stated === checksum(new Int8Array(block.buffer, block.byteOffset, BLOCK)))
   );
 }
 
 /** GNU keeps dates where ustar has its prefix, and star keeps them in its end. */
 export function readPath(block: Uint8Array, decode: Decode): string {
-  const name = textOf(block, 'name', decode);
+  const name = textOf(block, FIELDS.name, decode);
   const [offset, length] = FIELDS.prefix;
   if (!block[offset] || !hasMagic(block) || block[FIELDS.magic[0] + 5]) return name;
   return `${readText(block, decode, offset, spells(block, 508, 'tar') ? 131 : length)}/${name}`;

@@ -6,7 +6,17 @@ import type { EntryInfo, EntryType } from '../entry.js';
 import { corrupt, exceeded, truncated } from '../failures.js';
 import type { Member, RandomAccess } from '../format.js';
 import { type Decode, decoderOf, utf8Or, withoutClosingSlashes } from '../names.js';
-import { hasMagic, hasValidChecksum, isZero, numberOf, readPath, readRecords, readText, textOf } from './decode.js';
+import {
+  hasMagic,
+  hasValidChecksum,
+  isZero,
+  numberOf,
+  type Place,
+  readPath,
+  readRecords,
+  readText,
+  textOf,
+} from './decode.js';
 import { BLOCK, FIELDS, MAX_METADATA, padding, TYPES } from './header.js';
 import { checkSparse, expand, readOldSparse, readPaxSparse, type Sparse } from './sparse.js';
 
@@ -18,6 +28,13 @@ const DESCRIBING = 'xXgLK';
 const IGNORED = 'VNAEI';
 /** Global records that cannot hold for every entry. bsdtar ignores them too. */
 const NEVER_GLOBAL = /^(path|linkpath|size|GNU\.sparse\..*)$/;
+
+/** A pax record stands above its field. */
+const numberFor = (block: Bytes, field: Place, record: string | undefined): number =>
+  record ? Number(record) : numberOf(block, field);
+
+const ownerOf = (block: Bytes, field: Place, decode: Decode): string =>
+  block[field[0]] && hasMagic(block) ? textOf(block, field, decode) : '';
 
 async function* take(cursor: Cursor, length: number, name: string): AsyncGenerator<Bytes> {
   for (let left = length; left > 0; ) {
@@ -75,7 +92,7 @@ export class TarReader {
           sparse = await readPaxSparse(records, () => this.#readMetadata(BLOCK));
         return this.#member(info, sparse);
       }
-      const size = numberOf(block, 'size');
+      const size = numberOf(block, FIELDS.size);
       if (!isCount(size)) throw corrupt('a header has no valid size');
       this.#next = cursor.position + size + padding(size);
       this.#metadata += BLOCK;
@@ -127,30 +144,28 @@ export class TarReader {
     const isOldDirectory = type === 'file' && name !== path;
     if (isOldDirectory) type = 'directory';
     const hasContent = type === 'file' || flag === 'D';
-    const number = (field: 'size' | 'mtime' | 'uid' | 'gid'): number =>
-      pax[field] ? Number(pax[field]) : numberOf(block, field);
-    this.#mayHaveContent = isOldDirectory && number('size') > 0;
-    const owner = (field: 'uname' | 'gname'): string =>
-      pax[field] || (block[FIELDS[field][0]] && hasMagic(block) ? textOf(block, field, decode) : '');
+    const size = numberFor(block, FIELDS.size, pax.size);
+    const seconds = numberFor(block, FIELDS.mtime, pax.mtime);
+    this.#mayHaveContent = isOldDirectory && size > 0;
     const info: EntryInfo = {
       name,
       type,
-      size: hasContent ? number('size') : 0,
-      mode: numberOf(block, 'mode') & 0o7777,
-      mtime: new Date(Math.round(number('mtime') * 1000)),
-      uid: number('uid'),
-      gid: number('gid'),
-      uname: owner('uname'),
-      gname: owner('gname'),
+      size: hasContent ? size : 0,
+      mode: numberOf(block, FIELDS.mode) & 0o7777,
+      mtime: new Date(Math.round(seconds * 1000)),
+      uid: numberFor(block, FIELDS.uid, pax.uid),
+      gid: numberFor(block, FIELDS.gid, pax.gid),
+      uname: pax.uname || ownerOf(block, FIELDS.uname, decode),
+      gname: pax.gname || ownerOf(block, FIELDS.gname, decode),
       linkname:
-        type === 'link' || type === 'symlink' ? pax.linkpath || longLink || textOf(block, 'linkname', decode) : '',
+        type === 'link' || type === 'symlink' ? pax.linkpath || longLink || textOf(block, FIELDS.linkname, decode) : '',
       pax,
     };
-    if (!isCount(info.size) || Number.isNaN(+info.mtime + info.uid + info.gid))
+    if (!isCount(info.size) || Number.isNaN(info.mtime.getTime() + info.uid + info.gid))
       throw corrupt('its header holds an invalid number', name);
     if (flag === '3' || flag === '4') {
-      info.devmajor = numberOf(block, 'devmajor') || 0;
-      info.devminor = numberOf(block, 'devminor') || 0;
+      info.devmajor = numberOf(block, FIELDS.devmajor) || 0;
+      info.devminor = numberOf(block, FIELDS.devminor) || 0;
     }
     return info;
   }
@@ -169,11 +184,12 @@ export class TarReader {
       return sparse ? expand(sparse, (length) => take(from, length, name)) : take(from, stored, name);
     };
     if (!sparse) {
+      const lent = cursor.atHand(stored);
       return {
         info,
         fleeting: !range,
         chunks,
-        bytes: cursor.atHand(stored),
+        atHand: lent && (() => new Uint8Array(lent)),
         slice: blob && (() => blob.slice(start, start + stored)),
       };
     }

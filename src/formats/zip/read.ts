@@ -46,7 +46,7 @@ export async function* zipMembers(source: Seekable, options: MemberOptions): Asy
       info,
       fleeting: false,
       chunks: () => contents.read(header, name),
-      bytes: type === 'file' ? undefined : new Uint8Array(),
+      atHand: () => (type === 'file' ? contents.atHand(header, name) : new Uint8Array()),
     };
   }
 }

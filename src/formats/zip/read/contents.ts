@@ -1,4 +1,4 @@
-import { type Bytes, KiB, MiB } from '../../../platform/bytes.js';
+import { type Bytes, MiB } from '../../../platform/bytes.js';
 import { crc32 } from '../../../platform/crc32.js';
 import { TarhaulError } from '../../../platform/errors.js';
 import { Cursor } from '../../cursor.js';
@@ -11,13 +11,14 @@ import {
   type CentralHeader,
   DEFLATE,
   DEFLATE64,
+  isEncrypted,
   LOCAL_LENGTH,
   LOCAL_SIGNATURE,
   type LocalHeader,
   parseLocal,
   STORED,
 } from './headers.js';
-import { inflate, inflateAtOnce } from './inflate.js';
+import { inflate, inflateAtOnce, SMALL } from './inflate.js';
 import { u32 } from './numbers.js';
 import { mayOverflow, overflowed } from './overflow.js';
 import { ReadAhead } from './read-ahead.js';
@@ -28,8 +29,6 @@ const AS_FILES = ['bzip2', 'zstd', 'xz'];
 
 /** Up to this size, an entry is read together with its header and its neighbours. A larger one is a range of its own. */
 const SHARES_READS = MiB;
-/** Up to this size, an entry is expanded in one step. */
-const SMALL = 64 * KiB;
 /** A local header's extra fields are often longer than the directory's. With this much room, one read is enough. */
 const LOCAL_SLACK = 128;
 
@@ -45,9 +44,21 @@ function formatFor(method: number, formats: Format[], entry: string): Format | u
   throw new TarhaulError('unsupported', `it is compressed with ${name}${rest}`, { entry });
 }
 
-function checkWhole(header: CentralHeader, { hasCrc }: Coding, size: number, crc: number, entry: string): void {
+function checkWhole(header: CentralHeader, size: number, crc: number | undefined, entry: string): void {
   if (size !== header.size) throw corrupt('its content does not have the stated size', entry);
-  if (hasCrc && crc !== header.crc) throw corrupt('its checksum is wrong', entry);
+  if (crc !== undefined && crc !== header.crc) throw corrupt('its checksum is wrong', entry);
+}
+
+const isSimple = (header: CentralHeader): boolean =>
+  (header.method === STORED || header.method === DEFLATE) &&
+  !isEncrypted(header) &&
+  Math.max(header.size, header.storedSize) <= SMALL;
+
+/** A simple entry's content, in one step and in a buffer of its own. */
+function expand(stored: Bytes, header: CentralHeader, entry: string): Bytes {
+  const bytes = header.method === DEFLATE ? inflateAtOnce(stored, entry) : stored.slice();
+  checkWhole(header, bytes.length, crc32(bytes), entry);
+  return bytes;
 }
 
 async function* chunksOf(cursor: Cursor): AsyncGenerator<Bytes> {
@@ -82,11 +93,20 @@ export class Contents {
     this.#deflate64 = new Deflate64(source);
   }
 
+  /** A small entry's content, if its bytes were read along with a neighbour's. */
+  atHand(header: CentralHeader, name: string): Bytes | undefined {
+    const head = isSimple(header) && this.#reader.atHand(header.offset, LOCAL_LENGTH);
+    if (!head) return undefined;
+    const stored = this.#reader.atHand(header.offset + this.#checkLocal(head, header, name).length, header.storedSize);
+    return stored && expand(stored, header, name);
+  }
+
   /** Never gives more than the stated size, which the limits have counted. */
   async *read(header: CentralHeader, name: string): AsyncGenerator<Bytes> {
     const { offset, storedSize, size } = header;
     const coding = codingOf(header, name);
-    const format = formatFor(coding.method, this.#formats, name);
+    // An unknown method is refused before anything is read.
+    formatFor(coding.method, this.#formats, name);
     const sharesReads = storedSize <= SHARES_READS;
     const head = this.#reader.atHand(offset, LOCAL_LENGTH) ?? (await this.#readHead(header, sharesReads));
     const local = this.#checkLocal(head, header, name);
@@ -97,10 +117,8 @@ export class Contents {
     const length = local.length + storedSize;
     const record = this.#reader.atHand(offset, length) ?? (await this.#reader.read(offset, length, this.#end));
     const stored = record.subarray(local.length);
-    if (coding.cipher || format || coding.method === DEFLATE64 || Math.max(size, storedSize) > SMALL)
-      return yield* this.#stream(cursorOver(stored), header, local, coding, name);
-    const bytes = coding.method === DEFLATE ? inflateAtOnce(stored, size, name) : stored;
-    checkWhole(header, coding, bytes.length, crc32(bytes), name);
+    if (!isSimple(header)) return yield* this.#stream(cursorOver(stored), header, local, coding, name);
+    const bytes = expand(stored, header, name);
     if (size) yield bytes;
   }
 
@@ -141,7 +159,7 @@ export class Contents {
         if (coding.hasCrc) crc = crc32(bytes, crc);
         yield bytes;
       }
-      checkWhole(header, coding, size, crc, name);
+      checkWhole(header, size, coding.hasCrc ? crc : undefined, name);
     } catch (error) {
       throw cipher?.name === 'ZipCrypto' ? blamePassword(error, name) : error;
     }

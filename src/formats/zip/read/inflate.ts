@@ -8,10 +8,15 @@ import { damaged } from '../../failures.js';
 /** Deflate expands about a thousandfold at most, so this bounds both the memory and the time of one step. */
 const STEP = 16 * KiB;
 
-/** For a small entry, where a stream would cost more than the work. It gives at most one byte more than `size`. */
-export function inflateAtOnce(input: Bytes, size: number, entry: string): Bytes {
+/** Up to this size, a stream would cost more than the work. */
+export const SMALL = 64 * KiB;
+let scratch: Bytes | undefined;
+
+/** For a small entry. It gives at most one byte more than `SMALL`. */
+export function inflateAtOnce(input: Bytes, entry: string): Bytes {
+  scratch ??= new Uint8Array(SMALL + 1);
   try {
-    return inflateSync(input, { out: new Uint8Array(size + 1) }) as Bytes;
+    return inflateSync(input, { out: scratch }).slice();
   } catch (cause) {
     throw damaged('zip', cause, entry);
   }
