@@ -182,6 +182,8 @@ export const KINDS = {
       return size;
     },
     'modern-tar': async ({ bytes }) => sizeOfAll(await unpackTar(bytes)),
+    // Only so does it check the headers' checksums.
+    'modern-tar strict': async ({ bytes }) => sizeOfAll(await unpackTar(bytes, { strict: true })),
     nanotar: async ({ bytes }) => sizeOfAll(parseTar(bytes)),
   },
   readZip,

@@ -202,7 +202,7 @@ export const ROWS = {
   'read-small': {
     title: 'Reading 10,000 × 1 KiB from a tar in memory',
     kind: 'readBytes',
-    rivals: ['modern-tar', 'nanotar'],
+    rivals: ['modern-tar', 'modern-tar strict', 'nanotar'],
     prepare: tarOf(10_000, KiB, true),
   },
   'read-large': {
