@@ -55,4 +55,6 @@ export const UPPER_HALVES: Record<string, string> = {
     '╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀' +
     'αßΓπΣσµτΦΘΩδ∞φε∩' +
     '≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u00a0',
+  // Node 20 takes it for Latin-1, from which only these differ.
+  1252: '€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ',
 };

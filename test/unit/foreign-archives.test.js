@@ -115,7 +115,7 @@ const CODE_PAGES = {
   cp936: '文件',
   cp949: '파일',
   cp950: '許功蓋',
-  cp1252: 'éß',
+  cp1252: 'é€ Bob’s œuvre Ÿ',
 };
 
 test("names in Windows' code pages are decoded, in a zip and in a tar", async () => {
