@@ -28,6 +28,17 @@ test('every format is read from a URL and from a Blob, and repacked @slow', asyn
   }
 });
 
+test('a .tar.lzma is read, and a cut one refused @core', async ({ tab, server }) => {
+  const bytes = compress('xz', gnuTar({ a: 'hello '.repeat(999) }), '--format=lzma');
+  const read = (url) =>
+    readEntry(url, 'a', { formats: [lzma] }).then(
+      (file) => file.text(),
+      ({ code }) => code,
+    );
+  expect(await tab.run(read, serve(server, 'whole', bytes))).toBe('hello '.repeat(999));
+  expect(await tab.run(read, serve(server, 'cut', bytes.subarray(0, -20)))).toBe('truncated');
+});
+
 test('a URL that is a 404 is "http"', async ({ tab }) => {
   expect(await tab.run(() => failure(list('/gone.tar?secret')))).toMatchObject({
     code: 'http',

@@ -2,6 +2,7 @@
 import * as tarhaul from 'tarhaul';
 import { bzip2 } from 'tarhaul/bzip2';
 import fetchToTar from 'tarhaul/fetch-to-tar';
+import { lzma } from 'tarhaul/lzma';
 import mktar from 'tarhaul/mktar';
 import * as read from 'tarhaul/read';
 import { xz } from 'tarhaul/xz';
@@ -107,7 +108,7 @@ const helpers = {
 
 addEventListener('unhandledrejection', ({ reason }) => helpers.unhandled.push(`${reason}\n${reason?.stack}`));
 addEventListener('error', ({ message }) => helpers.unhandled.push(message));
-Object.assign(globalThis, tarhaul, read, { fetchToTar, mktar, zip, bzip2, xz, zstd }, helpers);
+Object.assign(globalThis, tarhaul, read, { fetchToTar, mktar, zip, bzip2, xz, lzma, zstd }, helpers);
 
 /** The page's half of test/support/remote.js. */
 async function obey(url) {
