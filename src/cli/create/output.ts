@@ -1,10 +1,17 @@
 import { type BigIntStats, closeSync, fchmodSync, fstatSync, openSync, realpathSync, statSync } from 'node:fs';
+import { bundle } from 'tarhaul';
 import { replaceFile, writeAll } from '../draft.js';
 
 const BLOCK = 512;
 
 /** @param own The files that the archive is written to, or replaces, which must not go into it. */
 type Make = (own: BigIntStats[]) => AsyncIterable<Uint8Array>;
+
+/** Python takes a wrong header for a tar's end, so this is a right one, with only some of its content. */
+async function cutEntry(): Promise<Uint8Array> {
+  const tar = await bundle([{ name: 'THIS-ARCHIVE-IS-INCOMPLETE', data: 'x'.repeat(BLOCK) }]).blob();
+  return new Uint8Array(await tar.slice(0, 1.5 * BLOCK).arrayBuffer());
+}
 
 /** What has gone into a pipe cannot be taken back. But a tar that stops between two entries must not pass for whole. */
 async function pour(chunks: AsyncIterable<Uint8Array>, write: (bytes: Uint8Array) => unknown): Promise<void> {
@@ -15,7 +22,7 @@ async function pour(chunks: AsyncIterable<Uint8Array>, write: (bytes: Uint8Array
       size += chunk.length;
     }
   } catch (error) {
-    if (size % BLOCK === 0) await write(Buffer.alloc(1.5 * BLOCK, 'This archive is incomplete. '));
+    if (size % BLOCK === 0) await write(await cutEntry());
     throw error;
   }
 }
