@@ -22,6 +22,7 @@ For create:
 
 For list and extract:
       --strip N           Drop the first N folders of each name
+      --encoding NAME     The code page of names that are not UTF-8, such as cp850
 
 For extract:
   -k, --keep              Leave files that are already there
@@ -49,6 +50,11 @@ const OPTIONS = {
   mtime: value,
   portable: flag,
   strip: value,
+  encoding: value,
+  // Taken for tar's sake: reading tells the format by itself, and modes are always kept.
+  bzip2: { ...flag, short: 'j' },
+  xz: { ...flag, short: 'J' },
+  'preserve-permissions': { ...flag, short: 'p' },
   help: flag,
   version: flag,
 } as const;
@@ -69,6 +75,9 @@ const ONLY_FOR: Partial<Record<keyof typeof OPTIONS, Command[]>> = {
   mtime: ['create'],
   portable: ['create'],
   strip: ['list', 'extract'],
+  encoding: ['list', 'extract'],
+  bzip2: ['list', 'extract'],
+  xz: ['list', 'extract'],
   keep: ['extract'],
   'keep-newer': ['extract'],
 };
@@ -93,6 +102,7 @@ export interface Arguments {
   prefix?: string;
   mtime?: Date;
   strip: number;
+  encoding?: string;
   keep: boolean;
   keepNewer: boolean;
 }
@@ -103,7 +113,7 @@ const usage = (problem: string): Error => new Error(`${problem} See tarhaul --he
 function withDashes([first = '', ...rest]: string[]): string[] {
   if (Object.hasOwn(COMMANDS, first)) return [`--${first}`, ...rest];
   if (!first || first.startsWith('-')) return first ? [first, ...rest] : ['--help'];
-  if (!/^[ctxfCTvzLhk]+$/.test(first)) throw usage(`${JSON.stringify(first)} is no command.`);
+  if (!/^[ctxfCTvzjJpLhk]+$/.test(first)) throw usage(`${JSON.stringify(first)} is no command.`);
   return [
     ...[...first].flatMap((letter) => [`-${letter}`, ...rest.splice(0, 'fCT'.includes(letter) ? 1 : 0)]),
     ...rest,
@@ -111,9 +121,10 @@ function withDashes([first = '', ...rest]: string[]): string[] {
 }
 
 function toDate(text: string): Date {
-  const date = /^@\d+$/.test(text)
-    ? new Date(1000 * Number(text.slice(1)))
-    : /^\d{4}-\d\d-\d\d/.test(text) && new Date(text);
+  const day = text.slice(0, 'YYYY-MM-DD'.length);
+  // A Date would take 31 February for a day in March.
+  const isDay = new Date(day).toJSON()?.startsWith(`${day}T`);
+  const date = /^@\d+$/.test(text) ? new Date(1000 * Number(text.slice(1))) : isDay && new Date(text);
   if (!date || Number.isNaN(+date)) throw usage(`--mtime takes a date such as 2026-01-31 or @SECONDS, not ${text}.`);
   return date;
 }
@@ -150,6 +161,8 @@ export function parse(given: string[]): Arguments {
     if (!asked && name in values && !commands.includes(command as Command))
       throw usage(`--${name} is for ${commands.join(' and ')} only.`);
   }
+  if (command === 'extract' && operands.some((operand) => operand.directory !== directory))
+    throw usage('extract fills one folder, so -C cannot stand between its names.');
   if (!/^\d+$/.test(values.strip ?? '0')) throw usage(`--strip takes a whole number, not ${values.strip}.`);
   return {
     command: asked ?? (command as Command),
@@ -163,6 +176,7 @@ export function parse(given: string[]): Arguments {
     prefix: values.prefix,
     mtime: values.mtime ? toDate(values.mtime) : undefined,
     strip: Number(values.strip ?? 0),
+    encoding: values.encoding,
     keep: !!values.keep,
     keepNewer: !!values['keep-newer'],
   };

@@ -65,9 +65,10 @@ function streamOf(input: AsyncIterable<Uint8Array>): ReadableStream<Uint8Array> 
 
 function open(file: string | undefined): ArchiveSource {
   if (file && isUrl(file)) return file;
-  if (!file && process.stdin.isTTY) throw new Error('Give the archive with -f, or through a pipe.');
   const descriptor = file ? openSync(file, 'r') : 0;
   const stats = fstatSync(descriptor);
+  // A terminal, or /dev/null.
+  if (!file && stats.isCharacterDevice()) throw new Error('Give the archive with -f, or through a pipe.');
   if (stats.isDirectory()) throw new Error(`${file ?? 'Standard input'} is a folder, not an archive.`);
   if (!stats.isFile()) return streamOf(file ? createReadStream(file, { fd: descriptor }) : process.stdin);
   return new FilePart(descriptor, basename(file ?? ''), stats.mtimeMs, 0, stats.size) as unknown as Blob;
@@ -76,17 +77,17 @@ function open(file: string | undefined): ArchiveSource {
 /** The disk is the limit here. */
 const UNLIMITED = { maxEntries: Infinity, maxEntrySize: Infinity, maxTotalSize: Infinity };
 
-export const entriesOf = (file: string | undefined): AsyncIterable<ArchiveEntry> =>
-  entries(open(file), { formats: [zip, bzip2, xz, lzma, zstd], ...UNLIMITED });
+export const entriesOf = (file: string | undefined, encoding?: string): AsyncIterable<ArchiveEntry> =>
+  entries(open(file), { formats: [zip, bzip2, xz, lzma, zstd], encoding, ...UNLIMITED });
 
 const plain = (name: string): string => name.replace(/^(\.?\/)+|\/+$/g, '');
 
 /** The entries that the command line names, or all of them, without the folders that `--strip` drops. */
-export async function* chosen({ file, operands, strip }: Arguments): AsyncGenerator<ArchiveEntry> {
+export async function* chosen({ file, operands, strip, encoding }: Arguments): AsyncGenerator<ArchiveEntry> {
   const wanted = new Set((await namesOf(operands)).map(({ text }) => plain(text).replace(/^\.$/, '')));
   const unseen = new Set(wanted);
   const stripped = (path: string): string => path.split('/').filter(Boolean).slice(strip).join('/');
-  for await (const entry of entriesOf(file)) {
+  for await (const entry of entriesOf(file, encoding)) {
     if (operands.length) {
       const segments = plain(entry.name).split('/');
       const matches = ['', ...segments]

@@ -5,6 +5,8 @@ import type { Progress } from 'tarhaul';
 
 const CLEAR_LINE = '\r\x1b[K';
 const ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
+/** The library's advice on browsers, and on options that the command lacks. */
+const NOT_FOR_THE_COMMAND = /, or does not allow CORS| If it is wanted, give validate\.| Give the option password\./;
 
 let hasProgressLine = false;
 
@@ -43,10 +45,9 @@ function explain(error: unknown): string {
   const system = errno && getSystemErrorMap().get(errno)?.[1];
   if (system && path) return `${dest ?? path}: ${system}`;
   if (root instanceof Changed) return root.message;
-  if (root === error) return system ? `cannot ${syscall}: ${system}` : (message ?? `${error}`);
-  // The library's advice on CORS is for browsers.
-  const told = (error as Error).message.replace(/[^.]*CORS[^.]*\./g, '');
-  return typeof code === 'string' ? `${told} (${system || message})` : told;
+  if (root === error && system) return `cannot ${syscall}: ${system}`;
+  const told = `${Object(error).message ?? error}`.replace(NOT_FOR_THE_COMMAND, '');
+  return root !== error && typeof code === 'string' ? `${told} (${system || message})` : told;
 }
 
 /** A file did not stay as it was listed. */

@@ -85,7 +85,7 @@ test('-C, --prefix, --mtime, --portable, -L and -v shape what is created', async
   const cwd = makeFolder({ 'one/a': 'a', 'two/b': 'bb' });
   await ok(cwd, 'chmod 464 one/a; chmod 644 two/b; ln -s b two/link');
   const flags = '--prefix p --mtime 2001-02-03T04:05:00Z --portable -L';
-  assert.deepEqual(lines(await ok(cwd, `tarhaul cvf a.tar ${flags} -C one a -C ../two link`)), ['a', 'link']);
+  assert.deepEqual(lines(await ok(cwd, `tarhaul cvf a.tar ${flags} -C one a -C ../two link`)), ['p/a', 'p/link']);
   assert.deepEqual(lines((await ok(cwd, 'tar tvf a.tar')).replace(/ +/g, ' ')), [
     '-rw-r--r-- 0/0 1 2001-02-03 04:05 p/a',
     '-rw-r--r-- 0/0 2 2001-02-03 04:05 p/link',
@@ -137,8 +137,8 @@ describe('a failure is one line', () => {
     assert.deepEqual([readdirSync(cwd), readFileSync(join(cwd, 'old.tar'), 'utf8')], [['a', 'old.tar'], 'old']);
     for (const flag of ['', '-z']) {
       writeFileSync(join(cwd, 'piped'), await fails(cwd, `tarhaul c ${flag} a ${late}`, /404/));
-      for (const tool of ['tar', 'tarhaul'])
-        assert.notEqual((await shell(program, cwd, `${tool} tf piped`)).status, 0, tool);
+      for (const tool of ['tar tf', 'bsdtar tf', 'python3 -m tarfile -l', 'tarhaul tf'])
+        assert.notEqual((await shell(program, cwd, `${tool} piped`)).status, 0, tool);
     }
   });
 
@@ -151,6 +151,22 @@ describe('a failure is one line', () => {
     assert.deepEqual([(await shell(program, cwd, line)).status, readdirSync(cwd)], [143, []]);
   });
 
+  test("that has none of the library's advice for browsers and programs", async (t) => {
+    const server = await startServer();
+    t.after(server.close);
+    const cwd = makeFolder({ a: 'a' });
+    const reset = server.route('/reset.jpg', (request) => request.socket.destroy());
+    const login = server.route('/login.jpg', (_, response) =>
+      response.writeHead(200, { 'content-type': 'text/html' }).end('<html>'),
+    );
+    await ok(cwd, 'bsdtar -a -cf a.zip --options zip:encryption=aes256 --passphrase x a');
+    await Promise.all([
+      fails(cwd, `tarhaul c ${reset}`, /^tarhaul: "reset.jpg": the server is unreachable\. \(.+\)\n/),
+      fails(cwd, `tarhaul c ${login}`, /a login page\.\n/),
+      fails(cwd, 'tarhaul xf a.zip', /it is encrypted\.\n/),
+    ]);
+  });
+
   test('that names the cause', async () => {
     const cwd = makeFolder({ a: content('a', MiB), page: '<html>' });
     await ok(cwd, 'tar -cf a.tar a; head -c 9999 a.tar > cut.tar; xz -k a.tar; mkdir out loop; ln -s . loop/self');
@@ -161,6 +177,11 @@ describe('a failure is one line', () => {
       '-cx': /one command/,
       'x --prefix p': /for create only/,
       'c --mtime soon a': /--mtime takes a date/,
+      'c --mtime 2026-02-31 a': /--mtime takes a date/,
+      'cJf b.tar.xz a': /--xz is for list and extract only/,
+      'xf a.tar -C out a -C ../loop a': /one folder/,
+      'x a.tar < /dev/null': /with -f/,
+      'cf page page': /both the archive and all that is in it/,
       c: /nothing to put/,
       'c -f a.tar.xz a': /writes tar, tar.gz and zip only/,
       'c -f no/where.tar a': /no\/where.tar: no such file/,
@@ -175,6 +196,19 @@ describe('a failure is one line', () => {
       await fails(cwd, `tarhaul ${rest}`, message);
     assert.deepEqual(readdirSync(join(cwd, 'out')), []);
   });
+});
+
+test("tar's habits work: its letters, a star that takes in the archive, and names in a code page", async () => {
+  const cwd = makeFolder({ a: 'a' });
+  assert.equal(
+    await ok(cwd, 'tarhaul cvf a.tar --prefix v1 *; mkdir out; tarhaul xpJf a.tar -C out; ls out; rm -r out'),
+    'v1/a\nv1\n',
+  );
+  assert.equal(
+    await ok(cwd, 'tarhaul cf a.tar * 2>&1; tar tf a.tar'),
+    'tarhaul: a.tar is the archive itself, and is left out\na\n',
+  );
+  assert.equal(await ok(cwd, "touch $'\\x8f'; tar c $'\\x8f' | tarhaul t --encoding cp866"), 'П\n');
 });
 
 test('a closed pipe is quiet', async () => {

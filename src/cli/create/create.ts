@@ -1,4 +1,4 @@
-import { resolve } from 'node:path';
+import { posix, resolve } from 'node:path';
 import { type BundleOptions, bundle, type FilterEntry, type Input } from 'tarhaul';
 import type { Arguments } from '../arguments.js';
 import { shownName } from '../list.js';
@@ -29,6 +29,11 @@ async function* inputsOf(names: Name[], walker: Walker, args: Arguments): AsyncG
       }
     }
   }
+  for (const name of walker.namedOwn) {
+    if (walker.namedOwn.length === names.length)
+      throw new Error(`${name} cannot be both the archive and all that is in it.`);
+    warn(`${name} is the archive itself, and is left out`);
+  }
 }
 
 export async function create(args: Arguments): Promise<void> {
@@ -37,7 +42,11 @@ export async function create(args: Arguments): Promise<void> {
   const names = await namesOf(args.operands);
   if (!names.length) throw new Error('There is nothing to put in the archive. Name a path or a URL.');
   const filter = (entry: FilterEntry): boolean => {
-    if (verbose) print(shownName(entry), file ? process.stdout : process.stderr);
+    if (verbose)
+      print(
+        shownName({ ...entry, name: posix.join(prefix ?? '', entry.name) }),
+        file ? process.stdout : process.stderr,
+      );
     return true;
   };
   const onProgress = process.stderr.isTTY ? showProgress : undefined;

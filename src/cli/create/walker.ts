@@ -63,6 +63,8 @@ function namesIn(folder: string): string[] {
 }
 
 export class Walker {
+  /** The names that were given outright, and are the archive itself. */
+  readonly namedOwn: string[] = [];
   readonly #settings: Settings;
   readonly #own: string[];
   /** The first name of each file that has several. */
@@ -79,7 +81,9 @@ export class Walker {
   *walk(path: string, name: string, above: string[] = []): Generator<Entry> {
     const stats = (this.#settings.follow ? statSync : lstatSync)(path, { bigint: true });
     const id = idOf(stats);
-    if (this.#own.includes(id) || this.#seen.get(name) === path) return;
+    const isOwn = this.#own.includes(id);
+    if (isOwn && !above.length) this.namedOwn.push(name);
+    if (isOwn || this.#seen.get(name) === path) return;
     this.#seen.set(name, path);
     const entry = name && this.#entryOf(path, name, stats);
     if (entry) yield this.#settings.portable ? portable(entry) : entry;

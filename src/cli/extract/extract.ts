@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import type { Arguments } from '../arguments.js';
 import { shownName } from '../list.js';
 import { chosen } from '../source.js';
-import { print } from '../terminal.js';
+import { print, warn } from '../terminal.js';
 import { Folder, Refusal } from './folder.js';
 
 /** The system's refusals that concern one entry. After any other, such as a full disk, there is no use in going on. */
@@ -17,7 +17,9 @@ export async function extract(args: Arguments): Promise<void> {
     for await (const entry of chosen(args)) {
       const isWritten = await folder.put(entry).catch((error: unknown) => {
         if (!(error instanceof Refusal || ABOUT_ONE_ENTRY.includes(Object(error).code))) throw error;
-        first ??= `${entry.name}: ${(error as Error).message.replace(/^E[A-Z]+: ([^,]*),.*/s, '$1')}`;
+        const reason = `${entry.name}: ${(error as Error).message.replace(/^E[A-Z]+: ([^,]*),.*/s, '$1')}`;
+        if (args.verbose) warn(reason);
+        first ??= reason;
         refused++;
       });
       if (isWritten && args.verbose) await print(shownName(entry));

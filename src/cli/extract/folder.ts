@@ -119,7 +119,8 @@ export class Folder {
     } else {
       const target = this.#reach(segmentsOf(linkname), false);
       // Some systems would follow a symlink here.
-      if (!statOf(target)?.isFile()) throw new Refusal(`it is a hard link to ${linkname}, which is no file here`);
+      if (!statOf(target)?.isFile())
+        throw new Refusal(`it is a hard link to ${linkname}, which is no file here. Extract that too`);
       linkSync(target, draft);
     }
     try {
