@@ -28,9 +28,9 @@ export function startList(): void {
     if (links.length > MOST_SHOWN) rows.push(element('li', {}, `and ${links.length - MOST_SHOWN} more`));
     $('ul', 'links').replaceChildren(...rows);
     $('p', 'found').textContent = links.length ? `Found ${count(links.length, 'link')}.` : '';
+    const doubt = complaint(doubts, 'is taken as one link');
     $('p', 'list-error').textContent =
-      complaint(problems, 'holds no link') ||
-      complaint(doubts, 'is taken as one link. If it has columns, put a header such as url,size above them');
+      complaint(problems, 'holds no link') || (doubt && `${doubt} – if these are columns, add a header: url,size`);
   }
 
   text.oninput = show;
