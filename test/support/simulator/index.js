@@ -34,7 +34,7 @@ export async function simulate({ first = 0, count, fault, traced }) {
   }
 }
 
-const rerun = (seed) => `For a trace: SIM_ONLY=${seed} node test/unit/simulator.test.js`;
+const rerun = (seed) => `For a trace: SIM_ONLY=${seed} node test/simulator/downloads.test.js`;
 
 /** The failures by kind, with a few of each spelled out. */
 export function summary(failures) {
