@@ -13,15 +13,12 @@ export default defineConfig({
   workers: 2,
   forbidOnly: !!process.env.CI,
   reporter: 'dot',
-  // A title may tie its test to one engine, as "@chromium" does. Unless ALL_ENGINES is set, the run is kept short:
-  // Chromium leaves out what is "@slow" and not "@core", and the others run what is "@core" and not "@slow".
+  // A title may tie its test to one engine, as "@chromium" does. Chromium runs all the rest. So do the others if
+  // ALL_ENGINES is set, and otherwise only what is "@core".
   projects: ENGINES.filter((engine) => present[engine]).map((engine) => ({
     name: engine,
     use: { engine },
     grep: engine === 'chromium' || ALL_ENGINES ? /./ : new RegExp(`@core|@${engine}`),
-    grepInvert: [
-      ...ENGINES.filter((other) => other !== engine).map((other) => new RegExp(`@${other}`)),
-      ...(ALL_ENGINES ? [] : [engine === 'chromium' ? /^(?!.*@core).*@slow/ : /@slow/]),
-    ],
+    grepInvert: ENGINES.filter((other) => other !== engine).map((other) => new RegExp(`@${other}`)),
   })),
 });

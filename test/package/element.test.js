@@ -10,7 +10,6 @@ import { assertWhole } from '../support/judge.js';
 import { findFirefox, findWebKit } from '../support/programs.js';
 import { launchRemote } from '../support/remote.js';
 import { startServer } from '../support/server.js';
-import { SLOW } from '../support/slow.js';
 
 const FILES = { a: content('a', 2 * MiB), b: content('b', 100) };
 const TAG = '<tarhaul-download filename="photos.zip"><a href="/a">A</a> <a href="/b">B</a></tarhaul-download>';
@@ -50,7 +49,7 @@ async function clickAndSave() {
 }
 
 for (const [engine, isPresent] of Object.entries({ chromium: true, firefox: findFirefox(), webkit: findWebKit() })) {
-  describe(`in ${engine}`, { skip: !isPresent || (engine !== 'chromium' && SLOW.skip), timeout: 60_000 }, () => {
+  describe(`in ${engine}`, { skip: !isPresent, timeout: 60_000 }, () => {
     let driver;
     before(async () => {
       driver = await (engine === 'chromium' ? launchChromium() : launchRemote(engine));

@@ -11,7 +11,6 @@ import { content, MiB } from '../support/content.js';
 import { bin, IMPORTS, install, pack, sh } from '../support/install.js';
 import { assertWhole, SEVEN_ZIP, scratch, toFile } from '../support/judge.js';
 import { startServer } from '../support/server.js';
-import { SLOW } from '../support/slow.js';
 
 const FILES = { a: content('a', 2 * MiB), text: 'text '.repeat(500_000) };
 const DEFLATE64 = madeBy(SEVEN_ZIP, ['a', '-mm=Deflate64'], { text: 'text '.repeat(99) });
@@ -95,8 +94,7 @@ function assertWorked({ storage, message, path }) {
 }
 
 for (const [name, build] of Object.entries(BUNDLERS)) {
-  const options = name === 'webpack' ? SLOW : {};
-  test(`an app that ${name} builds runs the main job, and saves through StreamSaver`, options, async (t) => {
+  test(`an app that ${name} builds runs the main job, and saves through StreamSaver`, async (t) => {
     await build(app);
     const tab = await visit(t, join(app, name));
     assertWorked(await tab.run(() => work()));
@@ -161,7 +159,7 @@ test('every entry point imports in plain Node, with exactly the promised names, 
   assert.equal(job.report.storage, 'memory');
 });
 
-test('it installs from a git URL, which builds it', SLOW, async (t) => {
+test('it installs from a git URL, which builds it', async (t) => {
   const repository = scratch();
   for (const name of [
     '.ci',

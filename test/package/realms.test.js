@@ -14,7 +14,6 @@ import { makeFolder } from '../support/folder.js';
 import { assertWhole, run, scratch, toFile } from '../support/judge.js';
 import { findFirefox } from '../support/programs.js';
 import { launchRemote } from '../support/remote.js';
-import { SLOW } from '../support/slow.js';
 
 /** One script, with `bundle`, `entries` and `everyOutput` in scope. */
 function script(code) {
@@ -33,7 +32,7 @@ test('bytes from a node:vm context are written and read', async () => {
   assert.equal(await (await readEntry(foreign(readFileSync(path)), 'b')).text(), 'b');
 });
 
-test("a frame's bytes, Files, streams and Responses are written and read", SLOW, async (t) => {
+test("a frame's bytes, Files, streams and Responses are written and read", async (t) => {
   const server = await serveInputs(t);
   const driver = await launchChromium();
   t.after(driver.close);
@@ -83,7 +82,7 @@ function profileWith(contentScript) {
 const firefox = findFirefox();
 const isEsr = firefox && /esr/.test(run(firefox, ['--version'], { stdio: ['ignore', 'pipe', 'pipe'] }));
 
-const skip = isEsr ? SLOW.skip : 'needs Firefox ESR';
+const skip = !isEsr && 'needs Firefox ESR';
 
 describe("in a Firefox extension's content script", { skip, timeout: 60_000 }, () => {
   let driver;

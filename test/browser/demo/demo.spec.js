@@ -50,12 +50,12 @@ async function dropOn(page, selector, path) {
 }
 
 test.describe('the demo @chromium', () => {
-  test('"Download all" downloads exactly the served bytes, in the format beside it @slow', async ({ demo }) => {
+  test('"Download all" downloads exactly the served bytes, in the format beside it', async ({ demo }) => {
     await formatOf(demo, 'gallery').selectOption('tar');
     assertWhole(await downloaded(demo, () => press(demo, 'Download all')), SAMPLES);
   });
 
-  test('a zip that is paused is a zip after a reload and Continue, on a flaky network @slow', async ({ demo }) => {
+  test('a zip that is paused is a zip after a reload and Continue, on a flaky network', async ({ demo }) => {
     await demo.getByLabel('Flaky network').check();
     await holdLastScan(demo);
     await press(demo, 'Download all');
@@ -105,7 +105,7 @@ test.describe('the demo @chromium', () => {
     );
   });
 
-  test('a pasted list is shown as text before it starts, outlives a reload, and is saved through StreamSaver @slow', async ({
+  test('a pasted list is shown as text before it starts, outlives a reload, and is saved through StreamSaver', async ({
     demo,
   }) => {
     const [notes, missing] = [`${demo.url()}samples/Notes.txt`, `${demo.url()}${encodeURIComponent(EVIL)}`];
@@ -149,9 +149,7 @@ test.describe('the demo @chromium', () => {
     expect(readFileSync(await downloaded(demo, () => press(demo, 'Save a.txt')), 'utf8')).toBe('hello');
   });
 
-  test("the encrypted sample is saved as plain text with its link's key, and not with another @slow", async ({
-    demo,
-  }) => {
+  test("the encrypted sample is saved as plain text with its link's key, and not with another", async ({ demo }) => {
     await demo.addInitScript(() => Object.assign(globalThis, { showSaveFilePicker: undefined }));
     await demo.getByRole('link', { name: 'Open a shared link' }).click();
     await demo.waitForURL(/#/);
@@ -170,7 +168,7 @@ test.describe('the demo @chromium', () => {
     ['light', 1200],
     ['dark', 360],
   ]) {
-    test(`axe finds nothing in ${colorScheme} at ${width} px, and nothing overflows @slow`, async ({ demo }) => {
+    test(`axe finds nothing in ${colorScheme} at ${width} px, and nothing overflows`, async ({ demo }) => {
       await demo.emulateMedia({ colorScheme });
       await demo.setViewportSize({ width, height: 800 });
       await demo.setInputFiles('#archive', await toFile(gnuTar({ [`top/${'long'.repeat(20)}`]: '' })));

@@ -39,7 +39,7 @@ async function runSeed(seed, { engine, tab, server, other }) {
 
 for (let first = FIRST; first < END; first += BATCH) {
   const last = Math.min(first + BATCH, END) - 1;
-  const tag = first === FIRST || CHAOS_SEEDS ? '@core' : '@chromium @slow';
+  const tag = first === FIRST || CHAOS_SEEDS ? '@core' : '@chromium';
   test(`chaos ends in true files, or a clear error for one out of reach, seeds ${first} to ${last} ${tag}`, async ({
     engine,
     tab,

@@ -27,7 +27,7 @@ function expectFile({ error, path }, seed = 'f', size = SIZE) {
   assertWhole(path, { f: content(seed, size) }, ['GNU tar']);
 }
 
-test('a throttled file comes over several connections, from another origin that exposes nothing @core @slow', ({
+test('a throttled file comes over several connections, from another origin that exposes nothing @core', ({
   tab,
   other,
 }) =>
@@ -39,7 +39,7 @@ test('a throttled file comes over several connections, from another origin that 
     expect(other.sent()).toBeLessThan(1.25 * slow.size);
   }));
 
-test('connections and concurrency each bound the requests at once @slow', async ({ tab, server }) => {
+test('connections and concurrency each bound the requests at once', async ({ tab, server }) => {
   const link = { ...THROTTLED, connectionRate: 8 * MiB };
   for (const options of [{ connections: 1 }, { concurrency: 1 }]) {
     expectFile(await attemptIn(tab, [serveFar(server, { link })], options));
@@ -54,7 +54,7 @@ for (const [what, later] of Object.entries({
   'a server without ranges': { ranges: false },
   'a single-use link': { status: 410 },
 })) {
-  test(`${what} costs one spare request @slow`, async ({ tab, other }) => {
+  test(`${what} costs one spare request`, async ({ tab, other }) => {
     const link = { ...THROTTLED, connectionRate: 12 * MiB };
     const src = serveFar(other, { ...FROM_AFAR, link, size: 20 * MiB }, (_, count) => count && later);
     expectFile(await attemptIn(tab, [src], {}, 'stream'), 'f', 20 * MiB);
@@ -62,7 +62,7 @@ for (const [what, later] of Object.entries({
   });
 }
 
-test('a link that expires halfway still brings the whole file @slow', ({ tab, server }) =>
+test('a link that expires halfway still brings the whole file', ({ tab, server }) =>
   forEachOutput(async (output) => {
     const link = { ...THROTTLED, connectionRate: 8 * MiB };
     const src = serveFar(server, { link }, (_, count) => (count > 2 ? { status: 403 } : {}));
@@ -70,13 +70,13 @@ test('a link that expires halfway still brings the whole file @slow', ({ tab, se
     expect(server.log.length).toBeGreaterThan(3);
   }));
 
-test('a server that allows two connections is soon asked for no more @slow', async ({ tab, server }) => {
+test('a server that allows two connections is soon asked for no more', async ({ tab, server }) => {
   const src = serveFar(server, { size: 24 * MiB }, (_, __, open) => (open > 2 ? { status: 503 } : {}));
   expectFile(await attemptIn(tab, [src], { retry: 0 }), 'f', 24 * MiB);
   expect(server.log.filter(({ sent }) => !sent).length).toBeLessThan(8);
 });
 
-test('connections that gain nothing are given back @slow', async ({ tab, server }) => {
+test('connections that gain nothing are given back', async ({ tab, server }) => {
   test.slow();
   const link = { ...THROTTLED, connectionRate: Infinity, linkRate: 8 * MiB };
   await beginIn(tab, [serveFar(server, { link, size: 128 * MiB })], {}, 'stream');
@@ -89,7 +89,7 @@ test('connections that gain nothing are given back @slow', async ({ tab, server 
   expectFile(await outcomeIn(tab), 'f', 128 * MiB);
 });
 
-test("a stream's first ranges grow in length, so that they do not end together @slow", async ({ tab, server }) => {
+test("a stream's first ranges grow in length, so that they do not end together", async ({ tab, server }) => {
   const lengths = [];
   const src = serveFar(server, { size: 256 * MiB }, ({ headers }) => {
     const [start, end] = headers.range?.match(/\d+/g) ?? [];
@@ -101,13 +101,13 @@ test("a stream's first ranges grow in length, so that they do not end together @
   expect(new Set(lengths.slice(0, 4)).size).toBeGreaterThan(2);
 });
 
-test('a file that changes under several connections comes out as one version @slow', async ({ tab, server }) => {
+test('a file that changes under several connections comes out as one version', async ({ tab, server }) => {
   // The old version never comes to its end.
   const src = serveFar(server, {}, (_, count) => (count > 3 ? { seed: 'new' } : { cutAt: SIZE - MiB }));
   expectFile(await attemptIn(tab, [src], { retry: { delay: 5 } }), 'new');
 });
 
-test('a cut range is asked for again, and not left to a connection far behind it @slow', async ({ tab, server }) => {
+test('a cut range is asked for again, and not left to a connection far behind it', async ({ tab, server }) => {
   const size = 32 * MiB;
   let isCut = false;
   const src = serveFar(server, { size }, ({ headers }) => {
@@ -120,7 +120,7 @@ test('a cut range is asked for again, and not left to a connection far behind it
   expect([isCut, server.sent() < 1.1 * size]).toEqual([true, true]);
 });
 
-test('ranges that are not where they claim to be never get into the file @slow', ({ tab, other }) =>
+test('ranges that are not where they claim to be never get into the file', ({ tab, other }) =>
   forEachOutput(async (output) => {
     const link = { ...THROTTLED, connectionRate: 8 * MiB };
     // The probe is answered rightly. Later ranges have the right length, and another file's bytes.
@@ -132,14 +132,14 @@ test('ranges that are not where they claim to be never get into the file @slow',
     expectFile(await attemptIn(tab, [{ src, size: SIZE }], { connections: 3, retry: { delay: 5 } }, output));
   }));
 
-test('small files do not wait for a large one @slow', async ({ tab, server }) => {
+test('small files do not wait for a large one', async ({ tab, server }) => {
   const small = Array.from({ length: 20 }, (_, index) => server.file(`s${index}`, KiB));
   await attemptIn(tab, [serveFar(server, { size: 24 * MiB }), ...small]);
   const lastSmall = server.log.findLast(({ path }) => path !== '/f');
   expect(lastSmall.time - server.log[0].time).toBeLessThan((Date.now() - server.log[0].time) / 2);
 });
 
-test('a resume uses every stored range, gaps or not @core @slow', async ({ tab, other }) => {
+test('a resume uses every stored range, gaps or not @core', async ({ tab, other }) => {
   const src = serveFar(other, FROM_AFAR, ({ headers }) => ({ stallAt: +(/\d+/.exec(headers.range)?.[0] ?? 0) + MiB }));
   await beginIn(tab, [src], { resumeKey: 'job', connections: 4 });
   await expect.poll(() => storedBytes(tab, 'job')).toBe(4 * MiB);
@@ -151,7 +151,7 @@ test('a resume uses every stored range, gaps or not @core @slow', async ({ tab, 
   expect(other.sent()).toBeLessThan(SIZE - 4 * MiB + 128 * KiB);
 });
 
-test('a pause closes all of the connections @slow', async ({ tab, server }) => {
+test('a pause closes all of the connections', async ({ tab, server }) => {
   await beginIn(tab, [serveFar(server, { size: 48 * MiB })]);
   await expect.poll(() => server.open.size, { intervals: [10] }).toBeGreaterThan(3);
   await tab.run(() => latest.job.pause());
@@ -161,7 +161,7 @@ test('a pause closes all of the connections @slow', async ({ tab, server }) => {
   expectFile(await outcomeIn(tab), 'f', 48 * MiB);
 });
 
-test('a stopped reader stops several connections within a bound @slow', async ({ tab, server }) => {
+test('a stopped reader stops several connections within a bound', async ({ tab, server }) => {
   const src = serveFar(server, { size: 4096 * MiB, link: { ...THROTTLED, connectionRate: 16 * MiB } });
   const held = await tab.run(async (src) => {
     const job = bundle([src], { connections: 6 });
@@ -177,10 +177,7 @@ test('a stopped reader stops several connections within a bound @slow', async ({
   expect(held[1]).toBe('none');
 });
 
-test('a large file from another origin passes straight to disk without size or storage @slow', async ({
-  tab,
-  other,
-}) => {
+test('a large file from another origin passes straight to disk without size or storage', async ({ tab, other }) => {
   const link = { ...THROTTLED, connectionRate: 200 * MiB };
   const outcome = await attemptIn(tab, [serveFar(other, { ...FROM_AFAR, link, size: 80 * MiB })], {}, 'save');
   expectFile(outcome, 'f', 80 * MiB);

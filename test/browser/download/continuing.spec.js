@@ -47,7 +47,7 @@ for (const [proof, options, tag] of [
   ['an old date beside a weak ETag', { ...DATED, etag: 'W/"1"' }, ''],
   ['an old date from another origin that hides its headers', { modified: OLD, headers: HIDDEN }, ' @core'],
 ]) {
-  test(`with ${proof}, only the rest is fetched after each cut${tag} @slow`, ({ tab, server, other }) =>
+  test(`with ${proof}, only the rest is fetched after each cut${tag}`, ({ tab, server, other }) =>
     forEachOutput(async (output) => {
       const { src, sent, requests } = cutFile(tab, options.headers ? other : server, 'f', {
         ...options,
@@ -119,7 +119,7 @@ test.describe('a file whose start has to come again', () => {
     ['a young date', () => ({ ...BARE, modified: new Date().toUTCString() })],
     ['no validator or length, on another origin', () => ({ ...BARE, ranges: false, length: false, headers: HIDDEN })],
   ]) {
-    test(`is whole if that start is the same, with ${what} @slow`, ({ tab, server, other }) =>
+    test(`is whole if that start is the same, with ${what}`, ({ tab, server, other }) =>
       forEachOutput(async (output) => {
         const { src } = cutFile(tab, options().headers ? other : server, 'f', { ...options(), cuts: [MiB + 7, CUT] });
         expectWhole(await attemptIn(tab, [{ src, size: SIZE }], {}, output), { f: 'f' });
@@ -148,13 +148,13 @@ test.describe('a file whose start has to come again', () => {
 test.describe('with integrity', () => {
   const nextNode = (_, count) => ({ etag: `"node-${count}"` });
 
-  test('an ETag that differs from node to node does not cost the file @slow', ({ tab, server }) =>
+  test('an ETag that differs from node to node does not cost the file', ({ tab, server }) =>
     forEachOutput(async (output) => {
       const { src } = cutFile(tab, server, 'f', { cuts: [MiB, CUT] }, nextNode);
       expectWhole(await attemptIn(tab, [{ src, integrity: integrityOf(content('f', SIZE)) }], {}, output), { f: 'f' });
     }));
 
-  test('a stale first node fails a stream, and a Blob takes the version that has the hash @slow', ({ tab, server }) =>
+  test('a stale first node fails a stream, and a Blob takes the version that has the hash', ({ tab, server }) =>
     forEachOutput(async (output) => {
       const later = { ...edited(), etag: '"2"', ifRange: false };
       const { src } = cutFile(tab, server, 'f', {}, later);
@@ -169,7 +169,7 @@ for (const [what, headers, refusal] of [
   ['503s, with hidden headers', HIDDEN, { status: 503, headers: HIDDEN }],
   ['refusals that the page cannot read', EXPOSED, { status: 503, headers: {} }],
 ]) {
-  test(`a file from another origin continues after a cut and four ${what} @slow`, ({ tab, other }) =>
+  test(`a file from another origin continues after a cut and four ${what}`, ({ tab, other }) =>
     forEachOutput(async (output) => {
       const later = (request, count) => (count < 4 ? refusal : !request.headers.range && SLOW);
       const { src, sent } = cutFile(tab, other, 'f', { headers, modified: OLD }, later);
@@ -178,7 +178,7 @@ for (const [what, headers, refusal] of [
     }));
 }
 
-test('a file comes again whole from an origin whose ranges always fail @slow', ({ tab, other }) =>
+test('a file comes again whole from an origin whose ranges always fail', ({ tab, other }) =>
   forEachOutput(async (output) => {
     const later = (request) => request.headers.range && { status: 400, headers: {} };
     const { src } = cutFile(tab, other, 'f', { headers: EXPOSED }, later);
@@ -203,7 +203,7 @@ for (const [what, otherwise] of [
     }));
 }
 
-test('headway in a new version counts, though it is below where the old one stood @slow', ({ tab, server }) =>
+test('headway in a new version counts, though it is below where the old one stood', ({ tab, server }) =>
   forEachOutput(async (output) => {
     const cuts = [2560, 512, 1024, 1536, 2048].map((kibibytes) => kibibytes * KiB);
     const { src } = cutFile(tab, server, 'f', { cuts }, { seed: 'new' });
@@ -226,13 +226,13 @@ for (const [what, script] of [
 
 test.describe('ranges that nobody asked for', () => {
   for (const [where, output, options] of LARGE_RUNS) {
-    test(`do not cost a large file behind a single-use URL, ${where} @slow`, async ({ tab, server }) => {
+    test(`do not cost a large file behind a single-use URL, ${where}`, async ({ tab, server }) => {
       const src = server.file('f', LARGE, {}, { status: output === 'blob' ? 410 : 403 });
       await expectLargeWhole(await attemptIn(tab, [src], options, output), [['f', LARGE]]);
     });
   }
 
-  test('do not cost objects that are stored compressed, after a large file @slow', async ({ tab, other }) => {
+  test('do not cost objects that are stored compressed, after a large file', async ({ tab, other }) => {
     const texts = { 'small.txt': Buffer.from('text '.repeat(9000)), 'long.bin': content('long', 17 * MiB) };
     const headers = { ...HIDDEN, 'access-control-expose-headers': 'etag, content-range, accept-ranges' };
     const list = [other.file('large', LARGE, { headers })];
@@ -251,12 +251,12 @@ test.describe('ranges that nobody asked for', () => {
     for (const name of Object.keys(texts)) expect(other.requests(name).length).toBeLessThan(5);
   });
 
-  test('are not used for a link that states its expiry, which one request outlives @slow', async ({ tab, server }) => {
+  test('are not used for a link that states its expiry, which one request outlives', async ({ tab, server }) => {
     const src = `${server.file('f', LARGE, {}, {}, { status: 403 })}?X-Amz-Expires=1`;
     await expectLargeWhole(await attemptIn(tab, [src], { resumeKey: 'job' }), [['f', LARGE]]);
   });
 
-  test('are used whatever the URL looks like @slow', async ({ tab, server }) => {
+  test('are used whatever the URL looks like', async ({ tab, server }) => {
     const name = 'holiday-video-2024-final.mp4';
     const src = `${server.file(name, LARGE)}?album=expired-passports`;
     await expectLargeWhole(await attemptIn(tab, [src], { resumeKey: 'job' }), [[name, LARGE]]);

@@ -8,7 +8,7 @@ const CORS = { 'access-control-allow-origin': '*' };
 
 for (const output of OUTPUTS) {
   test.describe(output, () => {
-    test('every kind of input is whole, in input order @core @slow', async ({ tab, server }) => {
+    test('every kind of input is whole, in input order @core', async ({ tab, server }) => {
       server.file('slow', 20 * MiB, { delay: 10, headers: { 'last-modified': 'Sun, 06 Nov 1994 08:49:37 GMT' } });
       for (const name of ['url', 'request', 'response', 'src']) server.file(name, 1000);
       const { path, updates } = await tab.run(async (output) => {
@@ -31,7 +31,7 @@ for (const output of OUTPUTS) {
       expectSaneProgress(updates);
     });
 
-    test('encoded responses and missing lengths give the decoded bytes @core @slow', async ({ tab, server, other }) => {
+    test('encoded responses and missing lengths give the decoded bytes @core', async ({ tab, server, other }) => {
       const text = Buffer.from('compressible '.repeat(300_000));
       const noise = content('noise', 2 * MiB);
       const encoded = (bytes) => (_, response) => {

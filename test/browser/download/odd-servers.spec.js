@@ -33,7 +33,7 @@ const servePart = (server, most, startOf) =>
     response.writeHead(206, { etag: '"f"', 'content-range': range, 'content-length': bytes.length }).end(bytes);
   });
 
-test('a server that caps its answers gives the whole file, also after one refusal @slow', ({ tab, server }) =>
+test('a server that caps its answers gives the whole file, also after one refusal', ({ tab, server }) =>
   forEachOutput(async (output) => {
     const src = servePart(server, MiB, (asked, count) => (count === 1 ? undefined : asked));
     expectWhole(await attemptIn(tab, [src], QUICK, output), { f: 'f' });
@@ -78,7 +78,7 @@ for (const [what, type, later] of [
     }));
 }
 
-test('a cut or a stall is retried while validate reads a clone @slow', async ({ tab, server }) => {
+test('a cut or a stall is retried while validate reads a clone', async ({ tab, server }) => {
   for (const fault of [{ cutAt: MiB }, { stallAt: MiB }]) {
     const outcome = await tab.run(
       (src) => attempt([src], { stallTimeout: 1000, validate: async (response) => !!(await response.clone().text()) }),
@@ -127,7 +127,7 @@ test('a finished file whose length has changed under the same date is fetched ag
   expectWhole(await attemptIn(tab, list, { resumeKey: 'job' }), { a: content('a', 500), f: 'f' });
 });
 
-test('a single-use link after a large file that came in ranges is whole @slow', async ({ tab, server }) => {
+test('a single-use link after a large file that came in ranges is whole', async ({ tab, server }) => {
   const list = [server.file('a', LARGE), server.file('b', LARGE, {}, { status: 410 })];
   await expectLargeWhole(await attemptIn(tab, list, { resumeKey: 'job' }), [
     ['a', LARGE],

@@ -28,14 +28,14 @@ function outage() {
 }
 
 test.describe('an origin that has answered', () => {
-  test('is waited for through an outage in the middle of a file @slow', ({ tab, server }) =>
+  test('is waited for through an outage in the middle of a file', ({ tab, server }) =>
     forEachOutput(async (output) => {
       const { src, sent } = cutFile(tab, server, 'f', {}, outage());
       expectWhole(await attemptIn(tab, [src], EAGER, output), { f: 'f' });
       expect(sent()).toBeLessThan(SIZE + SPARE);
     }));
 
-  test('is waited for through an outage between two files @slow', ({ tab, other }) =>
+  test('is waited for through an outage between two files', ({ tab, other }) =>
     forEachOutput(async (output) => {
       const script = outage();
       const list = [
@@ -90,7 +90,7 @@ test('a cut file continues at once while timers fire once a minute @core', async
 test.describe('where the browser wrongly says that it is offline', () => {
   test.beforeEach(({ tab }) => tab.run(() => void Object.defineProperty(navigator, 'onLine', { value: false })));
 
-  test('a cut file is whole @slow', ({ tab, server }) =>
+  test('a cut file is whole', ({ tab, server }) =>
     forEachOutput(async (output) => {
       const { src } = cutFile(tab, server, 'f', {}, (_, count) => ({ drop: count < 2 }));
       expectWhole(await attemptIn(tab, [src], {}, output), { f: 'f' });
@@ -102,7 +102,7 @@ test.describe('where the browser wrongly says that it is offline', () => {
   });
 });
 
-test('a 403 with Retry-After is waited out @slow', ({ tab, server }) =>
+test('a 403 with Retry-After is waited out', ({ tab, server }) =>
   forEachOutput(async (output) => {
     const { src, requests } = scripted(
       server,
@@ -127,7 +127,7 @@ test.describe('a 400', () => {
     return outcomeIn(tab);
   }
 
-  test('has a function sign again, at the start and after a cut @slow', ({ tab, server }) =>
+  test('has a function sign again, at the start and after a cut', ({ tab, server }) =>
     forEachOutput(async (output) => {
       scripted(server, 'f', ({ url }) => url.endsWith('=1') && { status: 400 });
       expectWhole(await attemptSigned(tab, {}, output), { f: 'f' });

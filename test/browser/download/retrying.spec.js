@@ -88,7 +88,7 @@ test('a cut in a stored gzip encoding that a second origin hides gives the decod
   assertWhole((await attemptIn(tab, [url])).path, { f: plain });
 });
 
-test('a stream that has handed bytes on continues the same version, and fails on another @core @slow', async ({
+test('a stream that has handed bytes on continues the same version, and fails on another @core', async ({
   tab,
   server,
 }) => {
@@ -164,7 +164,7 @@ for (const [status, how, header, least] of [
   });
 }
 
-test('a host that allows two requests at once gets fewer, and the job ends whole @slow', async ({ tab, server }) => {
+test('a host that allows two requests at once gets fewer, and the job ends whole', async ({ tab, server }) => {
   let busy = 0;
   server.route('/f/*', async (request, response) => {
     if (busy >= 2) return response.writeHead(429).end();
@@ -181,7 +181,7 @@ test('a host that allows two requests at once gets fewer, and the job ends whole
   expect(server.log.slice(-40).filter(({ sent }) => sent).length).toBeGreaterThan(20);
 });
 
-test('silence after the headers earns a retry, and then is "stalled" @slow', async ({ tab, server }) => {
+test('silence after the headers earns a retry, and then is "stalled"', async ({ tab, server }) => {
   const options = { stallTimeout: 400, retry: { limit: 1, delay: 10 } };
   assertWhole((await attemptIn(tab, [server.file('f', 400, { stallAt: 0 }, {})], options)).path, {
     f: content('f', 400),
@@ -192,7 +192,7 @@ test('silence after the headers earns a retry, and then is "stalled" @slow', asy
   expect(server.requests('g')).toHaveLength(2);
 });
 
-test('a slow reader is no stall, and nor is waiting for a connection @slow', async ({ tab, server }) => {
+test('a slow reader is no stall, and nor is waiting for a connection', async ({ tab, server }) => {
   server.file('big', 12 * MiB, { etag: '' });
   const urls = Array.from({ length: 7 }, (_, index) => server.file(`f${index}`, 30, { step: 1, delay: 70 }));
   const [streamed, queued] = await tab.run((urls) => {
@@ -211,7 +211,7 @@ test('a slow reader is no stall, and nor is waiting for a connection @slow', asy
   expect(members(queued.path)).toHaveLength(7);
 });
 
-test('look-ahead that holds all six connections makes way for the front entry @slow', async ({ tab, server }) => {
+test('look-ahead that holds all six connections makes way for the front entry', async ({ tab, server }) => {
   const endless = [];
   server.route('/front', (request, response, count) => {
     if (!count) return response.writeHead(500).end();
@@ -235,7 +235,7 @@ test('look-ahead that holds all six connections makes way for the front entry @s
   expect(size).toBe(1024 + 6 * (512 + 4 * MiB) + 1024);
 });
 
-test('URLs that are valid for 2 s last through a 10 s job as functions @chromium @slow', async ({ tab, server }) => {
+test('URLs that are valid for 2 s last through a 10 s job as functions @chromium', async ({ tab, server }) => {
   server.route('/f/*', (request, response, count) => {
     if (Date.now() > +request.url.split('=')[1]) return response.writeHead(403).end();
     return sendFile(request, response, { seed: 'f', size: 50, step: 1, delay: 50, cutAt: count ? undefined : 45 });
@@ -274,7 +274,7 @@ test('a job waits while offline for longer than its retries last @chromium', asy
   assertWhole((await tab.run(() => result)).path, { f: content('f', 400) });
 });
 
-test('26,000 URLs are fetched a bounded number at a time @chromium @slow', async ({ tab }) => {
+test('26,000 URLs are fetched a bounded number at a time @chromium', async ({ tab }) => {
   const { most, size } = await tab.run(async () => {
     let open = 0;
     let most = 0;
@@ -345,10 +345,7 @@ test('integrity is checked across a cut, and for local data', async ({ tab, serv
 });
 
 for (const output of ['blob', 'stream']) {
-  test(`pause closes the connections, for longer than a stall may last, in ${output} @slow`, async ({
-    tab,
-    server,
-  }) => {
+  test(`pause closes the connections, for longer than a stall may last, in ${output}`, async ({ tab, server }) => {
     const slow = { step: 64 * KiB, delay: 50 };
     const urls = [
       server.file('a', 2 * MiB, slow, {}),

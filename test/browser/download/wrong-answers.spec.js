@@ -66,7 +66,7 @@ test.describe('a web page', () => {
       }));
   }
 
-  test('does not replace the stored start of a file @slow', ({ tab, server }) =>
+  test('does not replace the stored start of a file', ({ tab, server }) =>
     forEachOutput(async (output) => {
       const { src } = cutFile(tab, server, 'b.jpg', JPEG, TO_LOGIN);
       expect((await attemptIn(tab, [src], { resumeKey: output }, output)).error).toMatchObject(A_WEB_PAGE);
@@ -75,7 +75,7 @@ test.describe('a web page', () => {
       expect(sent()).toBeLessThan(SIZE - CUT + SPARE);
     }));
 
-  test('does not replace a finished file that is checked on a resume @slow', ({ tab, server }) =>
+  test('does not replace a finished file that is checked on a resume', ({ tab, server }) =>
     forEachOutput(async (output) => {
       const list = [server.file('b.jpg', SIZE, JPEG), cutFile(tab, server, 'c').src];
       await failAndKeep(tab, list, output, SIZE + CUT);
@@ -118,7 +118,7 @@ test.describe('a 202', () => {
       }));
   }
 
-  test('after a cut costs none of the bytes @slow', ({ tab, server }) =>
+  test('after a cut costs none of the bytes', ({ tab, server }) =>
     forEachOutput(async (output) => {
       const { src, sent } = cutFile(tab, server, 'f', {}, (_, count) => count < 2 && { status: 202 });
       expectWhole(await attemptIn(tab, [src], {}, output), { f: 'f' });
@@ -150,7 +150,7 @@ test.describe('a part that comes with status 200', () => {
     ['another origin that shows only the ETag', { ...HIDDEN, 'access-control-expose-headers': 'etag' }],
     ['another origin that hides its headers', HIDDEN],
   ]) {
-    test(`is not taken for the whole, from ${where} @slow`, ({ tab, server, other }) =>
+    test(`is not taken for the whole, from ${where}`, ({ tab, server, other }) =>
       forEachOutput(async (output) => {
         const { src } = cutFile(tab, headers ? other : server, 'f', { ...MISLABELLED, headers });
         expectWhole(await attemptIn(tab, [src], {}, output), { f: 'f' });
@@ -167,7 +167,7 @@ test.describe('a part that comes with status 200', () => {
     }));
 
   for (const [where, output, options] of LARGE_RUNS) {
-    test(`does not shorten a large file that is never cut, ${where} @slow`, async ({ tab, server }) => {
+    test(`does not shorten a large file that is never cut, ${where}`, async ({ tab, server }) => {
       const src = server.file('f', LARGE, MISLABELLED);
       await expectLargeWhole(await attemptIn(tab, [src], options, output), [['f', LARGE]]);
     });
@@ -178,7 +178,7 @@ for (const [where, bend] of [
   ['at the first byte', { from: 0 }],
   ['too late', { from: CUT + 100 * KiB }],
 ]) {
-  test(`a 206 that hides its place and starts ${where} is not appended @slow`, ({ tab, other }) =>
+  test(`a 206 that hides its place and starts ${where} is not appended`, ({ tab, other }) =>
     forEachOutput(async (output) => {
       const { src } = cutFile(tab, other, 'f', { headers: HIDDEN, modified: OLD }, bend);
       expectWhole(await attemptIn(tab, [{ src, size: SIZE }], {}, output), { f: 'f' });
@@ -224,7 +224,7 @@ test.describe('validate', () => {
     expect(await storedBytes(tab, 'job')).toBe(CUT);
   });
 
-  test('has what it throws passed on, with no retry and no request left open @slow', ({ tab, server }) =>
+  test('has what it throws passed on, with no retry and no request left open', ({ tab, server }) =>
     forEachOutput(async (output) => {
       const { requests } = scripted(server, 'f', () => ({ stallAt: MiB }));
       const same = await tab.run(async (output) => {

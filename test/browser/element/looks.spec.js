@@ -5,10 +5,10 @@ import { visitStates } from '../../support/element-states.js';
 import { expect } from '../../support/fixtures.js';
 
 const LOOKS = [
-  ['light', 'lang="en"', 1000, '@slow'],
-  ['dark', 'lang="en"', 360, ''],
-  ['light', 'lang="ar-EG" dir="rtl"', 360, '@slow'],
-  ['dark', 'lang="ar-EG" dir="rtl"', 1000, '@slow'],
+  ['light', 'lang="en"', 1000],
+  ['dark', 'lang="en"', 360],
+  ['light', 'lang="ar-EG" dir="rtl"', 360],
+  ['dark', 'lang="ar-EG" dir="rtl"', 1000],
 ];
 
 /** The states that follow one another with no press of a button, and those of a pause. */
@@ -28,9 +28,9 @@ const overflowing = (page) =>
   );
 
 for (const place of ['el', 'tray']) {
-  for (const [colorScheme, html, width, tag] of LOOKS) {
+  for (const [colorScheme, html, width] of LOOKS) {
     const title = `in every state of the ${place === 'el' ? 'button' : place}, axe finds nothing, and nothing jumps or overflows`;
-    test(`${title}: ${colorScheme}, ${html}, ${width} px @chromium ${tag}`, async ({ open, server }) => {
+    test(`${title}: ${colorScheme}, ${html}, ${width} px @chromium`, async ({ open, server }) => {
       const page = await open({
         html,
         attributes: 'resume-key="k" filename="photos.zip" folder',

@@ -29,7 +29,7 @@ const compress = (tab, output) =>
   }, output);
 
 for (const output of OUTPUTS) {
-  test(`${output} gives one gzip member, with text compressed by workers and noise stored @core @slow`, async ({
+  test(`${output} gives one gzip member, with text compressed by workers and noise stored @core`, async ({
     tab,
     server,
   }) => {

@@ -11,18 +11,18 @@ const FILES = { photo: content('photo', 2 * MiB), text: TEXT, small: TEXT.subarr
 const serveAll = (server) =>
   Object.entries(FILES).map(([name, bytes]) => server.file(name, bytes.length, { bytes, cutAt: MiB }, { bytes }));
 
-test('a stored Blob of downloads that were cut opens everywhere @slow', async ({ tab, server }) => {
+test('a stored Blob of downloads that were cut opens everywhere', async ({ tab, server }) => {
   await assertOpensEverywhere((await attemptIn(tab, serveAll(server), { format: 'zip' })).path, FILES);
 });
 
-test('a deflated zip opens everywhere, from every output @core @slow', ({ tab, server }) =>
+test('a deflated zip opens everywhere, from every output @core', ({ tab, server }) =>
   forEachOutput(async (output) => {
     const { path } = await attemptIn(tab, serveAll(server), { format: 'zip', deflate: true }, output);
     await assertOpensEverywhere(path, FILES, true);
     expect(readFileSync(path).length).toBeLessThan(4 * MiB);
   }));
 
-test('a zip with a password opens in 7-Zip and bsdtar, from every output @slow', ({ tab, server }) =>
+test('a zip with a password opens in 7-Zip and bsdtar, from every output', ({ tab, server }) =>
   forEachOutput(async (output) => {
     const options = { format: 'zip', deflate: output !== 'save', password: 'secret' };
     assertDecrypts((await attemptIn(tab, serveAll(server), options, output)).path, FILES, 'secret');

@@ -37,7 +37,7 @@ async function dropOn(tab, paths, options) {
 
 test.describe('real folders @chromium', () => {
   for (const gzip of [false, true]) {
-    test(`one picked through an input is identical${gzip ? ', gzipped' : ''} @slow`, async ({ tab }) => {
+    test(`one picked through an input is identical${gzip ? ', gzipped' : ''}`, async ({ tab }) => {
       const folder = makeFolder(FILES);
       utimesSync(join(folder, 'a.txt'), 1e9, 1e9);
       await pickFolder(tab, folder);
@@ -93,7 +93,7 @@ test.describe('real folders @chromium', () => {
     assertWhole(path, { 'picked/a': '1' });
   });
 
-  test('large files are never copied into IndexedDB @slow', async ({ tab }) => {
+  test('large files are never copied into IndexedDB', async ({ tab }) => {
     await pickFolder(tab, makeFolder({ a: content('a', 40 * MiB), b: content('b', 40 * MiB) }));
     const written = await tab.run(async () => {
       const { put } = IDBObjectStore.prototype;

@@ -105,7 +105,7 @@ test.describe('save() without a name', () => {
     expectFile(path, bytes);
   });
 
-  test("opens the picker with the URL's name while a slow server has not answered @slow", async ({ tab, server }) => {
+  test("opens the picker with the URL's name while a slow server has not answered", async ({ tab, server }) => {
     const picked = gate();
     server.route('/picked', (_, response) => response.end(picked.open()));
     server.route('/slow.bin', (request, response) =>
@@ -123,7 +123,7 @@ test.describe('save() without a name', () => {
     expect(names).toEqual(['download', 'slow.bin']);
   });
 
-  test('opens no picker for a job that has failed @slow', async ({ tab }) => {
+  test('opens no picker for a job that has failed', async ({ tab }) => {
     const told = await tab.run(async () => {
       let opened = false;
       globalThis.showSaveFilePicker = async () => {

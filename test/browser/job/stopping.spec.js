@@ -73,7 +73,7 @@ test.describe('a pause', () => {
     ['a signed URL that has expired', '?Expires=1&Signature=0123456789abcdefghijklmn', {}, { status: 403 }],
     ['a file that has been replaced', '', {}, { seed: 'new' }],
   ]) {
-    test(`does not cost the file, for ${what} @slow`, ({ tab, server }) =>
+    test(`does not cost the file, for ${what}`, ({ tab, server }) =>
       forEachOutput(async (output) => {
         const { src, release } = heldFile(server, 'f', options, later);
         await beginIn(tab, [src + query], {}, output);
@@ -196,7 +196,7 @@ test.describe('an active entry', () => {
       ),
     );
 
-  test('has the error that it is being retried for, until bytes flow again @slow', ({ tab, server }) =>
+  test('has the error that it is being retried for, until bytes flow again', ({ tab, server }) =>
     forEachOutput(async (output) => {
       const held = gate();
       let later = { status: 500 };
@@ -229,7 +229,7 @@ test.describe('an active entry', () => {
   });
 });
 
-test('a pause keeps the connection of a link that expires while it lasts @slow', ({ tab, server }) =>
+test('a pause keeps the connection of a link that expires while it lasts', ({ tab, server }) =>
   forEachOutput(async (output) => {
     let expired = false;
     const held = gate();

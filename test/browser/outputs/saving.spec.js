@@ -51,7 +51,7 @@ test.describe('to disk @chromium', () => {
 
   test('a link download is whole', ({ tab }) => expectSaved(tab, {}, 'download'));
 
-  test('StreamSaver downloads through its service worker, twice in one page @slow', async ({ tab, server }) => {
+  test('StreamSaver downloads through its service worker, twice in one page', async ({ tab, server }) => {
     const hosts = new Set();
     tab.page.on('request', (request) => hosts.add(new URL(request.url()).origin));
     await expectSaved(tab, { streamSaverUrl }, 'streamsaver');
@@ -74,7 +74,7 @@ test.describe('to disk @chromium', () => {
     );
   });
 
-  test('a helper page that is a 404 gives a fallback or an error, and spoils no later save @slow', async ({ tab }) => {
+  test('a helper page that is a 404 gives a fallback or an error, and spoils no later save', async ({ tab }) => {
     await expectSaved(tab, { streamSaverUrl: '/missing.html' }, 'download');
     expect(await save(tab, { streamSaverUrl: '/missing.html', via: 'streamsaver' })).toMatchObject({
       code: 'unsupported',
@@ -147,7 +147,7 @@ test('when a source fails, the sink is aborted and never closed', async ({ tab, 
   expect(outcome).toEqual(['http', 'abort']);
 });
 
-test('StreamSaver outlasts 45 s of trickle @firefox @slow', async ({ tab, server, driver }) => {
+test('StreamSaver outlasts 45 s of trickle @firefox', async ({ tab, server, driver }) => {
   test.setTimeout(120_000);
   server.file('f', 45 * 64 * KiB, { step: 64 * KiB, delay: 1000 });
   await tab.run(

@@ -42,17 +42,14 @@ test('an entry of certain size passes through before it has ended, without stora
   expect(storage).toBe('none');
 });
 
-test('a large entry of uncertain size is spooled first @slow', async ({ tab, server }) => {
+test('a large entry of uncertain size is spooled first', async ({ tab, server }) => {
   server.file('f', 50 * MiB, { length: false });
   const { path, report } = await tab.run(() => attempt(['/f'], {}, 'stream'));
   assertWhole(path, { f: content('f', 50 * MiB) }, ['GNU tar']);
   expect(report.storage).toBe('indexeddb');
 });
 
-test('a stopped reader stops the downloads within a bound, and cancelling closes them @slow', async ({
-  tab,
-  server,
-}) => {
+test('a stopped reader stops the downloads within a bound, and cancelling closes them', async ({ tab, server }) => {
   const urls = Array.from({ length: 200 }, (_, index) => server.file(`f${index}`, 3 * MiB));
   const bytes = await tab.run(async (urls) => {
     const job = bundle(urls);
@@ -67,7 +64,7 @@ test('a stopped reader stops the downloads within a bound, and cancelling closes
   await expect.poll(() => server.open.size).toBe(0);
 });
 
-test('a stopped reader stops one huge download too @slow', async ({ tab, server }) => {
+test('a stopped reader stops one huge download too', async ({ tab, server }) => {
   server.file('f', 4096 * MiB);
   await tab.run(async () => {
     globalThis.reader = bundle(['/f']).stream().getReader();

@@ -86,7 +86,7 @@ for (const [title, policy] of Object.entries(POLICIES)) {
   });
 }
 
-test('the worker hashes on plain http too @chromium @slow', async ({ tab, server }) => {
+test('the worker hashes on plain http too @chromium', async ({ tab, server }) => {
   const inputs = serve(server).map((input) => ({ ...input, src: new URL(input.src).pathname }));
   await tab.page.goto(server.url.replace('127.0.0.1', 'plain.test'));
   expect(await tab.run(() => isSecureContext)).toBe(false);

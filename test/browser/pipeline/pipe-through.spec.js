@@ -63,10 +63,7 @@ for (const form of ['alone', 'tar', 'zip']) {
   }
 }
 
-test('AES-GCM is decrypted from another origin through a cut, and size speaks of the output @core @slow', ({
-  tab,
-  other,
-}) =>
+test('AES-GCM is decrypted from another origin through a cut, and size speaks of the output @core', ({ tab, other }) =>
   forEachOutput(async (output) => {
     const bytes = Buffer.concat(sealGcm(PLAIN));
     const { src } = cutFile(tab, other, 'f', { bytes, size: bytes.length, headers: HIDDEN, modified: OLD });
@@ -80,7 +77,7 @@ test('a server without ranges or validators is replayed beneath the transform', 
   expectPlain(await finish(tab, { src }, { output: 'stream' }));
 });
 
-test('several connections and a pause leave the bytes in order @slow', async ({ tab, server }) => {
+test('several connections and a pause leave the bytes in order', async ({ tab, server }) => {
   const size = 8 * MiB;
   for (const options of [{ output: 'stream' }, { resumeKey: 'k' }]) {
     const { src, requests } = scripted(server, 'f', () => ({ ...CTR, size, step: 64 * KiB, delay: 15 }));
@@ -93,7 +90,7 @@ test('several connections and a pause leave the bytes in order @slow', async ({ 
   }
 });
 
-test('after a reload the stored bytes go through a fresh transform, and only the rest is fetched @core @slow', async ({
+test('after a reload the stored bytes go through a fresh transform, and only the rest is fetched @core', async ({
   tab,
   server,
 }) => {
@@ -118,7 +115,7 @@ test('a wrong transform costs no second download', async ({ tab, server }) => {
 });
 
 for (const ending of ['a failure', 'stop()']) {
-  test(`IndexedDB holds only ciphertext after ${ending} @slow`, async ({ tab, server }) => {
+  test(`IndexedDB holds only ciphertext after ${ending}`, async ({ tab, server }) => {
     const end = 20 * MiB;
     const cut = gate();
     const { src } = scripted(server, 'f', (_, count) =>
@@ -142,7 +139,7 @@ for (const ending of ['a failure', 'stop()']) {
   });
 }
 
-test('plaintext that a reload leaves in scratch storage goes with the next job @slow', async ({ tab, server }) => {
+test('plaintext that a reload leaves in scratch storage goes with the next job', async ({ tab, server }) => {
   const { src } = scripted(server, 'f', () => ({ ...CTR, size: 2 * SIZE, stallAt: SIZE }));
   await start(tab, { src }, { connections: 1 });
   await tab.run(() => until(async () => (await stored()).bytes > 2 ** 20));
@@ -234,7 +231,7 @@ test.describe('a bad tag', () => {
   });
 });
 
-test("bytes, a File, a stream and a Response's body go through a transform too @slow", ({ tab, server }) =>
+test("bytes, a File, a stream and a Response's body go through a transform too", ({ tab, server }) =>
   forEachOutput(async (output) => {
     server.file('f', SIZE, CTR);
     const { path } = await tab.run(async (output) => {

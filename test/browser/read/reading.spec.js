@@ -8,7 +8,7 @@ import { assertSoundZip, assertWhole, python, SEVEN_ZIP, scratch, ZIP_TOOLS } fr
 const FILES = { 'a.txt': 'hello', 'in/日本': content('n', 1200 * KiB) };
 const serve = (server, name, bytes) => server.route(`/${name}`, (_, response) => response.end(bytes));
 
-test('every format is read from a URL and from a Blob, and repacked @slow', async ({ tab, server }) => {
+test('every format is read from a URL and from a Blob, and repacked', async ({ tab, server }) => {
   const tar = gnuTar(FILES);
   const archives = [
     tar,
@@ -47,7 +47,7 @@ test('a URL that is a 404 is "http"', async ({ tab }) => {
   });
 });
 
-test('listing a 10 GiB Blob of 100 entries reads under 10 MiB, and an entry is a slice @slow', async ({ tab }) => {
+test('listing a 10 GiB Blob of 100 entries reads under 10 MiB, and an entry is a slice', async ({ tab }) => {
   const { size, count, last, read } = await tab.run(async () => {
     const data = new Blob(Array(103).fill(new Blob([new Uint8Array(2 ** 20)])));
     const archive = await bundle(
@@ -113,7 +113,7 @@ test.describe('extract @chromium', () => {
       [url, options, existing],
     );
 
-  test('writes the tree, and keeps or replaces what is there @slow', async ({ tab, server }) => {
+  test('writes the tree, and keeps or replaces what is there', async ({ tab, server }) => {
     const url = serve(server, 'a.tgz', compress('gzip', gnuTar({ ...FILES, 'empty/': '' })));
     const tree = { 'out/in/日本': FILES['in/日本'], 'out/empty/': '' };
     const kept = await extractIn(tab, url, { keepExisting: true }, { 'a.txt': 'mine' });

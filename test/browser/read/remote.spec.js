@@ -54,14 +54,14 @@ for (const [format, bytes] of Object.entries(ARCHIVES)) {
     expect(server.sent()).toBeLessThan(512 * KiB);
   });
 
-  test(`a ${format} is read whole from a server without ranges or validators @slow`, async ({ tab, server }) => {
+  test(`a ${format} is read whole from a server without ranges or validators`, async ({ tab, server }) => {
     for (const options of [{ ranges: false }, { etag: '' }]) {
       const url = serve(server, `a.${format}`, bytes, () => options);
       expect(await readIn(tab, url)).toEqual({ names: NAMES, text: 'hello' });
     }
   });
 
-  test(`a ${format} whose ranges stop fitting is read once more, whole @slow`, async ({ tab, server }) => {
+  test(`a ${format} whose ranges stop fitting is read once more, whole`, async ({ tab, server }) => {
     for (const later of [{ etag: '"new"' }, { ranges: false }]) {
       const url = serve(server, `a.${format}`, bytes, (_, count) => count > 0 && later);
       expect(await readIn(tab, url)).toEqual({ names: NAMES, text: 'hello' });
@@ -95,7 +95,7 @@ test('leaving the loop, or a signal, closes the request', async ({ tab, server }
   await expect.poll(() => server.open.size).toBe(0);
 });
 
-test('an entry is of one version, though the file is replaced under the same date while it comes @slow', async ({
+test('an entry is of one version, though the file is replaced under the same date while it comes', async ({
   tab,
   server,
 }) => {

@@ -17,7 +17,7 @@ test("the recipe's worker answers the page, and lets downloads pass it by @core"
   await forEachOutput(async (output) => expectWhole(await attemptIn(tab, [src], {}, output), { f: content('f', 9) }));
 });
 
-test("a link that is good for one use outlasts the recipe's worker @firefox @slow", async ({ tab, server }) => {
+test("a link that is good for one use outlasts the recipe's worker @firefox", async ({ tab, server }) => {
   test.slow();
   const { src, release } = heldFile(server, 'f', {}, { status: 410 });
   await beginIn(tab, [src], { stallTimeout: 120_000 });

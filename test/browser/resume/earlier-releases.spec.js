@@ -82,7 +82,7 @@ for (const release of [FIRST_RELEASE, SECOND_RELEASE]) {
     for (const proof of [OWN_ETAG, EXPOSED_ETAG]) {
       for (const open of [false, true]) {
         const core = proof === OWN_ETAG ? ' @core' : '';
-        test(`the release's half-done download with ${proof.name} is carried on ${open ? 'while its tab is open' : 'after a reload'}${core} @slow`, async ({
+        test(`the release's half-done download with ${proof.name} is carried on ${open ? 'while its tab is open' : 'after a reload'}${core}`, async ({
           tab,
           old,
           server,
@@ -112,7 +112,7 @@ for (const release of [FIRST_RELEASE, SECOND_RELEASE]) {
           if (proof === OWN_ETAG && version === 1 && first === 'the release') continue; // Shown above.
           const core = proof === HIDDEN && version === 1 ? ' @core' : '';
           const second = first === 'the release' ? "today's code" : 'the release';
-          test(`${second} makes a right archive of what ${first} stored of ${version > 1 ? 'since changed ' : ''}files with ${proof.name}${core} @slow`, async ({
+          test(`${second} makes a right archive of what ${first} stored of ${version > 1 ? 'since changed ' : ''}files with ${proof.name}${core}`, async ({
             tab,
             old,
             server,
@@ -151,7 +151,7 @@ for (const release of [FIRST_RELEASE, SECOND_RELEASE]) {
       expect(await tab.run(() => stored())).toMatchObject({ segments: 0 });
     });
 
-    test("the release lists a job that today's code stored, and its sweep leaves it alone @core @slow", async ({
+    test("the release lists a job that today's code stored, and its sweep leaves it alone @core", async ({
       tab,
       old,
       server,
@@ -166,7 +166,7 @@ for (const release of [FIRST_RELEASE, SECOND_RELEASE]) {
     });
 
     for (const running of ['the release', "today's code"]) {
-      test(`a job that ${running} is running outlasts the other's sweep @slow`, async ({ tab, old, server }) => {
+      test(`a job that ${running} is running outlasts the other's sweep`, async ({ tab, old, server }) => {
         const [busy, idle] = running === 'the release' ? [old, tab] : [tab, old];
         const stall = await startAndStall(busy, { server }, OWN_ETAG, { concurrency: 1 });
         await sweep(idle);
@@ -175,7 +175,7 @@ for (const release of [FIRST_RELEASE, SECOND_RELEASE]) {
         assertWhole((await finish(busy)).path, files());
       });
 
-      test(`a key that ${running} is using is busy for the other @slow`, async ({ tab, old, server }) => {
+      test(`a key that ${running} is using is busy for the other`, async ({ tab, old, server }) => {
         const [busy, idle] = running === 'the release' ? [old, tab] : [tab, old];
         const stall = await startAndStall(busy, { server }, OWN_ETAG);
         await start(idle, []);

@@ -34,7 +34,7 @@ for (const [output, gzip] of [
   ['save', false],
   ['save', true],
 ]) {
-  test(`after a reload, ${output}${gzip ? ' with gzip' : ''} fetches only what was missing @core @slow`, async ({
+  test(`after a reload, ${output}${gzip ? ' with gzip' : ''} fetches only what was missing @core`, async ({
     engine,
     tab,
     server,
@@ -72,7 +72,7 @@ test('a failure keeps the bytes, and no query or header with them', async ({ tab
   expect(sentOf(server, 'a')).toBe(SIZE);
 });
 
-test('one key is busy in a second tab, and cancel clears it @slow', async ({ tab, server, driver }) => {
+test('one key is busy in a second tab, and cancel clears it', async ({ tab, server, driver }) => {
   await startAndStall(tab, server);
   const second = await driver.open(server.url);
   const refusals = await second.run(() =>
@@ -85,7 +85,7 @@ test('one key is busy in a second tab, and cancel clears it @slow', async ({ tab
   await second.close();
 });
 
-test('without Web Locks, one key is busy in a second tab too @chromium @slow', async ({ server, driver }) => {
+test('without Web Locks, one key is busy in a second tab too @chromium', async ({ server, driver }) => {
   const [first, second] = await Promise.all(
     [1, 2].map(() => driver.open(server.url.replace('127.0.0.1', 'plain.test'))),
   );
@@ -96,7 +96,7 @@ test('without Web Locks, one key is busy in a second tab too @chromium @slow', a
   await second.close();
 });
 
-test('other jobs leave a stored one alone until it expires, and discardJob drops it @slow', async ({ tab, server }) => {
+test('other jobs leave a stored one alone until it expires, and discardJob drops it', async ({ tab, server }) => {
   const afterDays = (days) =>
     tab.run(async (days) => {
       const { now } = Date;
@@ -114,7 +114,7 @@ test('other jobs leave a stored one alone until it expires, and discardJob drops
   expect(await tab.run(() => discardJob('job').then(stored))).toEqual({ jobs: 0, segments: 0, bytes: 0 });
 });
 
-test('a cancel at the very start clears the key and frees it @slow', async ({ tab, server }) => {
+test('a cancel at the very start clears the key and frees it', async ({ tab, server }) => {
   await startAndStall(tab, server);
   await tab.reload();
   const left = await tab.run(async () => {
@@ -129,7 +129,7 @@ test('a cancel at the very start clears the key and frees it @slow', async ({ ta
   expect(left).toEqual([]);
 });
 
-test('files that changed on the server are fetched again, and no others @slow', async ({ tab, server }) => {
+test('files that changed on the server are fetched again, and no others', async ({ tab, server }) => {
   await startAndStall(tab, server);
   await tab.reload();
   server.file('b', SIZE, { seed: 'b2' });
@@ -139,7 +139,7 @@ test('files that changed on the server are fetched again, and no others @slow', 
   expect([sentOf(server, 'a'), report.resumedBytes]).toEqual([0, SIZE]);
 });
 
-test('a list that changed keeps what it still names @slow', async ({ tab, server }) => {
+test('a list that changed keeps what it still names', async ({ tab, server }) => {
   await startAndStall(tab, server);
   await tab.reload();
   assertWhole((await attemptIn(tab, ['/c', server.file('d', SIZE), '/b'])).path, files('c', 'd', 'b'));
@@ -161,7 +161,7 @@ test('a key outlasts a change of URL, and a name alone does not vouch for anothe
   expect(server.requests('a')).toHaveLength(1);
 });
 
-test('integrity covers stored bytes, and bytes that fail it are not kept @slow', async ({ tab, server }) => {
+test('integrity covers stored bytes, and bytes that fail it are not kept', async ({ tab, server }) => {
   await startAndStall(tab, server);
   await tab.reload();
   const withHash = (seed) => [
@@ -175,7 +175,7 @@ test('integrity covers stored bytes, and bytes that fail it are not kept @slow',
 });
 
 for (const how of ['gone', 'unreadable']) {
-  test(`a stored segment that is ${how} costs only its own files @slow`, async ({ tab, server }) => {
+  test(`a stored segment that is ${how} costs only its own files`, async ({ tab, server }) => {
     await startAndStall(tab, server);
     await tab.reload();
     await tab.run(async (how) => {
@@ -240,7 +240,7 @@ test('a database in stored format 1 opens and resumes @core', async ({ tab, serv
   expect(report.resumedBytes).toBe(10);
 });
 
-test('a large file comes in pieces once the network outruns storage @slow', async ({ tab, server }) => {
+test('a large file comes in pieces once the network outruns storage', async ({ tab, server }) => {
   const { path } = await attemptIn(tab, [
     server.file('a', 72 * MiB),
     server.file('b', 40 * MiB),

@@ -48,7 +48,7 @@ test.describe('the stored answer to a POST', () => {
     );
 
   for (const way of ['Request', 'function', 'fetchOptions']) {
-    test(`by ${way} does not stand in for one with another body @slow`, ({ tab, server }) =>
+    test(`by ${way} does not stand in for one with another body`, ({ tab, server }) =>
       forEachOutput(async (output) => {
         serveReports(server);
         expect((await post(tab, { way, year: 2023, output, first: true })).error.status).toBe(404);

@@ -34,7 +34,7 @@ test.describe('@chromium', () => {
     expect((await tab.run(() => stored())).segments).toBe(0);
   });
 
-  test('site data that is cleared mid-job gives a whole archive, at once or on the next call @slow', async ({
+  test('site data that is cleared mid-job gives a whole archive, at once or on the next call', async ({
     tab,
     server,
   }) => {
@@ -54,7 +54,7 @@ test.describe('@chromium', () => {
     assertWhole(outcome.path, { f: content('f', 6 * MiB) });
   });
 
-  test('incognito gives a whole archive @slow', async ({ server }) => {
+  test('incognito gives a whole archive', async ({ server }) => {
     const browser = await chromium.launch(launchOptions);
     const tab = await openTab(await browser.newContext(), server.url);
     const { path } = await tab.run((url) => attempt([url]), server.file('f', 20 * MiB));
@@ -62,7 +62,7 @@ test.describe('@chromium', () => {
     assertWhole(path, { f: content('f', 20 * MiB) });
   });
 
-  test('after the browser is killed, the next call fetches only what was missing @slow', async ({ server }) => {
+  test('after the browser is killed, the next call fetches only what was missing', async ({ server }) => {
     server.file('f', 6 * MiB, { stallAt: 4 * MiB }, {});
     const first = await launchChromium();
     await (await first.open(server.url)).run(() => {

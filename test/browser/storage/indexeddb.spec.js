@@ -18,7 +18,7 @@ async function startHeld(tab, server, name) {
   return held.open;
 }
 
-test('bytes reach IndexedDB as they arrive, and the Blob outlives its records @slow', async ({ tab, server }) => {
+test('bytes reach IndexedDB as they arrive, and the Blob outlives its records', async ({ tab, server }) => {
   (await startHeld(tab, server, 'f'))();
   const { path, report } = await tab.run(() => result);
   expect(report.storage).toBe('indexeddb');
@@ -55,7 +55,7 @@ const BROKEN = {
 };
 
 for (const [how, breakIt] of Object.entries(BROKEN)) {
-  test(`with IndexedDB ${how}, memory is used and reported @slow`, async ({ tab, server }) => {
+  test(`with IndexedDB ${how}, memory is used and reported`, async ({ tab, server }) => {
     server.file('f', 20 * MiB);
     await tab.run(breakIt);
     const [auto, strict] = await tab.run(() =>
@@ -73,7 +73,7 @@ test('storage "memory" leaves IndexedDB alone', async ({ tab }) => {
   expect(await tab.run(() => indexedDB.databases())).toEqual([]);
 });
 
-test('a write that Chromium refuses for want of Blob memory is made again @slow', async ({ tab, server }) => {
+test('a write that Chromium refuses for want of Blob memory is made again', async ({ tab, server }) => {
   server.file('f', 40 * MiB);
   const { path, refusals } = await tab.run(async () => {
     const { put } = IDBObjectStore.prototype;
@@ -89,7 +89,7 @@ test('a write that Chromium refuses for want of Blob memory is made again @slow'
   assertWhole(path, { f: content('f', 40 * MiB) });
 });
 
-test('two jobs in one page do not disturb each other @slow', async ({ tab, server }) => {
+test('two jobs in one page do not disturb each other', async ({ tab, server }) => {
   const finish = await startHeld(tab, server, 'first');
   server.file('second', SIZE);
   assertWhole((await tab.run(() => attempt(['/second']))).path, { second: content('second', SIZE) });
@@ -109,7 +109,7 @@ for (const host of ['127.0.0.1', 'plain.test']) {
         return stored();
       });
 
-    test('a second tab leaves a live job alone @slow', async ({ driver, server }) => {
+    test('a second tab leaves a live job alone', async ({ driver, server }) => {
       const url = server.url.replace('127.0.0.1', host);
       const first = await driver.open(url);
       expect(await first.run(() => 'locks' in navigator)).toBe(host !== 'plain.test');
@@ -121,7 +121,7 @@ for (const host of ['127.0.0.1', 'plain.test']) {
       await Promise.all([first.close(), second.close()]);
     });
 
-    test('the records of a dead tab are swept by the next job @core @slow', async ({ driver, server }) => {
+    test('the records of a dead tab are swept by the next job @core', async ({ driver, server }) => {
       const url = server.url.replace('127.0.0.1', host);
       const first = await driver.open(url);
       await startHeld(first, server, 'f');

@@ -60,7 +60,7 @@ async function reload(tab) {
 }
 
 for (const output of OUTPUTS) {
-  test(`${output} gives a whole archive through files @slow`, async ({ tab, server }) => {
+  test(`${output} gives a whole archive through files`, async ({ tab, server }) => {
     const sizes = { a: 30 * MiB, b: 100, c: 3 * MiB + 1, d: 0 };
     const urls = Object.entries(sizes).map(([name, size]) => server.file(name, size, { length: false }));
     const { path, report } = await attemptIn(tab, urls, OPFS, output);
@@ -71,7 +71,7 @@ for (const output of OUTPUTS) {
 }
 
 for (const storage of ['opfs', 'indexeddb']) {
-  test(`a stream frees what it has read back from ${storage} @slow`, async ({ tab, server }) => {
+  test(`a stream frees what it has read back from ${storage}`, async ({ tab, server }) => {
     const held = () => (storage === 'opfs' ? inFiles(tab) : tab.run(async () => (await stored()).bytes));
     const readUpTo = (bytes) =>
       tab.run(async (bytes) => {
@@ -94,7 +94,7 @@ for (const [first, second] of [
   ['opfs', 'indexeddb'],
   ['indexeddb', 'opfs'],
 ]) {
-  test(`after a reload, ${second} carries on from what ${first} has stored @core @slow`, async ({ tab, server }) => {
+  test(`after a reload, ${second} carries on from what ${first} has stored @core`, async ({ tab, server }) => {
     await startAndStall(tab, server, { ...KEYED, storage: first });
     await tab.reload();
     const { report } = await tab.run(
@@ -112,7 +112,7 @@ for (const [first, second] of [
   });
 }
 
-test('after the browser is killed, the stored files are used @chromium @slow', async ({ server }) => {
+test('after the browser is killed, the stored files are used @chromium', async ({ server }) => {
   const first = await launchChromium();
   await startAndStall(await first.open(server.url), server);
   await first.kill();
@@ -123,14 +123,14 @@ test('after the browser is killed, the stored files are used @chromium @slow', a
   expect(report.resumedBytes).toBe(HELD);
 });
 
-test('bytes whose file is lost are fetched again @slow', async ({ tab, server }) => {
+test('bytes whose file is lost are fetched again', async ({ tab, server }) => {
   await startAndStall(tab, server);
   await reload(tab);
   await tab.run(async () => (await navigator.storage.getDirectory()).removeEntry('tarhaul', { recursive: true }));
   assertWhole((await attemptIn(tab, ['/f'], KEYED)).path, { f: content('f', SIZE) });
 });
 
-test('a key is busy in a second tab, and cancel removes its files @slow', async ({ tab, server, driver }) => {
+test('a key is busy in a second tab, and cancel removes its files', async ({ tab, server, driver }) => {
   await startAndStall(tab, server);
   const second = await driver.open(server.url);
   expect((await attemptIn(second, ['/f'], KEYED)).error.code).toBe('busy');
@@ -140,7 +140,7 @@ test('a key is busy in a second tab, and cancel removes its files @slow', async 
   await expectNothingLeft(tab);
 });
 
-test('a sweep spares the files of a stored key, and discardJob removes them @slow', async ({ tab, server }) => {
+test('a sweep spares the files of a stored key, and discardJob removes them', async ({ tab, server }) => {
   await startAndStall(tab, server);
   await reload(tab);
   await attemptIn(tab, [], {});
@@ -155,7 +155,7 @@ test('a failed job leaves no files', async ({ tab, server }) => {
   await expectNothingLeft(tab);
 });
 
-test("a Blob's files outlast every sweep until its page has gone @slow", async ({ tab, server, driver }) => {
+test("a Blob's files outlast every sweep until its page has gone", async ({ tab, server, driver }) => {
   server.file('f', 20 * MiB);
   await tab.run(async (options) => {
     globalThis.archive = await bundle(['/f'], options).blob();
@@ -178,10 +178,7 @@ test("a running job's files outlast a sweep, and a dead tab's do not", async ({ 
   await expectNothingLeft(tab);
 });
 
-test('the release makes a right archive under a key with files, and those are swept later @slow', async ({
-  tab,
-  server,
-}) => {
+test('the release makes a right archive under a key with files, and those are swept later', async ({ tab, server }) => {
   test.skip(!hasRelease(), "This clone lacks the release's commit.");
   await startAndStall(tab, server);
   await reload(tab);

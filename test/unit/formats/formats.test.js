@@ -19,7 +19,6 @@ import {
   ZIP_TOOLS,
 } from '../../support/judge.js';
 import { seeded } from '../../support/random.js';
-import { SLOW } from '../../support/slow.js';
 
 const TEXT = readFileSync('package-lock.json');
 const FILES = { text: TEXT, 'in/noise': content('noise', 300 * KiB), zeros: Buffer.alloc(MiB), 'é 日本': '' };
@@ -167,7 +166,7 @@ describe('writing zip', () => {
     );
   });
 
-  test('no entries, and more than 65,535', SLOW, async () => {
+  test('no entries, and more than 65,535', async () => {
     for (const count of [0, 66_000]) {
       const path = await toFile(
         await bundle(
