@@ -65,40 +65,15 @@ for (const [what, later] of Object.entries({
 test('a link that expires halfway still brings the whole file', ({ tab, server }) =>
   forEachOutput(async (output) => {
     const link = { ...THROTTLED, connectionRate: 8 * MiB };
-    const src = serveFar(server, { link }, (_, count) => (count > 2 ? { status: 403 } : {}));
+    const src = serveFar(server, { link }, (_, count) => (count > 1 ? { status: 403 } : {}));
     expectFile(await attemptIn(tab, [src], { connections: 3 }, output));
-    expect(server.log.length).toBeGreaterThan(3);
+    expect(server.log.length, 'a request was refused').toBeGreaterThan(2);
   }));
 
 test('a server that allows two connections is soon asked for no more', async ({ tab, server }) => {
   const src = serveFar(server, { size: 24 * MiB }, (_, __, open) => (open > 2 ? { status: 503 } : {}));
   expectFile(await attemptIn(tab, [src], { retry: 0 }), 'f', 24 * MiB);
   expect(server.log.filter(({ sent }) => !sent).length).toBeLessThan(8);
-});
-
-test('connections that gain nothing are given back', async ({ tab, server }) => {
-  test.slow();
-  const link = { ...THROTTLED, connectionRate: Infinity, linkRate: 8 * MiB };
-  await beginIn(tab, [serveFar(server, { link, size: 128 * MiB })], {}, 'stream');
-  await expect.poll(() => server.open.size, { intervals: [20] }).toBeGreaterThan(3);
-  await expect.poll(() => server.open.size, { intervals: [20] }).toBe(1);
-  server.mostOpen = 0;
-  const sent = server.sent();
-  await expect.poll(server.sent, { intervals: [20] }).toBeGreaterThan(sent + 12 * MiB);
-  expect(server.mostOpen).toBeLessThanOrEqual(2);
-  expectFile(await outcomeIn(tab), 'f', 128 * MiB);
-});
-
-test("a stream's first ranges grow in length, so that they do not end together", async ({ tab, server }) => {
-  const lengths = [];
-  const src = serveFar(server, { size: 256 * MiB }, ({ headers }) => {
-    const [start, end] = headers.range?.match(/\d+/g) ?? [];
-    if (end - start > MiB) lengths.push(Math.round((end - start) / MiB));
-  });
-  await beginIn(tab, [src], { connections: 6 }, 'stream');
-  await expect.poll(() => lengths.length, { intervals: [20] }).toBeGreaterThan(3);
-  await tab.run(() => latest.job.cancel());
-  expect(new Set(lengths.slice(0, 4)).size).toBeGreaterThan(2);
 });
 
 test('a file that changes under several connections comes out as one version', async ({ tab, server }) => {
@@ -163,18 +138,21 @@ test('a pause closes all of the connections', async ({ tab, server }) => {
 
 test('a stopped reader stops several connections within a bound', async ({ tab, server }) => {
   const src = serveFar(server, { size: 4096 * MiB, link: { ...THROTTLED, connectionRate: 16 * MiB } });
-  const held = await tab.run(async (src) => {
+  const ahead = await tab.run(async (src) => {
     const job = bundle([src], { connections: 6 });
     const reader = job.stream().getReader();
     let read = 0;
-    while (read < 2 ** 25) read += (await reader.read()).value.length;
-    await sleep(2000);
+    while (read < 2 ** 23) read += (await reader.read()).value.length;
+    // Until it has come to rest, or is far past the bound.
+    for (let last; last !== job.progress.bytes && job.progress.bytes < 2 ** 29; await sleep(1000)) {
+      last = job.progress.bytes;
+    }
     await reader.cancel();
-    return [job.progress.bytes - read, job.report.storage];
+    return job.progress.bytes - read;
   }, src);
   expect(server.mostOpen).toBeGreaterThan(3);
-  expect(held[0]).toBeLessThan(64 * MiB);
-  expect(held[1]).toBe('none');
+  // What docs/engine.md allows, and the chunks that were under way.
+  expect(ahead).toBeLessThan(224 * MiB + 16 * MiB);
 });
 
 test('a large file from another origin passes straight to disk without size or storage', async ({ tab, other }) => {

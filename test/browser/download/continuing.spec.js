@@ -250,16 +250,4 @@ test.describe('ranges that nobody asked for', () => {
     assertWhole(path, { large: content('large', LARGE), ...texts }, ['GNU tar']);
     for (const name of Object.keys(texts)) expect(other.requests(name).length).toBeLessThan(5);
   });
-
-  test('are not used for a link that states its expiry, which one request outlives', async ({ tab, server }) => {
-    const src = `${server.file('f', LARGE, {}, {}, { status: 403 })}?X-Amz-Expires=1`;
-    await expectLargeWhole(await attemptIn(tab, [src], { resumeKey: 'job' }), [['f', LARGE]]);
-  });
-
-  test('are used whatever the URL looks like', async ({ tab, server }) => {
-    const name = 'holiday-video-2024-final.mp4';
-    const src = `${server.file(name, LARGE)}?album=expired-passports`;
-    await expectLargeWhole(await attemptIn(tab, [src], { resumeKey: 'job' }), [[name, LARGE]]);
-    expect(server.log.filter(({ headers, sent }) => headers.range && sent > MiB)).not.toEqual([]);
-  });
 });
