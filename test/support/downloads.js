@@ -5,9 +5,8 @@ import { expect, OUTPUTS, test } from './fixtures.js';
 import { assertLargeTar, assertWhole } from './judge.js';
 import { gate, sendFile } from './server.js';
 
-/** The page sees the status, Content-Type, Content-Length and Last-Modified, and no ETag or Content-Range. */
-export const HIDDEN = { 'access-control-allow-origin': '*' };
-export const EXPOSED = { ...HIDDEN, 'access-control-expose-headers': '*' };
+export { EXPOSED, HIDDEN } from './servers/cors.js';
+
 export const OLD = 'Tue, 02 Jan 2024 03:04:05 GMT';
 
 /** By `CUT`, a stream has passed on the start of a file of `SIZE`. */

@@ -3,21 +3,17 @@ import assert from 'node:assert/strict';
 import { spawn, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtempSync, readdirSync, readFileSync, readlinkSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readdirSync, readFileSync, readlinkSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { contentChunks } from './content.js';
 import { which } from './programs.js';
+import { scratch } from './scratch.js';
+
+export { scratch };
 
 export const GNU_TAR = which('gtar', 'tar');
 export const SEVEN_ZIP = which('7zz', '7z');
 const env = { ...process.env, LC_ALL: 'C.UTF-8', TZ: 'UTC' };
-
-const root = mkdtempSync(join(tmpdir(), 'tarhaul-'));
-process.on('exit', () => rmSync(root, { recursive: true, force: true }));
-
-/** A new folder that goes when the process ends. */
-export const scratch = () => mkdtempSync(join(root, 'x'));
 
 /** Runs a tool, and fails on any warning. */
 export function run(command, args, options) {
@@ -28,8 +24,13 @@ export function run(command, args, options) {
   return stdout;
 }
 
-const PYTHON = `${run('python3', ['-c', 'import sys; print(sys.executable)'])}`.trim();
-export const python = (script, ...args) => `${run(PYTHON, ['-I', '-S', '-W', 'ignore', '-c', script, ...args])}`;
+let interpreter;
+
+export function python(script, ...args) {
+  // `python3` may be a version manager's script, which is slow to start.
+  interpreter ??= `${run('python3', ['-c', 'import sys; print(sys.executable)'])}`.trim();
+  return `${run(interpreter, ['-I', '-S', '-W', 'ignore', '-c', script, ...args])}`;
+}
 
 /** Writes a Blob or bytes to a file, and gives its path. */
 export async function toFile(archive, name = 'archive') {

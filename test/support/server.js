@@ -6,7 +6,8 @@ import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { build } from 'esbuild';
 import { contentChunks, MiB } from './content.js';
-import { scratch } from './judge.js';
+import { scratch } from './scratch.js';
+import { fileResponse } from './servers/responses.js';
 
 const PAGE =
   '<!doctype html><meta charset="utf-8"><title>Test</title><script type="module" src="/lib/page.js"></script>';
@@ -31,26 +32,15 @@ function loadLibrary() {
  * `bytes` stands in for the generated content, and so does `chunks`, a function like `contentChunks`.
  */
 export async function sendFile(request, response, options) {
-  const { seed, size, etag = `"${encodeURIComponent(seed)}-${size}"`, ranges = true, length = true, headers } = options;
-  const { stallAt = Infinity, gate, step = MiB, delay = 0 } = options;
-  const { linger = 60, modified, partStatus = 206, bytes, chunks = contentChunks } = options;
-  const asked = ranges && /^bytes=(\d+)-(\d*)$/.exec(request.headers.range ?? '');
-  if (etag && request.headers['if-none-match'] === etag) return response.writeHead(304, headers).end();
-  const partial =
-    asked && (options.ifRange === false || [undefined, etag, modified].includes(request.headers['if-range']));
-  const start = partial ? (options.from ?? +asked[1]) : 0;
-  const end = partial ? Math.min(size, options.to ?? size, asked[2] ? +asked[2] + 1 : size) : size;
-  if (partial && start >= size)
-    return response.writeHead(416, { 'content-range': `bytes */${size}`, ...headers }).end();
-  response.writeHead(partial ? partStatus : 200, {
-    'content-type': 'application/octet-stream',
-    ...(etag && { etag }),
-    ...(modified && { 'last-modified': modified }),
-    ...(ranges && { 'accept-ranges': 'bytes' }),
-    ...(length && { 'content-length': end - start }),
-    ...(partial && { 'content-range': `bytes ${start}-${end - 1}/${size}` }),
-    ...headers,
-  });
+  const { seed, size, etag = `"${encodeURIComponent(seed)}-${size}"`, modified, ranges, length } = options;
+  const { stallAt = Infinity, gate, step = MiB, delay = 0, linger = 60, bytes, chunks = contentChunks } = options;
+  const bend = { from: options.from, to: options.to, status: options.partStatus };
+  // A careless server, so that a client which sends a weak ETag in If-Range is found out.
+  const ifRange = options.ifRange === false ? 'ignored' : 'accepts weak';
+  const file = { size, etag, modified, ranges, length, ifRange, bend };
+  const { status, headers, start, end } = fileResponse(file, request.headers);
+  response.writeHead(status, { ...headers, ...options.headers });
+  if (status === 304 || status === 416) return response.end();
   const send = async (from, to) => {
     for (const chunk of bytes ? [bytes.subarray(from, to)] : chunks(seed, from, to, step)) {
       if (response.destroyed || response.record?.closed) return;
@@ -74,6 +64,18 @@ export async function sendFile(request, response, options) {
   if (stop < end) await (gate ?? new Promise(() => {}));
   await send(stop, end);
   response.end();
+}
+
+const usedPorts = new Set();
+
+/** The system gives a port out again. Its origin would still have the storage and service worker of an earlier test. */
+async function listenOnNewPort(server) {
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const { port } = server.address();
+  // A stand-in without a socket chooses its own port.
+  if (!server.listening || !usedPorts.has(port)) return usedPorts.add(port);
+  await once(server.close(), 'close');
+  return listenOnNewPort(server);
 }
 
 /** A real server on loopback, with routes that a test sets and a log of what it was asked. */
@@ -119,7 +121,7 @@ export async function startServer({ create = createServer, protocol = 'http' } =
   });
   server.keepAliveTimeout = 0;
   server.requestTimeout = 0;
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  await listenOnNewPort(server);
 
   const site = {
     url: `${protocol}://127.0.0.1:${server.address().port}`,

@@ -2,24 +2,17 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { seeded } from '../random.js';
+import { FOR_RANGES, HIDDEN } from '../servers/cors.js';
+import { requestedRange } from '../servers/ranges.js';
+import { errorPage, fileResponse, loginPage } from '../servers/responses.js';
+import { chooseBend } from './bends.js';
 import { BAD_RANGES } from './plan.js';
-import { choosePart } from './ranges.js';
 import { firstVersion, nextVersion, validators } from './versions.js';
 
 export const FATAL_FAULTS = ['404', 'login', 'login by redirect'];
 
 const TYPES = { jpg: 'image/jpeg', pdf: 'application/pdf', mp4: 'video/mp4' };
-const LOGIN_PAGE = '<!doctype html><title>Sign in</title><form><input type="password"></form>';
-const HTML = { 'content-type': 'text/html; charset=utf-8' };
-const CORS = {
-  same: {},
-  hidden: { 'access-control-allow-origin': '*' },
-  exposed: {
-    'access-control-allow-origin': '*',
-    'access-control-allow-headers': 'range, if-range',
-    'access-control-expose-headers': 'etag, content-range, accept-ranges, content-encoding, date, retry-after',
-  },
-};
+const CORS = { same: {}, hidden: HIDDEN, exposed: FOR_RANGES };
 
 /** A slow body comes in steps, so that pauses and reloads meet it under way. */
 const SLOW_STEPS = 5;
@@ -37,23 +30,36 @@ function drawFault({ fair, stalls }, file, ranged, random) {
   return random.chance(0.7) ? 'cut' : random.pick(refusals);
 }
 
-/** An answer that holds nothing of the file, as [status, headers, body]. */
+const withHeaders = ({ status, headers, body }, more) => [status, { ...headers, ...more }, body];
+const htmlError = (status, cors) => withHeaders(errorPage(status, { html: true }), cors);
+
+/** A response that holds nothing of the file, as [status, headers, body]. */
 function refusal(fault, file, random) {
   const cors = CORS[file.origin];
   switch (fault) {
     case 'status':
       // Many servers leave CORS headers off their errors.
-      return [random.pick([429, 500, 502, 503, 503]), { ...HTML, ...(random.chance(0.7) && cors) }, '<h1>No</h1>'];
+      return htmlError(random.pick([429, 500, 502, 503, 503]), random.chance(0.7) && cors);
     case '202':
       return [202, { ...cors, 'content-length': 0 }];
     case '404':
-      return [404, { ...HTML, ...cors }, '<h1>Not found</h1>'];
+      return htmlError(404, cors);
     case 'login':
-      return [200, { ...HTML, ...cors }, LOGIN_PAGE];
+      return withHeaders(loginPage(), cors);
     case 'login by redirect':
       return [302, { ...cors, location: `/login-${file.origin}` }];
   }
 }
+
+/** A planned file in one of its versions, as `fileResponse` takes it. */
+const served = (file, version) => ({
+  ...validators(file, version),
+  size: version.bytes.length,
+  type: file.typed ? TYPES[file.name.split('.').at(-1)] : undefined,
+  ranges: file.ranges !== 'ignored',
+  ifRange: file.ifRange ? 'strict' : 'ignored',
+  length: file.length,
+});
 
 async function sendBody(response, bytes, stepMs, entry) {
   const step = stepMs ? Math.ceil(bytes.length / SLOW_STEPS) : bytes.length;
@@ -102,7 +108,7 @@ export function serveFile(site, plan, file, stamp) {
     if (request.method === 'OPTIONS') return reply(file.origin === 'exposed' ? 204 : 405, cors);
     // The n-th request has its own generator, so its luck does not hang on timing.
     const random = seeded(fileSeed * 1000 + requests++);
-    if (spent) return reply(random.pick([403, 410]), { ...HTML, ...cors }, '<h1>Used</h1>');
+    if (spent) return reply(...htmlError(random.pick([403, 410]), cors));
 
     if (file.changes && requests > 1 && faultsLeft > 0 && random.chance(0.35)) {
       versions.push(nextVersion(file, versions.at(-1), random));
@@ -120,19 +126,16 @@ export function serveFile(site, plan, file, stamp) {
 
     spent = file.singleUse;
     const version = versions.at(-1);
-    const tags = validators(file, version);
+    const current = served(file, version);
+    const range = requestedRange(current, headers);
     const rangeFault = BAD_RANGES.find((name) => name === fault);
-    const part = choosePart({ file, version, validators: tags, headers, fault: rangeFault, random });
+    const { bend, bent } = chooseBend({ file, version, range, fault: rangeFault, random });
+    // A fault may bring a bad range from a server that otherwise sends none.
+    const part = fileResponse({ ...current, ...(rangeFault && bend && { ranges: true }), bend }, headers);
     const body = version.bytes.subarray(part.start, part.end);
-    Object.assign(entry, { status: part.status, part: part.range, bent: part.bent, version: version.number, sent: 0 });
-    response.writeHead(part.status, {
-      ...cors,
-      ...tags,
-      'content-type': file.typed ? TYPES[file.name.split('.').at(-1)] : 'application/octet-stream',
-      ...(file.ranges !== 'ignored' && { 'accept-ranges': 'bytes' }),
-      ...(file.length && { 'content-length': body.length }),
-      ...(part.range && { 'content-range': part.range }),
-    });
+    const { status } = part;
+    Object.assign(entry, { status, part: part.headers['content-range'], bent, version: version.number, sent: 0 });
+    response.writeHead(status, { ...cors, ...part.headers });
 
     const breaks = body.length > 0 && (fault === 'cut' || fault === 'stall');
     const stepMs = lingers ? LINGERING_STEP_MS : file.slow ? SLOW_STEP_MS : 0;
@@ -146,7 +149,10 @@ export function serveFile(site, plan, file, stamp) {
     else response.destroy();
   }
 
-  site.route(`/login-${file.origin}`, (_, response) => response.writeHead(200, { ...HTML, ...cors }).end(LOGIN_PAGE));
+  site.route(`/login-${file.origin}`, (_, response) => {
+    const { status, headers, body } = loginPage();
+    response.writeHead(status, { ...headers, ...cors }).end(body);
+  });
   const url = site.route(`/${file.name}`, (request, response) => {
     const { method, headers } = request;
     const entry = { ...stamp(), method, range: headers.range, ifRange: headers['if-range'] };

@@ -1,21 +1,12 @@
 // The contents that a file has over time, and the validators that tell them apart.
 import { content } from '../content.js';
+import { edited, etagOf, httpDate } from '../servers/versions.js';
 import { SIZES } from './plan.js';
 
 const HOUR = 3_600_000;
-const EDITED_BYTES = 16;
 
 export function firstVersion({ name, size, date }) {
   return { number: 0, bytes: content(name, size), modified: Date.now() - (date === 'old' ? 1000 * HOUR : 0) };
-}
-
-/** An edit touches both ends and leaves the middle, so that an equal overlap alone proves nothing. */
-function edit(bytes, seed) {
-  const ends = content(seed, Math.min(EDITED_BYTES, bytes.length));
-  const edited = Buffer.from(bytes);
-  edited.set(ends);
-  edited.set(ends, bytes.length - ends.length);
-  return edited;
 }
 
 export function nextVersion({ name, date }, previous, random) {
@@ -26,7 +17,8 @@ export function nextVersion({ name, date }, previous, random) {
   return {
     number,
     how,
-    bytes: how === 'edited' ? edit(previous.bytes, seed) : content(seed, size),
+    // Another bit each time, so that an edit does not undo the last.
+    bytes: how === 'edited' ? edited(previous.bytes, 1 << (number % 8)) : content(seed, size),
     // A young date misses a change within its second. An old one never does.
     modified: previous.modified + (date === 'old' ? HOUR : 0),
   };
@@ -34,7 +26,7 @@ export function nextVersion({ name, date }, previous, random) {
 
 export function validators({ name, etag, date }, { number, modified }) {
   return {
-    ...(etag !== 'none' && { etag: etag === 'strong' ? `"${name}-${number}"` : 'W/"same"' }),
-    ...(date !== 'none' && { 'last-modified': new Date(modified).toUTCString() }),
+    etag: etagOf(etag, etag === 'weak' ? 'same' : `${name}-${number}`),
+    modified: date === 'none' ? undefined : httpDate(modified),
   };
 }

@@ -1,18 +1,18 @@
 // What a server answers. It knows nothing of browsers, nor of how bytes travel.
 import { content } from '../content.js';
+import { errorPage, fileResponse, loginPage } from '../servers/responses.js';
+import { edited, etagOf, httpDate } from '../servers/versions.js';
 import { EPOCH } from './clock.js';
 import { MiB, SECOND } from './units.js';
 
 const LONGEST_CAPPED_RANGE = 4 * MiB;
 const DAY = 86_400 * SECOND;
-const LOGIN_PAGE = Buffer.from('<!doctype html><title>Log in</title>');
 
 /** A planned file, with its bytes and with what has happened to it in this run. */
 export function hostedFile(file, seed) {
   const versions = [content(`${seed} ${file.name}`, file.size)];
-  if (file.change?.kind === 'edit') {
-    versions.push(versions[0].map((byte, index) => (index === 0 || index === file.size - 1 ? ~byte : byte)));
-  } else if (file.change) versions.push(content(`${seed} new ${file.name}`, file.change.size));
+  if (file.change?.kind === 'edit') versions.push(edited(versions[0]));
+  else if (file.change) versions.push(content(`${seed} new ${file.name}`, file.change.size));
   const breaks = file.breaks.toSorted((a, b) => a.at - b.at);
   return { ...file, versions, breaks, version: 0, asked: 0, links: new Map(), interrupted: false, ranOut: false };
 }
@@ -62,7 +62,7 @@ export class Server {
     const { outage } = this.settings;
     if (outage?.after === 0) this.#beginOutage();
     const left = this.#outageEnd - this.#clock.now;
-    return left > 0 ? errorPage(outage.status, outage.retryAfter && left) : undefined;
+    return left > 0 ? failure(outage.status, outage.retryAfter && left) : undefined;
   }
 
   #rateLimit() {
@@ -71,7 +71,7 @@ export class Server {
     if (!limit) return undefined;
     if (now >= this.#window.end) this.#window = { end: now + limit.window, requests: 0 };
     if (++this.#window.requests <= limit.requests) return undefined;
-    return errorPage(429, limit.retryAfter && this.#window.end - now);
+    return failure(429, limit.retryAfter && this.#window.end - now);
   }
 
   #deadLink(file, url) {
@@ -81,78 +81,58 @@ export class Server {
     file.links.set(url, link);
     if (++link.uses <= uses && this.#clock.now <= link.end) return undefined;
     file.ranOut = true;
-    return refusal === 'login page' ? page(200, 'text/html', LOGIN_PAGE) : errorPage(refusal);
+    return refusal === 'login page' ? onTheWire(loginPage()) : failure(refusal);
   }
 
   #serve(file, asked) {
     const { ranges, framing } = this.settings;
     const bytes = file.versions[file.version];
     const twin = asked.get('accept-encoding') === 'identity' ? undefined : file.twin;
-    const headers = {
-      'content-type': 'application/octet-stream',
-      date: new Date(EPOCH + this.#clock.now).toUTCString(),
+    const served = {
+      size: bytes.length,
       etag: this.#etag(file, twin),
-      'last-modified': this.#lastModified(file),
-      'accept-ranges': ranges === 'ignored' ? undefined : 'bytes',
+      modified: this.#lastModified(file),
+      ranges: ranges !== 'ignored',
+      bend: ranges === 'capped' ? { longest: LONGEST_CAPPED_RANGE } : undefined,
     };
-    const condition = asked.get('if-range');
-    const holds =
-      !condition || (!/^W\//.test(condition) && [headers.etag, headers['last-modified']].includes(condition));
-    const range = ranges !== 'ignored' && holds && rangeOf(asked.get('range'), bytes.length);
-    if (!range) {
-      const wire = Math.ceil(bytes.length * (twin?.ratio ?? 1));
-      if (twin) headers['content-encoding'] = 'gzip';
-      if (framing === 'length') headers['content-length'] = wire;
-      if (framing === 'chunks' && !this.settings.http2) headers['transfer-encoding'] = 'chunked';
-      return { status: 200, headers, bytes, start: 0, end: bytes.length, wire, framing, isFile: true };
-    }
-    const { start } = range;
-    if (start >= range.end) {
-      const answer = errorPage(416);
-      answer.headers['content-range'] = `bytes */${bytes.length}`;
-      return answer;
-    }
-    const end = ranges === 'capped' ? Math.min(range.end, start + LONGEST_CAPPED_RANGE) : range.end;
-    headers['content-length'] = end - start;
-    headers['content-range'] = `bytes ${start}-${end - 1}/${bytes.length}`;
-    return { status: 206, headers, bytes, start, end, wire: end - start, framing: 'length', isFile: true };
+    const response = fileResponse(served, Object.fromEntries(asked));
+    const { status, headers, start, end } = response;
+    if (status === 416) return onTheWire(errorPage(416), headers);
+    headers.date = httpDate(EPOCH + this.#clock.now);
+    if (status !== 200) return { ...response, bytes, wire: end - start, framing: 'length', isFile: true };
+
+    // Only a whole file is compressed, or framed in another way than by its length.
+    const wire = Math.ceil(bytes.length * (twin?.ratio ?? 1));
+    delete headers['content-length'];
+    if (twin) headers['content-encoding'] = 'gzip';
+    if (framing === 'length') headers['content-length'] = wire;
+    if (framing === 'chunks' && !this.settings.http2) headers['transfer-encoding'] = 'chunked';
+    return { ...response, bytes, wire, framing, isFile: true };
   }
 
   #etag({ name, version }, twin) {
     const { etag } = this.settings;
-    if (etag === 'none') return undefined;
     const node = etag === 'by node' ? `-${this.#random.below(3)}` : '';
-    return `${etag === 'weak' ? 'W/' : ''}"${name}-v${version}${node}${twin && !twin.sharesEtag ? '-gz' : ''}"`;
+    return etagOf(etag, `${name}-v${version}${node}${twin && !twin.sharesEtag ? '-gz' : ''}`);
   }
 
   #lastModified({ version, change }) {
     const { date } = this.settings;
     if (date === 'none') return undefined;
     const later = version && change.kind !== 'replacement under the same date' ? 2 * SECOND : 0;
-    return new Date(EPOCH - (date === 'old' ? 100 * DAY : 5 * SECOND) + later).toUTCString();
+    return httpDate(EPOCH - (date === 'old' ? 100 * DAY : 5 * SECOND) + later);
   }
-}
-
-function rangeOf(header, size) {
-  const [range, first, last] = /^bytes=(\d*)-(\d*)$/.exec(header) ?? [];
-  if (!range || (first && last && +last < +first)) return undefined;
-  if (!first) return { start: Math.max(0, size - last), end: size };
-  return { start: +first, end: last ? Math.min(size, +last + 1) : size };
 }
 
 function refusalOf({ missing, refusals, asked }) {
   const answer = missing ? 404 : refusals.find(({ request }) => request === asked)?.answer;
-  return typeof answer === 'number' ? errorPage(answer) : answer;
+  return typeof answer === 'number' ? failure(answer) : answer;
 }
 
-function page(status, type, bytes) {
-  const { length } = bytes;
-  const headers = { 'content-type': type, 'content-length': length };
-  return { status, headers, bytes, start: 0, end: length, wire: length, framing: 'length' };
+function onTheWire({ status, headers, body }, moreHeaders) {
+  const { length } = body;
+  const framed = { bytes: body, start: 0, end: length, wire: length, framing: 'length' };
+  return { status, headers: { ...headers, ...moreHeaders }, ...framed };
 }
 
-function errorPage(status, wait) {
-  const answer = page(status, 'text/plain', Buffer.from(`${status}`));
-  if (wait) answer.headers['retry-after'] = Math.ceil(wait / SECOND);
-  return answer;
-}
+const failure = (status, wait) => onTheWire(errorPage(status, { retryAfter: wait && Math.ceil(wait / SECOND) }));
