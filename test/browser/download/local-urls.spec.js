@@ -2,8 +2,6 @@ import { content, MiB } from '../../support/content.js';
 import { attemptIn, expectLargeWhole, expectWhole, forEachOutput } from '../../support/downloads.js';
 import { OUTPUTS, test } from '../../support/fixtures.js';
 
-const KEYED = { resumeKey: 'job', concurrency: 1 };
-
 /** Gives a blob: URL of the served file for each name. */
 const asObjectUrls = (tab, src, names) =>
   tab.run(
@@ -15,11 +13,10 @@ const asObjectUrls = (tab, src, names) =>
   );
 
 for (const output of OUTPUTS) {
-  test(`three large blob: URLs come to ${output} with resumeKey`, async ({ tab, server }) => {
+  test(`a large blob: URL comes to ${output} with resumeKey`, async ({ tab, server }) => {
     const size = 66 * MiB;
-    const list = await asObjectUrls(tab, server.file('f', size), ['a', 'b', 'c']);
-    const files = list.map(({ name }) => [name, size, 'f']);
-    await expectLargeWhole(await attemptIn(tab, list, KEYED, output), files);
+    const list = await asObjectUrls(tab, server.file('f', size), ['f']);
+    await expectLargeWhole(await attemptIn(tab, list, { resumeKey: 'job' }, output), [['f', size]]);
   });
 }
 

@@ -4,7 +4,9 @@ import {
   answer,
   attemptIn,
   CUT,
+  cutFile,
   expectWhole,
+  failAndKeep,
   forEachOutput,
   HIDDEN,
   OLD,
@@ -141,3 +143,41 @@ for (const [what, keep] of Object.entries(STORED)) {
       expectWhole(await attemptIn(tab, [serve('b')], { resumeKey: output }, output), { b: 'b' });
     }));
 }
+
+test("a resume does not take one query's file for another's, where src is a function", async ({ tab, server }) => {
+  scripted(server, 'f', ({ url }) => ({ seed: url.at(-1), size: 400, etag: '' }));
+  const run = (id, rest) =>
+    tab.run(
+      ([id, rest]) => attempt([{ name: 'f', src: () => `/f?id=${id}` }, ...rest], { resumeKey: 'job', concurrency: 1 }),
+      [id, rest],
+    );
+  expect((await run(1, ['/missing'])).error.status).toBe(404);
+  assertWhole((await run(2, [])).path, { f: content('2', 400) });
+});
+
+test('a finished file whose length has changed under the same date is fetched again', async ({ tab, server }) => {
+  const plain = { etag: '', modified: OLD, ranges: false };
+  const list = [server.file('a', 400, plain), cutFile(tab, server, 'f').src];
+  await failAndKeep(tab, list, 'job', 400 + CUT);
+  server.file('a', 500, plain);
+  expectWhole(await attemptIn(tab, list, { resumeKey: 'job' }), { a: content('a', 500), f: 'f' });
+});
+
+test('requestInterval spaces the checks of finished files', ({ tab, server }) =>
+  forEachOutput(async (output) => {
+    const names = ['a', 'b', 'c'];
+    const list = names.map((name) => server.file(name, 9));
+    await keepFinished(tab, server, list, output);
+    // Starts are timed in the page, since a busy machine delivers them to the server unevenly.
+    const { starts, ...outcome } = await tab.run(
+      async ([list, output]) => {
+        const starts = [];
+        const timed = (input, init) => starts.push(performance.now()) && fetch(input, init);
+        return { ...(await attempt(list, { resumeKey: output, requestInterval: 100, fetch: timed }, output)), starts };
+      },
+      [list, output],
+    );
+    expectWhole(outcome, Object.fromEntries(names.map((name) => [name, content(name, 9)])));
+    expect([outcome.report.resumedBytes, starts.length]).toEqual([27, 3]);
+    for (const [index, start] of starts.slice(1).entries()) expect(start - starts[index]).toBeGreaterThan(75);
+  }));

@@ -7,6 +7,7 @@ import {
   failAndKeep,
   forEachOutput,
   OLD,
+  outcomeIn,
   SIZE,
   SPARE,
   scripted,
@@ -175,4 +176,46 @@ test.describe('stored bytes stay', () => {
     expectWhole(await attemptIn(tab, [src], { resumeKey: 'job' }), { f: 'f' });
     expect(sent()).toBeLessThan(SIZE - CUT + SPARE);
   });
+});
+
+test.describe('a login page', () => {
+  const JPEG = { headers: { 'content-type': 'image/jpeg' } };
+  const TO_LOGIN = { status: 302, headers: { location: '/login' } };
+  const A_WEB_PAGE = { code: 'http', message: expect.stringMatching(/web page/i) };
+
+  test.beforeEach(({ server }) => {
+    const body = '<!doctype html><title>Sign in</title><form></form>';
+    const headers = { 'content-type': 'text/html; charset=utf-8', 'content-length': body.length, etag: '"page"' };
+    server.file('login', 0, { status: 200, headers, body });
+  });
+
+  test('does not replace the stored start of a file', ({ tab, server }) =>
+    forEachOutput(async (output) => {
+      const { src } = cutFile(tab, server, 'b.jpg', JPEG, TO_LOGIN);
+      expect((await attemptIn(tab, [src], { resumeKey: output }, output)).error).toMatchObject(A_WEB_PAGE);
+      const { sent } = scripted(server, 'b.jpg', () => JPEG);
+      expectWhole(await attemptIn(tab, [src], { resumeKey: output }, output), { 'b.jpg': 'b.jpg' });
+      expect(sent()).toBeLessThan(SIZE - CUT + SPARE);
+    }));
+
+  test('does not replace a finished file that is checked on a resume', ({ tab, server }) =>
+    forEachOutput(async (output) => {
+      const list = [server.file('b.jpg', SIZE, JPEG), cutFile(tab, server, 'c').src];
+      await failAndKeep(tab, list, output, SIZE + CUT);
+      server.file('b.jpg', 0, TO_LOGIN);
+      expect((await attemptIn(tab, list, { resumeKey: output }, output)).error).toMatchObject(A_WEB_PAGE);
+      const { sent } = scripted(server, 'b.jpg', () => JPEG);
+      expectWhole(await attemptIn(tab, list, { resumeKey: output }, output), { 'b.jpg': 'b.jpg', c: 'c' });
+      expect(sent()).toBeLessThan(SPARE);
+    }));
+});
+
+test('a response that validate refuses leaves the stored bytes', async ({ tab, server }) => {
+  const { src } = cutFile(tab, server, 'f', { headers: { 'x-file': '1' } }, { headers: {} });
+  await tab.run(
+    (src) => begin([src], { resumeKey: 'job', validate: async ({ headers }) => headers.has('x-file') }),
+    src,
+  );
+  expect((await outcomeIn(tab)).error).toMatchObject({ code: 'http' });
+  expect(await storedBytes(tab, 'job')).toBe(CUT);
 });
