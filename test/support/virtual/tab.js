@@ -46,7 +46,7 @@ export class Tab {
     this.#clock = clock;
     this.#output = output;
     this.fetch = network.fetch;
-    this.navigator = simulated.navigator;
+    this.navigator = Object.assign(simulated.navigator, { serviceWorker: { controller: null } });
   }
 
   sleep = (ms) => this.#clock.sleep(ms);

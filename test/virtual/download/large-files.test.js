@@ -15,13 +15,13 @@ const KEYED = { resumeKey: 'job' };
 const askedForRanges = (requests) => requests.some(({ headers }) => headers.range);
 
 for (const [what, { size, delay, browser, options, wantsRanges }] of Object.entries({
-  'that comes fast': { size: 72 * MiB, delay: 2, options: KEYED },
-  'that comes slowly enough for further connections': { size: 72 * MiB, delay: 50, options: KEYED, wantsRanges: true },
-  'that comes fast in Firefox': { size: 72 * MiB, delay: 2, browser: 'firefox' },
+  'that comes fast': { size: 72 * MiB, delay: 5, options: KEYED },
+  'that comes slowly enough for further connections': { size: 72 * MiB, delay: 100, options: KEYED, wantsRanges: true },
+  'that comes fast in Firefox': { size: 72 * MiB, delay: 5, browser: 'firefox' },
 })) {
   describe(`a large file ${what}`, () => {
     const settings = { ...SHRUNK, browser };
-    const file = { seed: 'f', size, step: 256 * KiB, delay, headers: HIDDEN, modified: OLD };
+    const file = { seed: 'f', size, step: 512 * KiB, delay, headers: HIDDEN, modified: OLD };
     const bytes = content('f', size);
 
     async function assertBrought(tab, site, src) {
