@@ -31,6 +31,15 @@ describe('a rate limit', () => {
     });
   }
 
+  test('that one of many requests meets holds back the files after them too', async ({ tab, server }) => {
+    const names = namesOf(12);
+    const refusal = { status: 429, headers: { 'retry-after': '20' } };
+    const list = names.map((name, index) => server.file(name, 9, ...(index ? [] : [refusal]), { delay: 50 }));
+    assertArchive(await tab.attempt(list, { concurrency: 5 }), filesOf(names, 9));
+    const waits = server.log.map(({ time }) => Math.floor((time - server.log[0].time) / SECOND));
+    assert.deepEqual(waits, [...Array(5).fill(0), ...Array(8).fill(20)]);
+  });
+
   testEachOutput('whose Retry-After is hidden is waited out, each time that it is met', async ({ tab, other }) => {
     const names = namesOf(24);
     let served = 0;
