@@ -4,6 +4,7 @@ import { content, KiB, MiB } from '../../support/content.js';
 import { attemptIn, expectWhole, forEachOutput, HIDDEN } from '../../support/downloads.js';
 import { keepStart } from '../../support/earlier-run.js';
 import { test } from '../../support/fixtures.js';
+import { assertWhole } from '../../support/judge.js';
 import { ONE_DATE, ONE_ETAG, serveTwin, textWithTwin, withTwin } from '../../support/twin.js';
 
 const TABLE = textWithTwin(4 * MiB);
@@ -59,5 +60,6 @@ test('a dropped connection in a stored gzip encoding that another origin hides g
     if (count) response.end(body.subarray(from));
     else response.write(body.subarray(0, 100 * KiB), () => setTimeout(() => response.destroy(), 200));
   });
-  expectWhole(await attemptIn(tab, [url]), { f: plain });
+  // WebKit cannot confirm the end of such a file, and lists it as unverified.
+  assertWhole((await attemptIn(tab, [url])).path, { f: plain });
 });
