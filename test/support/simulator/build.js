@@ -3,17 +3,19 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import { ALWAYS } from './faults.js';
+import { ALWAYS, KEEPS_IN_MEMORY } from './faults.js';
 
 const ROOT = fileURLToPath(new URL('../../../', import.meta.url));
 
 /** A script that declares `tarhaul`. Throws unless the text of each replacement occurs exactly once. */
-export async function buildEngine(...faults) {
-  const pending = new Set([...ALWAYS, ...faults]);
+export const buildEngine = (...faults) => buildWith([...ALWAYS, KEEPS_IN_MEMORY, ...faults]);
+
+/** The same, with no other replacement than these. */
+export async function buildWith(replacements) {
+  const pending = new Set(replacements);
   const replace = ({ path }) => {
-    const replacements = [...pending].filter(({ file }) => join(ROOT, file) === path);
     let contents = readFileSync(path, 'utf8');
-    for (const replacement of replacements) {
+    for (const replacement of replacements.filter(({ file }) => join(ROOT, file) === path)) {
       const parts = contents.split(replacement.find);
       if (parts.length === 2) pending.delete(replacement);
       contents = parts.join(replacement.replace);

@@ -11,13 +11,14 @@ export const ALWAYS = [
   },
   // The garbage collector keeps no virtual time.
   { file: 'src/platform/collector.ts', find: '!keepsDiscardedBlobs()', replace: 'true' },
-  // So a job with a `resumeKey` acts as it does on its first run with a database.
-  {
-    file: 'src/storage/store.ts',
-    find: "kind: 'memory',",
-    replace: "kind: 'memory', get kept() { return new Map(); },",
-  },
 ];
+
+/** So a job with a `resumeKey` acts as it does on its first run with a database. */
+export const KEEPS_IN_MEMORY = {
+  file: 'src/storage/store.ts',
+  find: "kind: 'memory',",
+  replace: "kind: 'memory', get kept() { return new Map(); },",
+};
 
 /** Bugs that the simulator must catch, one at a time. */
 export const FAULTS = [

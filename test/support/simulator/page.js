@@ -8,7 +8,8 @@ const USER_AGENTS = {
   firefox: 'Mozilla/5.0 (X11; Linux x86_64; rv:153.0) Gecko/20100101 Firefox/153.0',
 };
 
-export function globalsOf(world) {
+/** @param more Further globals, or others in place of these. */
+export function globalsOf(world, more = {}) {
   const { clock, plan } = world;
   const random = seeded(plan.seed + 2 ** 30);
   // Browsers drop the fraction, fire at once beyond 31 bits, and let some time pass in any case.
@@ -18,7 +19,6 @@ export function globalsOf(world) {
   const globals = {
     fetch: world.fetch,
     location: new URL(PAGE),
-    navigator: { userAgent: USER_AGENTS[plan.browser], onLine: true },
     setTimeout: (action, delay, ...values) => clock.after(delayOf(delay), () => action(...values)),
     setInterval: (action, delay) => clock.every(delayOf(delay), action),
     clearTimeout: cancel,
@@ -29,6 +29,8 @@ export function globalsOf(world) {
     Blob,
     MessageChannel: channelClass(clock),
     ...timingsOf(world),
+    ...more,
+    navigator: { userAgent: USER_AGENTS[plan.browser], onLine: true, ...more.navigator },
     simulator: {
       random: () => random.below(2 ** 32) / 2 ** 32,
       date: () => EPOCH + clock.now,
@@ -47,7 +49,7 @@ function channelClass(clock) {
   };
 }
 
-class Blob {
+export class Blob {
   /** Resolves once a read is over. */
   static wait;
 
@@ -64,6 +66,20 @@ class Blob {
   async arrayBuffer() {
     await Blob.wait();
     return new Uint8Array(this.content).buffer;
+  }
+
+  async text() {
+    await Blob.wait();
+    return this.content.toString();
+  }
+}
+
+export class File extends Blob {
+  [Symbol.toStringTag] = 'File';
+
+  constructor(parts, name, { lastModified }) {
+    super(parts);
+    Object.assign(this, { name, lastModified });
   }
 }
 

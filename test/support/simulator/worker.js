@@ -2,12 +2,12 @@
 import { setMaxListeners } from 'node:events';
 import { parentPort, workerData } from 'node:worker_threads';
 import { loaderOf } from './play.js';
-import { judgeSeed } from './verdict.js';
 
 // Browsers have no such limit to warn of.
 setMaxListeners(0);
 
-const { script, soundScript, first, count, traced, current } = workerData;
+const { judge, script, soundScript, first, count, traced, current } = workerData;
+const { judgeSeed } = await import(judge);
 const load = loaderOf(script);
 const loadSound = soundScript && loaderOf(soundScript);
 let trace;

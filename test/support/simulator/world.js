@@ -27,16 +27,21 @@ export class World {
   #origins = new Map();
   #open = new Set();
   #trace;
+  #site;
 
-  /** @param trace A list that is to get a line for each event. */
-  constructor(plan, trace) {
+  /**
+   * @param trace A list that is to get a line for each event.
+   * @param site Files that outlast this world, how to find the one at a URL, and the class that serves them.
+   */
+  constructor(plan, trace, site = siteOf(plan)) {
     this.plan = plan;
     this.#trace = trace;
+    this.#site = site;
     this.random = seeded(~plan.seed);
     this.link = new Link(plan, this.clock, this.random);
-    this.files = plan.files.map((file) => hostedFile(file, plan.seed));
+    this.files = site.files;
     for (const settings of plan.servers) {
-      const server = new Server(settings, this.files, this.clock, this.random);
+      const server = new site.Server(settings, this.files, this.clock, this.random);
       this.#origins.set(settings.origin, { server, queue: [], busy: 0, idle: 0 });
     }
   }
@@ -59,7 +64,7 @@ export class World {
     signal?.throwIfAborted();
     const id = this.exchanges.length + 1;
     const origin = this.#origins.get(url.origin);
-    const file = this.files.find(({ name, origin }) => `${origin}/${name}` === url.origin + url.pathname);
+    const file = this.#site.fileAt(url);
     if (!file || id > MOST_REQUESTS) {
       this.fail(file ? 'does not end' : 'asks for something else', `request ${id}, for ${url}`);
       return new Promise(() => {});
@@ -129,6 +134,12 @@ export class World {
       exchange.send(http2 ? origin : exchange, ready - now + latency / 2);
     }
   }
+}
+
+function siteOf(plan) {
+  const files = plan.files.map((file) => hostedFile(file, plan.seed));
+  const fileAt = (url) => files.find(({ name, origin }) => `${origin}/${name}` === url.origin + url.pathname);
+  return { files, fileAt, Server };
 }
 
 /** A check stands beside its file's download. It asks for a few bytes, or is closed once its headers have come. */
