@@ -54,6 +54,7 @@ test('an image that an <img> has cached without CORS headers is whole', async ({
     response
       .writeHead(200, {
         'content-type': 'image/svg+xml',
+        'content-length': svg.length,
         'cache-control': 'max-age=999',
         ...(headers.origin && HIDDEN),
       })
