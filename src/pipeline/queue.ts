@@ -164,10 +164,10 @@ export class Queue {
     return this.#context.needs.content === 'bytes';
   }
 
-  #isAllowed({ state, size, hint, body }: Transfer): boolean {
-    return (
-      state !== 'loading' || (this.#context.allowance?.allowsFront(Math.max(size ?? hint ?? 0, body.size)) ?? true)
-    );
+  #isAllowed({ state, flow, size, hint, body }: Transfer): boolean {
+    // An entry that has been passed on is counted by whoever took it.
+    if (state !== 'loading' || flow.passedOn) return true;
+    return this.#context.allowance?.allowsFront(Math.max(size ?? hint ?? 0, body.size)) ?? true;
   }
 
   #hasRoomBehind(front: Transfer): boolean {
