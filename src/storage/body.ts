@@ -1,7 +1,7 @@
 import { type Bytes, concat, isBytes, type Part } from '../platform/bytes.js';
 import { readSlice } from '../platform/chunks.js';
 import { persistently, storageError } from './failures.js';
-import type { FileRecord } from './records.js';
+import { type FileRecord, newAttempt } from './records.js';
 import type { Span, Spool } from './spool.js';
 
 /** A stretch of a file that is held without a gap. */
@@ -95,7 +95,7 @@ export class Body {
     return this.#spool.waiting.until(() => {
       while (done < bytes.length && !this.#spool.full) {
         let span = parts.at(-1);
-        if (!isSpan(span) || !span.chunks) {
+        if (!isSpan(span) || !span.chunks || span.file !== this.file) {
           span = { chunks: [], length: 0, file: this.file, offset: offset + done, isUnwanted: !stretch };
           parts.push(span);
         }
@@ -117,8 +117,12 @@ export class Body {
     this.#grow(stretch, blob.size);
   }
 
-  /** Forgets every range behind the first gap. */
+  /** Forgets every range behind the first gap. The log can only forget a whole attempt, so a new one starts there. */
   dropAhead(): void {
+    if (this.file && this.#stretches.length > 1) {
+      this.file = { ...this.file, attempt: newAttempt() };
+      this.#spool.add({ length: 0, offset: 0, file: this.file });
+    }
     for (const { start, end, parts } of this.#stretches.splice(1)) {
       this.size -= end - start;
       this.#letGo(parts);

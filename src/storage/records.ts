@@ -113,5 +113,7 @@ export interface KeptPart {
   release?(): void;
 }
 
+export const newAttempt = (): number => 1 + Math.random();
+
 export const resumableBytes = (spans: SpanRecord[]): number =>
   spans.reduce((sum, { file, length }) => sum + (file ? length : 0), 0);

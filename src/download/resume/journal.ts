@@ -3,7 +3,7 @@ import { bytesToHex } from '@noble/hashes/utils.js';
 import type { Item } from '../../inputs/item.js';
 import { utf8 } from '../../platform/bytes.js';
 import { ignore } from '../../platform/errors.js';
-import type { FileRecord, Kept } from '../../storage/records.js';
+import { type FileRecord, type Kept, newAttempt } from '../../storage/records.js';
 import { locate } from '../driver/ask.js';
 import { methodOf } from '../driver/prepare.js';
 import { Resource } from '../driver/resource.js';
@@ -69,7 +69,7 @@ export class Journal {
     if (!id) return undefined;
     const source = requested ? hashOf(requested.href) : '';
     const resource = requested && /[?#]/.test(requested.href) ? resourceOf(requested) : source;
-    return { ...description, id, source, resource, attempt: 1 + Math.random() };
+    return { ...description, id, source, resource, attempt: newAttempt() };
   }
 
   /** The stored bytes of `item`, if they are still of use. */
