@@ -1,5 +1,6 @@
 import { OVERLAP } from '../download/answers/version.js';
 import type { Download } from '../download/driver/download.js';
+import { FileChanged } from '../download/failures.js';
 import type { Offer } from '../download/names/fit-name.js';
 import type { Concurrency } from '../download/scheduler/concurrency.js';
 import { CONNECTIONS, PIECE } from '../download/tuning.js';
@@ -196,6 +197,8 @@ export class Transfer {
   }
 
   #mismatch(actual: string): TarhaulError {
+    // The size was the server's word, for a version that has grown or shrunk since.
+    if (this.item.size === undefined && this.flow.passedOn) return new FileChanged(this.label);
     return new TarhaulError('size-mismatch', `expected ${this.size} bytes, but got ${actual}.`, { entry: this.label });
   }
 }
