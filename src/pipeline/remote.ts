@@ -40,6 +40,7 @@ export class RemoteSource implements Store, Description, Reader {
   readonly #transfer: Transfer;
   readonly #context: RemoteContext;
   readonly #began = now();
+  #received = 0;
   /** Settled once: a request that has lent its buffer goes on doing so. */
   readonly keepsChunks: boolean;
 
@@ -134,7 +135,8 @@ export class RemoteSource implements Store, Description, Reader {
 
   write(bytes: Bytes, offset: number): Promise<void> {
     const transfer = this.#transfer;
-    const isTooFast = offset > 8 * MiB && offset > TOO_FAST_TO_SUM * (now() - this.#began);
+    this.#received += bytes.length;
+    const isTooFast = this.#received > Math.max(8 * MiB, TOO_FAST_TO_SUM * (now() - this.#began));
     // With an ETag, the checksum only serves where a server's nodes disagree on that.
     if (isTooFast && this.version?.etag && !this.#context.checksums) transfer.content.checksum = undefined;
     return transfer.write(bytes, offset, this.keepsChunks);
