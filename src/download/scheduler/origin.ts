@@ -48,6 +48,8 @@ export class Origin {
   readonly #first = new Set<Ticket>();
   /** Seats that are kept and have no request out. */
   readonly #resting = new Set<Seat>();
+  /** The link that is to tell it of a free connection. A link outlives the job, and `link` may change. */
+  #waitsAt: Link | undefined;
   #open = 0;
   #limit = Infinity;
   #lowered = -Infinity;
@@ -98,8 +100,10 @@ export class Origin {
       if (mayGo && !this.#grant(ticket)) break;
     }
     for (const ticket of this.#first) if (paused || !this.#fits(this.#resting.size) || !this.#grant(ticket)) break;
-    if (this.#first.size || this.#later.size) this.link.waiting.add(this.review);
-    else this.link.waiting.delete(this.review);
+    const waitsAt = this.#first.size || this.#later.size ? this.link : undefined;
+    if (waitsAt !== this.#waitsAt) this.#waitsAt?.waiting.delete(this.review);
+    waitsAt?.waiting.add(this.review);
+    this.#waitsAt = waitsAt;
   };
 
   /** Gives how long a request must still wait to start, or takes its start as made. `src` may have been slow. */
