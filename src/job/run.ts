@@ -8,7 +8,7 @@ import type { Downloads, JobContext } from '../pipeline/context.js';
 import { Meter } from '../pipeline/meter.js';
 import { losesBlobsWithTheirRecords } from '../platform/browser-faults.js';
 import { demand, ignore, TarhaulError } from '../platform/errors.js';
-import { abortable } from '../platform/waiting.js';
+import { abortable, onAbort } from '../platform/waiting.js';
 import { proveReadable } from '../storage/failures.js';
 import { Ledger } from '../storage/ledger.js';
 import { openStore } from '../storage/open.js';
@@ -151,9 +151,17 @@ export class Run {
   }
 
   /** Cancels the job when a signal of the app's aborts. */
-  #follow(outer: AbortSignal | null | undefined): void {
-    if (outer?.aborted) this.cancel(outer.reason);
-    outer?.addEventListener('abort', () => this.cancel(outer.reason), { signal: this.#signal });
+  #follow(outer: AbortSignal | null | undefined): () => void {
+    if (!outer) return ignore;
+    const cancel = (): void => this.cancel(outer.reason);
+    const unfollow = (): void => {
+      outer.removeEventListener('abort', cancel);
+      forget();
+    };
+    const forget = onAbort(this.#signal, unfollow);
+    if (outer.aborted) cancel();
+    if (!this.#signal.aborted) outer.addEventListener('abort', cancel);
+    return unfollow;
   }
 
   #state(): Progress['state'] {

@@ -30,8 +30,8 @@ export interface JobContext {
   meter: Meter;
   report: EntryReport;
   openDownloads(): Promise<Downloads>;
-  /** Cancels the job when a signal of the app's aborts. */
-  follow(signal: AbortSignal): void;
+  /** Cancels the job when a signal of the app's aborts. Gives a function that undoes that. */
+  follow(signal: AbortSignal): () => void;
   /** Tells the app of the progress now. */
   tell(): void;
   fail(error: unknown): void;

@@ -49,13 +49,18 @@ export async function fill(transfer: Transfer, context: LoaderContext): Promise<
   const { item } = transfer;
   if (item.size !== undefined) context.concurrency.noteSize(item.size);
   if (item.error) throw item.error;
-  // Every request is sent with a signal of ours, which replaces a Request's own.
-  if (is(item.src, 'Request')) context.follow(item.src.signal);
   if (item.integrity) await transfer.restart();
   if (item.source) {
     const { loadTransformed } = await load('pipeThrough', () => import('./transform.js'));
     await loadTransformed(transfer, context, fill);
-  } else if (isRemote(item)) await new RemoteSource(transfer, context).load();
+  } else if (isRemote(item)) await loadRemote(transfer, context);
   else await loadLocal(transfer, context);
   if (transfer.state === 'loading') await transfer.complete();
+}
+
+/** Requests are sent with a signal of ours. A Request's own counts until its file has come, as it does for fetch. */
+function loadRemote(transfer: Transfer, context: LoaderContext): Promise<void> {
+  const { src } = transfer.item;
+  const unfollow = is(src, 'Request') ? context.follow(src.signal) : undefined;
+  return new RemoteSource(transfer, context).load().finally(unfollow);
 }
