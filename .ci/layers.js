@@ -10,6 +10,7 @@ const LAYERS = [
   ['pipeline'],
   ['read'],
   ['download'],
+  ['evidence'],
   ['storage'],
   ['inputs'],
   ['formats'],

@@ -45,6 +45,13 @@ export function checkList(inputs: unknown): void {
   });
 }
 
+/** False where a look at the list shows that it has nothing to fetch. */
+export function mayDownload(inputs: unknown): boolean {
+  const hasSrc = (input: unknown): boolean =>
+    typeof input === 'string' || is(input, 'URL') || is(input, 'Request') || !!Object(input).src;
+  return !Array.isArray(inputs) || inputs.some(hasSrc);
+}
+
 function toList(inputs: unknown): List {
   const advice = 'inputs must be a list, such as [url], or an object of path: data.';
   demand(inputs && typeof inputs === 'object' && !ArrayBuffer.isView(inputs), advice);

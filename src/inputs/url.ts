@@ -18,6 +18,9 @@ export function parseSource(source: unknown, label: string): URL {
   return url;
 }
 
+export const methodOf = (source: unknown, init: RequestInit | undefined): string =>
+  (init?.method ?? (is(source, 'Request') ? source.method : 'GET')).toUpperCase();
+
 /** Undoes percent-encoding wherever it is valid UTF-8, and leaves a stray % alone. */
 export function percentDecode(text: string): string {
   return text.replace(/(%[\da-f]{2})+/gi, (run) => {

@@ -2,6 +2,7 @@ import type { ArchiveWriter } from '../formats/format.js';
 import { compressed, containerFor, withFormatOf } from '../formats/writers.js';
 import { snapshot } from '../inputs/snapshot.js';
 import type { Inputs } from '../inputs/types.js';
+import { History } from '../pipeline/history.js';
 import { handleOf } from './handle.js';
 import { Run } from './run.js';
 import type { BundleOptions, Job } from './types.js';
@@ -17,5 +18,5 @@ export function bundle(inputs: Inputs, options: BundleOptions = {}): Job {
     const chosen = withFormatOf(fileName, options);
     return compressed(containerFor(chosen), chosen);
   };
-  return handleOf(new Run(snapshot(inputs), options, makeWriter));
+  return handleOf(new Run(snapshot(inputs), options, makeWriter, new History(inputs)));
 }

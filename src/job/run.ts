@@ -1,10 +1,11 @@
 import { Journal } from '../download/resume/journal.js';
 import { Network } from '../download/scheduler/network.js';
 import type { ArchiveWriter } from '../formats/format.js';
-import { checkList } from '../inputs/collect.js';
+import { checkList, mayDownload } from '../inputs/collect.js';
 import type { Archive, Output } from '../outputs/output.js';
 import { makeArchive } from '../pipeline/archive.js';
 import type { Downloads, JobContext } from '../pipeline/context.js';
+import { History } from '../pipeline/history.js';
 import { Meter } from '../pipeline/meter.js';
 import { losesBlobsWithTheirRecords } from '../platform/browser-faults.js';
 import { demand, ignore, TarhaulError } from '../platform/errors.js';
@@ -34,10 +35,13 @@ export class Run {
   readonly #inputs: unknown;
   readonly #options: BundleOptions;
   readonly #makeWriter: (fileName?: string) => ArchiveWriter;
+  readonly #history: History;
   #job: JobContext | undefined;
+  #journal: Journal | undefined;
   #downloads: Promise<Downloads> | undefined;
   /** Until its store is open, a job with a key is taken to be resumable. */
   #isKept: boolean;
+  readonly #mayDownload: boolean;
   /** What must have cleaned up before the job ends. */
   #finishing: Promise<unknown> | undefined;
   #cancelled = false;
@@ -45,7 +49,13 @@ export class Run {
   #hasToldEnd = false;
 
   /** @param makeWriter Called once the options have been checked. */
-  constructor(inputs: unknown, options: BundleOptions, makeWriter: (fileName?: string) => ArchiveWriter) {
+  constructor(
+    inputs: unknown,
+    options: BundleOptions,
+    makeWriter: (fileName?: string) => ArchiveWriter,
+    history = new History(),
+  ) {
+    this.#history = history;
     this.#inputs = inputs;
     this.#options = options;
     this.#makeWriter = makeWriter;
@@ -53,6 +63,7 @@ export class Run {
     const spoolFor = (resumeKey?: string): Spool =>
       new Spool(() => this.#openStore(resumeKey), this.#signal, this.stop, this.#ledger);
     this.#isKept = !!options?.resumeKey && options.storage !== 'memory';
+    this.#mayDownload = mayDownload(inputs);
     this.#scratch = spoolFor();
     this.#spool = options?.resumeKey ? spoolFor(options.resumeKey) : this.#scratch;
   }
@@ -71,8 +82,10 @@ export class Run {
   }
 
   progress(): Progress {
+    const { existing, parts } = this.report;
+    const keepsAny = !!parts || (this.#journal?.keepsAny ?? this.#mayDownload);
     // A folder is its own record of what has come.
-    const resumable = !!this.report.existing || (this.#isKept && this.#ledger.keeps);
+    const resumable = !!existing || (this.#isKept && this.#ledger.keeps && keepsAny);
     return { state: this.#state(), resumable, ...this.#meter.read() };
   }
 
@@ -102,6 +115,7 @@ export class Run {
       this.#meter.ended = !signal.aborted;
       this.#tell();
       signal.throwIfAborted();
+      this.#history.close(this.report.skipped);
       return value;
     } catch (error) {
       this.stop(error);
@@ -128,6 +142,7 @@ export class Run {
       storage: this.#options.storage,
       meter: this.#meter,
       report: this.report,
+      history: this.#history,
       openDownloads: () => this.#openDownloads(),
       tell: () => this.#tell(),
       follow: (signal) => this.#follow(signal),
@@ -194,7 +209,8 @@ export class Run {
       this.#spool = this.#scratch;
     });
     this.#isKept = !!store?.kept;
-    return { spool: this.#spool, journal: store?.kept && new Journal(store.kept, this.#network) };
+    this.#journal = store?.kept && new Journal(store.kept, this.#network);
+    return { spool: this.#spool, journal: this.#journal };
   }
 
   async #openStore(resumeKey?: string): Promise<Store> {

@@ -45,7 +45,7 @@ export async function archiveSize(inputs: Inputs, options: BundleOptions = {}): 
       }
       const header = makeHeader(item, item.name, item.size, item.mtime);
       if (!header) continue;
-      manifest?.add(header, ANY_SUM);
+      manifest?.add({ ...header, sum: ANY_SUM });
       yield hollow(header);
     }
     for (const { header } of manifest?.files(makeHeader, skipped) ?? []) yield hollow(header);

@@ -1,24 +1,24 @@
 // Wires the pipeline: inputs → queue → transfers → entries → writer.
 
 import type { ArchiveWriter } from '../formats/format.js';
-import { collect, release } from '../inputs/collect.js';
-import type { Item } from '../inputs/item.js';
+import { collect } from '../inputs/collect.js';
 import type { Part } from '../platform/bytes.js';
 import { isBytes } from '../platform/bytes.js';
 import { discarded } from '../platform/collector.js';
-import { type JobContext, type LoaderContext, loaderFor, openManifest } from './context.js';
+import { type JobContext, loaderFor, openManifest } from './context.js';
 import { type Passed, toEntries } from './entries.js';
 import { Fit } from './fit.js';
 import { headerMaker } from './headers.js';
 import { loadEntry, newTransfer } from './loader.js';
-import type { Earlier } from './parts/earlier.js';
+import type { EarlierParts } from './parts/earlier.js';
 import { type Allowance, Queue } from './queue.js';
 import type { Needs } from './types.js';
 
 /** What changes where the entries go into several archives. */
 export interface InParts {
   allowance: Allowance;
-  earlier: Earlier;
+  /** Missing where no run can follow this one, or come before it. */
+  earlier: EarlierParts | undefined;
 }
 
 const needsOf = (writer: ArchiveWriter, wanted: Needs): Needs =>
@@ -35,17 +35,17 @@ export async function* makeEntries(
   wanted: Needs,
   { allowance, earlier }: Partial<InParts> = {},
 ): AsyncGenerator<Passed> {
-  const { options, network, meter, report, fail } = job;
+  const { options, network, meter, report, history, fail } = job;
   const needs = needsOf(writer, wanted);
-  const { items, lazy } = collect(job.inputs, options);
-  const makeHeader = headerMaker(options, writer, report, earlier?.entries);
+  const collection = collect(job.inputs, options);
+  await history.open(options.onError === 'skip');
+  for (const entry of earlier?.entries ?? []) history.add(entry);
+  const saved = [...history.earlier, ...(earlier?.entries ?? [])];
+  const makeHeader = headerMaker(options, writer, report, saved, earlier?.targets);
   const manifest = await openManifest(options, network.signal);
+  for (const entry of saved) manifest?.add(entry);
   const loader = loaderFor(job, await job.openDownloads(), { ...needs, ...writer.needs }, manifest);
   if (!needs.early && !writer.compresses) loader.fit = new Fit(loader.spool, fail, !!allowance);
-  for (const entry of earlier?.entries ?? []) {
-    manifest?.add({ ...entry, linkname: '' }, entry.sum);
-    if (entry.unverified) report.unverified.push(entry.name);
-  }
   const queue = new Queue({
     needs,
     network,
@@ -54,34 +54,19 @@ export async function* makeEntries(
     listed(item) {
       meter.announce(item.size);
       loader.fit?.note(item, item.size);
-      loader.journal?.identify(item.source ?? item);
+      loader.journal?.listed(item.source ?? item);
     },
-    allListed() {
+    async allListed() {
       meter.listed = true;
-      return loader.fit?.checked;
+      await loader.journal?.allListed();
+      await loader.fit?.checked;
     },
-    create: (item, consumer) => newTransfer(item, consumer, loader),
-    start: (transfer) => loadEntry(transfer, loader),
+    create: (item, consumer) => newTransfer(item, consumer, earlier?.loaderOf(item, loader) ?? loader),
+    start: (transfer) => (earlier ? earlier.load(transfer, loader) : loadEntry(transfer, loader)),
   });
-  const transfers = queue.inOrder({
-    items: earlier && loader.journal ? notAmong(earlier, items, loader) : items,
-    lazy,
-  });
-  yield* toEntries(transfers, { needs, report, makeHeader, manifest, isReproducible: options.mtime !== undefined });
-}
-
-async function* notAmong(earlier: Earlier, items: AsyncIterable<Item>, loader: LoaderContext): AsyncGenerator<Item> {
-  for await (const item of items) {
-    const size = earlier.find(item)?.size;
-    if (size === undefined) yield item;
-    else {
-      // Its namesakes keep their turns.
-      loader.journal?.identify(item.source ?? item);
-      loader.meter.addDone(size);
-      loader.countResumed(size);
-      release(item);
-    }
-  }
+  const transfers = queue.inOrder(collection);
+  const context = { needs, report, makeHeader, manifest, history, isReproducible: options.mtime !== undefined };
+  yield* toEntries(earlier?.withoutSaved(transfers, loader, manifest) ?? transfers, context);
 }
 
 /** One archive of these entries. */

@@ -7,6 +7,7 @@ import { load } from '../platform/load.js';
 import type { Spool } from '../storage/spool.js';
 import type { StorageChoice } from '../storage/store.js';
 import type { LocalContext } from './copy.js';
+import type { History } from './history.js';
 import type { Manifest } from './manifest.js';
 import type { Meter } from './meter.js';
 import type { RemoteContext } from './remote.js';
@@ -29,6 +30,7 @@ export interface JobContext {
   storage: StorageChoice | undefined;
   meter: Meter;
   report: EntryReport;
+  history: History;
   openDownloads(): Promise<Downloads>;
   /** Cancels the job when a signal of the app's aborts. Gives a function that undoes that. */
   follow(signal: AbortSignal): () => void;

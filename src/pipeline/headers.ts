@@ -5,7 +5,7 @@ import { cleanPath, Names } from '../inputs/names.js';
 import { TarhaulError } from '../platform/errors.js';
 import { checkNameLimit, nameLimitError } from '../platform/name-limit.js';
 import { toSeconds } from '../platform/values.js';
-import type { HandedEntry } from '../storage/records.js';
+import type { SavedEntry } from '../storage/records.js';
 import { skippedOf } from './skipped.js';
 import type { EntryReport, PipelineOptions } from './types.js';
 
@@ -38,22 +38,25 @@ export function prefixOf({ prefix = '' }: HeaderOptions): string {
 
 /**
  * Settles names and dates. Call the result in archive order: the first of two namesakes keeps the name.
- * @param earlier The entries of parts that an earlier run has saved.
+ * @param earlier The entries of the download's earlier archives.
+ * @param targets Where each file ended up, for the hard links that follow it.
  */
 export function headerMaker(
   options: HeaderOptions,
   writer: Pick<ArchiveWriter, 'holds'>,
   { renamed, skipped }: Pick<EntryReport, 'renamed' | 'skipped'>,
-  earlier: HandedEntry[] = [],
+  earlier: SavedEntry[] = [],
+  targets = new Map<string, string>(),
 ): HeaderMaker {
   const names = new Names(options.portableNames);
   checkNameLimit(options.prefix ?? '');
   const prefix = prefixOf(options);
   const fixedTime = toSeconds(options.mtime);
   const startTime = toSeconds(Date.now()) as number;
-  /** Where each file ended up, for the hard links that follow it. */
-  const targets = new Map(earlier.map(({ path, name }) => [path, name]));
-  for (const { name, type } of earlier) names.claim(name, type === 'directory');
+  for (const { path, name, type } of earlier) {
+    names.claim(name, type === 'directory');
+    if (type !== 'directory') targets.set(path, name);
+  }
 
   function refuse(item: Item, name: string, error: TarhaulError): undefined {
     if (options.onError !== 'skip') throw error;

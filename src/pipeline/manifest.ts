@@ -6,6 +6,7 @@ import type { Item } from '../inputs/item.js';
 import { toItem } from '../inputs/item.js';
 import type { Bytes } from '../platform/bytes.js';
 import { utf8 } from '../platform/bytes.js';
+import type { SavedEntry } from '../storage/records.js';
 import type { Sum } from './content.js';
 import type { HeaderMaker } from './headers.js';
 import { Batches } from './integrity/batches.js';
@@ -19,6 +20,7 @@ export interface ManifestFile {
 }
 
 export const MISSING_HEAD = 'These files were left out:\n\n';
+const NONE_MISSING = 'No file is left out any more.\n';
 
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r' };
 
@@ -61,14 +63,17 @@ export class Manifest {
     this.newSum = checksums ? () => sha256(signal) : undefined;
   }
 
-  /** @param sum A file's. A hard link has that of its file. */
-  add({ name, type, linkname }: Pick<Header, 'name' | 'type' | 'linkname'>, sum: string | undefined): void {
+  /** A hard link has the checksum of its file. */
+  add({ name, type, linkname = '', sum }: Pick<SavedEntry, 'name' | 'type' | 'linkname' | 'sum'>): void {
     const known = type === 'link' ? this.#sums.get(linkname) : type === 'file' && sum;
     if (known) this.#sums.set(name, known);
   }
 
-  /** Call once every entry has its name: these files yield theirs. */
-  *files(makeHeader: HeaderMaker, skipped: Skipped[]): Generator<ManifestFile> {
+  /**
+   * Call once every entry has its name: these files yield theirs.
+   * @param replacesMissing An earlier archive has a list of what was left out, which would stay when both are extracted.
+   */
+  *files(makeHeader: HeaderMaker, skipped: Skipped[], replacesMissing = false): Generator<ManifestFile> {
     function* file(name: string, lines: (path: string) => string[]): Generator<ManifestFile> {
       const item = toItem({ name, data: '' }, 0);
       const header = makeHeader(item, name, 0);
@@ -81,13 +86,13 @@ export class Manifest {
         [...this.#sums].map(([name, sum]) => checksumLine(sum, relative(own, name))),
       );
     }
-    if (this.missing && skipped.length) {
-      yield* file(this.missing, () => [MISSING_HEAD, ...skipped.map(missingLine)]);
+    if (this.missing && (skipped.length || replacesMissing)) {
+      yield* file(this.missing, () => (skipped.length ? [MISSING_HEAD, ...skipped.map(missingLine)] : [NONE_MISSING]));
     }
   }
 }
 
-function sha256(signal: AbortSignal): Sum {
+export function sha256(signal: AbortSignal): Sum {
   const batches = new Batches('sha256', signal);
   return {
     update: (bytes) => batches.add(bytes),

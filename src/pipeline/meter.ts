@@ -62,9 +62,9 @@ export class Meter {
     if (this.#active.delete(entry) && counts) this.addDone(entry.body.size);
   }
 
-  addDone(size: number): void {
-    this.#doneFiles++;
-    this.#doneBytes += size;
+  addDone(size: number, count = 1): void {
+    this.#doneFiles += count;
+    this.#doneBytes += size * count;
   }
 
   /** Whether nothing moves, because of a failure that is being retried. */

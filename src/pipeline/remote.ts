@@ -156,7 +156,7 @@ export class RemoteSource implements Store, Description, Reader {
   }
 
   /** Resolves with whether there is nothing left to fetch. */
-  async #restore({ file, parts, isBorrowed }: Restored): Promise<boolean> {
+  async #restore({ file, parts, isBorrowed, isContested }: Restored): Promise<boolean> {
     const transfer = this.#transfer;
     const { etag, date, validator, length, exact, foreign, indirect, type } = file;
     if (transfer.item.name === undefined) transfer.offer = file.offer;
@@ -168,8 +168,9 @@ export class RemoteSource implements Store, Description, Reader {
     this.body.file = { ...file, size: undefined };
     for (const { blob, offset, release } of parts) this.body.link(blob, offset, release);
     await transfer.content.catchUp();
-    this.#transfer.resumed = this.body.size;
-    this.#context.countResumed(this.#transfer.resumed);
+    transfer.resumed = this.body.size;
+    transfer.isContested = isContested;
+    this.#context.countResumed(transfer.resumed);
     if (file.size === undefined) return false;
     transfer.unverified = !!file.unverified;
     // The stored bytes may be older than the hash that is asked for now.
@@ -212,5 +213,6 @@ export class RemoteSource implements Store, Description, Reader {
   #uncountResumed(): void {
     this.#context.countResumed(-this.#transfer.resumed);
     this.#transfer.resumed = 0;
+    this.#transfer.isContested = undefined;
   }
 }

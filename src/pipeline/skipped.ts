@@ -3,4 +3,4 @@ import type { TarhaulError } from '../platform/errors.js';
 import type { Skipped } from './types.js';
 
 export const skippedOf = ({ input }: Item, name: string, error: TarhaulError): Skipped =>
-  Object.defineProperty({ name, error }, 'input', { value: input }) as Skipped;
+  Object.defineProperty({ name, error }, 'input', { value: input, configurable: true }) as Skipped;

@@ -67,6 +67,8 @@ export class Transfer {
   error: TarhaulError | undefined;
   /** How many of its bytes an earlier run had stored. */
   resumed = 0;
+  /** Whether a later entry has cast doubt on whose those bytes are. */
+  isContested: (() => boolean) | undefined;
   /** The browser could not confirm its end. */
   unverified = false;
   /** For a manifest, once it is complete. */

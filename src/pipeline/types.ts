@@ -52,6 +52,8 @@ export interface EntryReport {
   unverified: string[];
   /** After `saveFolder`: the files that it found in place, and left as they were. */
   existing?: string[];
+  /** For a download in parts: each archive that has been saved, in order, and whether an earlier run saved it. */
+  parts?: { name: string; earlier: boolean }[];
   /** Bytes that an earlier run had stored, and that were not fetched again. */
   resumedBytes: number;
 }

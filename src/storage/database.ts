@@ -2,6 +2,7 @@ import { type DBSchema, type IDBPDatabase, openDB } from 'idb';
 import { registersStoredBlobsLate } from '../platform/browser-faults.js';
 import { ignore, nameOf } from '../platform/errors.js';
 import type { JobRecord, SegmentRecord } from './records.js';
+import { writeUnloadNote } from './unload-note.js';
 
 const NAME = 'tarhaul';
 const VERSION = 1;
@@ -67,6 +68,7 @@ export async function blobsRegistered(): Promise<void> {
 export const segmentsOf = (id: string): IDBKeyRange => IDBKeyRange.bound([id, 0], [id, Infinity]);
 
 export function deleteJob(id: string): Promise<unknown> {
+  writeUnloadNote(id);
   return withDatabase((database) => {
     const transaction = database.transaction(['jobs', 'segments'], 'readwrite');
     return Promise.all([

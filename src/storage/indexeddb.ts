@@ -2,10 +2,10 @@ import { losesBlobsWithTheirRecords } from '../platform/browser-faults.js';
 import { type Bytes, MiB } from '../platform/bytes.js';
 import { discarded } from '../platform/collector.js';
 import { ignore } from '../platform/errors.js';
-import { blobsRegistered, deleteJob, segmentsOf, withDatabase } from './database.js';
+import { blobsRegistered, deleteJob, withDatabase } from './database.js';
 import { sweepFiles } from './files.js';
 import { lock } from './locks.js';
-import { type JobRecord, type PartRecord, resumableBytes, type SegmentRecord } from './records.js';
+import { type JobRecord, resumableBytes, type SegmentRecord, type SpanRecord } from './records.js';
 import type { Records, Stored } from './store.js';
 
 /** Transactions run one after another, but the Blobs of one are written side by side. So a segment is cut up. */
@@ -28,10 +28,24 @@ function cutUp(chunks: Bytes[]): Blob[] {
   return groups.map((group) => new Blob(group));
 }
 
+/** Records of bytes that were written together. */
+export interface Logged {
+  keys: IDBKeyRange;
+  /** How many bytes of resumable downloads they hold, and the ids of those. */
+  bytes: number;
+  files: string[];
+}
+
+export const loggedOf = (keys: IDBKeyRange, spans: SpanRecord[]): Logged => ({
+  keys,
+  bytes: resumableBytes(spans),
+  files: spans.flatMap(({ file }) => file?.id ?? []),
+});
+
 /** Made out here: a closure beside the records would keep their Blobs in memory for as long as it lives. */
-export const releaserOf = (job: JobRecord, keys: IDBKeyRange, bytes: number) => (): unknown => {
-  job.bytes = Math.max(0, job.bytes - bytes);
-  return withDatabase((database) => database.delete('segments', keys)).catch(ignore);
+export const releaserOf = (job: JobRecord, log: Set<Logged>, logged: Logged) => (): unknown => {
+  if (log.delete(logged)) job.bytes -= logged.bytes;
+  return withDatabase((database) => database.delete('segments', logged.keys)).catch(ignore);
 };
 
 export const newJob = (): JobRecord => ({
@@ -44,25 +58,24 @@ export const newJob = (): JobRecord => ({
 export interface Earlier {
   /** The number of the next record. */
   sequence: number;
-  /** The numbers of the records of parts. */
-  notes: number[];
+  log: Set<Logged>;
 }
 
 export async function openRecords(job: JobRecord, swept?: Promise<void>, earlier?: Earlier): Promise<Records> {
   const { id, resumeKey } = job;
-  const notes = new Set(earlier?.notes);
+  const log = earlier?.log ?? new Set();
+  const lasting = new Set(losesBlobsWithTheirRecords() ? log : []);
   let sequence = earlier?.sequence ?? 0;
-  /** The records below this are not being written. */
-  let settled = sequence;
   /** Making a segment's Blobs takes half as long as storing them. */
   let prepared: { first: Bytes | undefined; blobs: Blob[] } | undefined;
   const blobsOf = (chunks: Bytes[]): Blob[] => (resumeKey ? [new Blob(chunks)] : cutUp(chunks));
   const unlock = await lock(id, true);
 
-  function add(records: SegmentRecord[], bytes = 0): Promise<Stored> {
+  function add(records: SegmentRecord[], spans?: SpanRecord[]): Promise<Stored> {
     const first = sequence;
     sequence += records.length;
     const keys = IDBKeyRange.bound([id, first], [id, sequence - 1]);
+    const logged = loggedOf(keys, spans ?? []);
     return withDatabase(async (database) => {
       // Bytes that a later run will trust must also survive a power cut.
       const transaction = database.transaction(['jobs', 'segments'], 'readwrite', {
@@ -70,42 +83,36 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, earlier
       });
       transaction
         .objectStore('jobs')
-        .put({ ...job, updated: Date.now(), bytes: job.bytes + bytes })
+        .put({ ...job, updated: Date.now(), bytes: job.bytes + logged.bytes })
         .catch(ignore);
       const puts = records.map(async (record, index) =>
         transaction.objectStore('segments').put(record, [id, first + index]),
       );
       // A request only says that it was aborted. The transaction says why.
       await Promise.all([...puts, transaction.done]).catch((error) => Promise.reject(transaction.error ?? error));
-      job.bytes += bytes;
       // Only a Blob that is read after the commit refers to the disk, and lets the one in memory go.
       const stored = await database.getAll('segments', keys);
       if (stored.length < records.length) throw new Error('The record is gone.');
       await blobsRegistered();
-      settled = first + records.length;
+      job.bytes += logged.bytes;
+      if (spans) log.add(logged);
       const blobs = stored.map(({ blob }) => blob);
       // Chromium may hang on a Blob that was derived from a stored one before the site's data was cleared.
-      return { blob: blobs.length > 1 ? new Blob(blobs) : (blobs[0] as Blob), release: releaserOf(job, keys, bytes) };
+      return { blob: blobs.length > 1 ? new Blob(blobs) : (blobs[0] as Blob), release: releaserOf(job, log, logged) };
     });
   }
 
-  function handOver(part?: PartRecord): Promise<void> {
-    const first = losesBlobsWithTheirRecords() ? (earlier?.sequence ?? 0) : 0;
-    const note = sequence++;
-    notes.add(note);
-    job.bytes = 0;
+  /** Stores the job's own record, and deletes these. */
+  function update(done: Logged[] = []): Promise<void> {
     return withDatabase(async (database) => {
-      const isDone = ([, number]: [string, number]): boolean =>
-        number >= first && number < settled && !notes.has(number);
-      const done = (await database.getAllKeys('segments', segmentsOf(id))).filter(isDone);
       const transaction = database.transaction(['jobs', 'segments'], 'readwrite', { durability: 'strict' });
-      const segments = transaction.objectStore('segments');
+      const bytes = done.reduce((left, logged) => left - logged.bytes, job.bytes);
       await Promise.all([
         transaction.done,
-        transaction.objectStore('jobs').put({ ...job, updated: Date.now() }),
-        part && segments.put({ blob: new Blob(), spans: [], part }, [id, note]),
-        ...done.map((key) => segments.delete(key)),
+        transaction.objectStore('jobs').put({ ...job, bytes, updated: Date.now() }),
+        ...done.map(({ keys }) => transaction.objectStore('segments').delete(keys)),
       ]);
+      for (const logged of done) if (log.delete(logged)) job.bytes -= logged.bytes;
     });
   }
 
@@ -114,7 +121,9 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, earlier
     segmentSize: resumeKey ? undefined : WIDE_SEGMENT,
     job,
     add,
-    handOver,
+    update: () => update(),
+    free: (wanted) =>
+      update([...log].filter((each) => !lasting.has(each) && !each.files.some((id) => wanted?.has(id)))),
     prepare(chunks) {
       if (prepared?.first !== chunks[0]) prepared = { first: chunks[0], blobs: blobsOf(chunks) };
     },
@@ -122,7 +131,7 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, earlier
       const ready = prepared?.first === chunks[0] ? prepared : undefined;
       if (ready) prepared = undefined;
       const records = (ready?.blobs ?? blobsOf(chunks)).map((blob) => ({ blob, spans: resumeKey ? spans : [] }));
-      return add(records, resumableBytes(spans)).finally(() => {
+      return add(records, spans).finally(() => {
         for (const { blob } of records) discarded(blob.size);
       });
     },

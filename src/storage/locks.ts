@@ -1,7 +1,12 @@
+import { now, sleep } from '../platform/waiting.js';
+
 export type Unlock = () => Promise<unknown>;
 
 /** How long a tab gets to say that it holds a lock, where there are no Web Locks. */
 const ANSWER_MS = 500;
+
+/** A tab that has just been reloaded or closed may hold its locks for a moment longer. */
+const LINGER_MS = 1000;
 
 export const hasWebLocks = (): boolean => !!globalThis.navigator?.locks;
 
@@ -46,4 +51,13 @@ export function lock(id: string, fresh = false): Promise<Unlock | undefined> {
     };
     setTimeout(hold, fresh ? 0 : ANSWER_MS);
   });
+}
+
+/** As `lock`, but it waits for a tab that is going. */
+export async function lockSoon(id: string): Promise<Unlock | undefined> {
+  for (const due = now() + LINGER_MS; now() < due; await sleep(100)) {
+    const unlock = await lock(id);
+    if (unlock) return unlock;
+  }
+  return undefined;
 }

@@ -16,6 +16,17 @@ export interface JobRecord {
   bytes: number;
   /** It may have a folder in the origin-private file system. Not in the oldest records. */
   hasFiles?: boolean;
+  /** For a job with a `resumeKey`. Not in the oldest records, where every record of a part counts. */
+  parts?: PartsRecord;
+}
+
+/** Which parts a job has saved. */
+export interface PartsRecord {
+  set: string;
+  /** The parts up to this number count as saved. */
+  saved: number;
+  /** Random, for the run that wrote this. */
+  run?: number;
 }
 
 /** In the store `segments`, under [job id, sequence number]. Written once. */
@@ -28,27 +39,49 @@ export interface SegmentRecord {
    * this field finds nothing of use. Not in the oldest records.
    */
   inFile?: { name: string; spans: SpanRecord[] };
-  /** A part that was handed to the browser. Then too `blob` and `spans` are empty. Not in the oldest records. */
+  /**
+   * A part that is about to be given to the browser. Then too `blob` and `spans` are empty. Of two with one number, the
+   * later counts. Not in the oldest records.
+   */
+  numberedPart?: PartRecord & { number: number };
+  /** The same in older records, which are in the order of their numbers. */
   part?: PartRecord;
 }
 
 export interface PartRecord {
   /** Stands for the file name and the options that all parts of a set share. */
   set: string;
-  entries: HandedEntry[];
+  entries: SavedEntry[];
 }
 
-export interface HandedEntry {
-  /** A hash of what the entry is known by. Missing where a later run cannot tell it. */
-  id: string | undefined;
+/** An entry of an archive that has been saved. */
+export interface SavedEntry {
+  /** Hashes that a later run can know it by without reading it. */
+  marks?: string[];
+  /** In older records, in place of `marks`. */
+  id?: string;
   /** As it was given, and as it stands in the archive. */
   path: string;
   name: string;
   type: EntryType;
   size: number;
-  /** SHA-256 in hex, for a manifest. */
+  /** As it stands in the archive. Not in the oldest records. */
+  linkname?: string;
+  /** SHA-256 in hex. The oldest records have it only with a manifest. */
   sum: string | undefined;
   unverified: boolean;
+  /** For a download: the version that was saved. Not in the oldest records. */
+  file?: FileRecord;
+}
+
+/** Hashes of what tells a download from the others in its list. */
+export interface Marks {
+  /** The whole URL, with the key or the name. */
+  url?: string;
+  key?: string;
+  name?: string;
+  /** The origin and path, for an entry without a name. */
+  path?: string;
 }
 
 export interface SpanRecord {
@@ -61,8 +94,10 @@ export interface SpanRecord {
 
 /** One attempt at one download. Every span repeats it, so that a lost record costs no more than its own bytes. */
 export interface FileRecord {
-  /** A hash of the entry's key, else its name, else its URL. URLs hold credentials, so none is stored. */
+  /** What its spans share. In the oldest records, a hash of the entry's key, else its name, else its URL. */
   id: string;
+  /** URLs hold credentials, so none is stored. Not in the oldest records. */
+  marks?: Marks;
   /** A hash of the URL. In the oldest records it is empty where `src` is a function. */
   source: string;
   /** A hash of the origin and path that were asked for. The oldest records lack it, and the fields below that say so. */

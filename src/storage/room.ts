@@ -8,7 +8,8 @@ import { now, sleep } from '../platform/waiting.js';
 
 /** How long a browser may hold a Blob that the page has let go: to ask its user, and then to copy it to a slow disk. */
 const HELD_MS = 60_000;
-const SLOWEST_DISK = (10 * MiB) / 1000;
+/** In bytes a millisecond. */
+export const SLOWEST_DISK = (10 * MiB) / 1000;
 /** As a rule it is done within this long. Firefox keeps a revoked URL's Blob for 5 s more. */
 const USUALLY_MS = 10_000;
 const LOOK_MS = 250;

@@ -3,7 +3,7 @@ import { ignore, TarhaulError } from '../platform/errors.js';
 import { Waiting } from '../platform/waiting.js';
 import { persistently, storageError } from './failures.js';
 import { Ledger } from './ledger.js';
-import type { FileRecord, PartRecord, SpanRecord } from './records.js';
+import type { FileRecord, SpanRecord } from './records.js';
 import { putSomehow } from './refusals.js';
 import { type Ending, SEGMENT, type Store, type Stored } from './store.js';
 
@@ -149,16 +149,14 @@ export class Spool {
     }
   }
 
-  /** Frees what is stored so far, once its Blobs have gone. Never fails: a want of room shows at the next write. */
-  async handOver(part?: PartRecord): Promise<void> {
+  /**
+   * Frees what is stored so far, once its Blobs have gone. Never fails: a want of room shows at the next write.
+   * @param wanted The downloads whose bytes stay.
+   */
+  async free(wanted?: Set<string>): Promise<void> {
     const store = await this.#store;
     this.ledger.forget();
-    try {
-      await persistently(async () => store?.handOver?.(store.kept && part));
-    } catch {
-      this.ledger.giveUp();
-      await store?.handOver?.().catch(ignore);
-    }
+    await persistently(async () => store?.free?.(wanted)).catch(ignore);
   }
 
   /** Never fails: what is left is swept later. */

@@ -39,21 +39,23 @@ export interface Store {
   close(ending: Ending): Promise<void>;
   /** Where the job can be resumed: what earlier runs have stored of each download. */
   kept?: Map<string, Kept>;
-  /** And the parts that they have handed over. */
-  parts?: PartRecord[];
   readonly job?: JobRecord;
-  /** Deletes the segments so far, which leaves their Blobs readable, and notes the part that they went into. */
-  handOver?(part?: PartRecord): Promise<void>;
+  /** And the parts that they have saved. */
+  parts?: PartRecord[];
+  /** Deletes the segments so far, which leaves their Blobs readable, unless they hold bytes of a wanted download. */
+  free?(wanted?: Set<string>): Promise<void>;
 }
 
 /** The store in IndexedDB, which also keeps the records of one in files. */
 export interface Records extends Store {
   readonly job: JobRecord;
   /**
-   * Stores these in one transaction.
-   * @param bytes How many bytes of resumable downloads they stand for.
+   * Stores these in one transaction, and the job's own record with them.
+   * @param spans The bytes that they stand for. Without any, they stay until the job ends.
    */
-  add(records: SegmentRecord[], bytes?: number): Promise<Stored>;
+  add(records: SegmentRecord[], spans?: SpanRecord[]): Promise<Stored>;
+  /** Stores the job's own record. */
+  update(): Promise<void>;
 }
 
 export const memoryStore: Store = {

@@ -1,8 +1,10 @@
 import { demand } from '../platform/errors.js';
-import { deleteJob, withDatabase } from './database.js';
+import { deleteJob, segmentsOf, withDatabase } from './database.js';
 import { sweepFiles } from './files.js';
 import { reachDatabase } from './open.js';
+import type { JobRecord } from './records.js';
 import { claim } from './resumable.js';
+import { savedPartNames } from './saved-parts.js';
 import { isDue } from './sweep.js';
 
 /** A job that can be resumed. */
@@ -12,6 +14,8 @@ export interface StoredJob {
   bytes: number;
   /** When it last stored any. It expires 7 days after that. */
   updated: Date;
+  /** The names of the parts that it has saved, if it has saved any. */
+  parts?: string[];
 }
 
 const isReachable = (): Promise<boolean> =>
@@ -24,10 +28,17 @@ const isReachable = (): Promise<boolean> =>
 export async function storedJobs(): Promise<StoredJob[]> {
   if (!(await isReachable())) return [];
   const jobs = await withDatabase((database) => database.getAll('jobs'));
-  return jobs
-    .filter((job) => !isDue(job))
-    .sort((a, b) => b.updated - a.updated)
-    .flatMap(({ resumeKey, bytes, updated }) => (resumeKey ? [{ resumeKey, bytes, updated: new Date(updated) }] : []));
+  const current = jobs.filter((job) => job.resumeKey && !isDue(job)).sort((a, b) => b.updated - a.updated);
+  return Promise.all(current.map(describe));
+}
+
+async function describe(job: JobRecord): Promise<StoredJob> {
+  const { id, resumeKey = '', bytes, updated } = job;
+  const segments = job.parts
+    ? []
+    : await withDatabase((database) => database.getAll('segments', segmentsOf(id))).catch(() => []);
+  const parts = savedPartNames(job, segments);
+  return { resumeKey, bytes, updated: new Date(updated), ...(parts.length > 0 && { parts }) };
 }
 
 /** Drops what is stored under a `resumeKey`. Rejects with `busy` while a job is running under it. */

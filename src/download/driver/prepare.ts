@@ -1,5 +1,5 @@
 import type { Source } from '../../inputs/types.js';
-import { parseSource } from '../../inputs/url.js';
+import { methodOf, parseSource } from '../../inputs/url.js';
 import { TarhaulError } from '../../platform/errors.js';
 import { is, pairsOf } from '../../platform/kinds.js';
 import type { RequestOptions } from '../options.js';
@@ -11,9 +11,6 @@ export interface Prepared {
   method: string;
   send(signal: AbortSignal): Promise<Response>;
 }
-
-export const methodOf = (source: unknown, init: RequestInit | undefined): string =>
-  (init?.method ?? (is(source, 'Request') ? source.method : 'GET')).toUpperCase();
 
 /** Checks one request before it is sent, so that bad input is not taken for a network fault. */
 export function prepare(

@@ -1,4 +1,5 @@
 import type { Item } from '../../inputs/item.js';
+import { methodOf } from '../../inputs/url.js';
 import { claimsOffline } from '../../platform/browser-faults.js';
 import { demand } from '../../platform/errors.js';
 import { now, sleep } from '../../platform/waiting.js';
@@ -13,7 +14,7 @@ import type { Circumstances } from '../plan/types.js';
 import type { Network } from '../scheduler/network.js';
 import type { Origin, Seat } from '../scheduler/origin.js';
 import { LONGEST_RETRY_AFTER_MS, MOMENT_MS } from '../tuning.js';
-import { methodOf, type Prepared, prepare } from './prepare.js';
+import { type Prepared, prepare } from './prepare.js';
 import { Request, type RequestSettings } from './request.js';
 
 /** The part of an item that says what to fetch. */

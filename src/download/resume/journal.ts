@@ -1,14 +1,13 @@
-import { sha256 } from '@noble/hashes/sha2.js';
-import { bytesToHex } from '@noble/hashes/utils.js';
+import { hashOf, Listing, pathOf } from '../../evidence/listing.js';
+import { type Match, plainIdOf, StoredBytes } from '../../evidence/stored-bytes.js';
 import type { Item } from '../../inputs/item.js';
-import { utf8 } from '../../platform/bytes.js';
 import { ignore } from '../../platform/errors.js';
+import { breathe } from '../../platform/waiting.js';
 import { type FileRecord, type Kept, newAttempt } from '../../storage/records.js';
 import { locate } from '../driver/ask.js';
-import { methodOf } from '../driver/prepare.js';
 import { Resource } from '../driver/resource.js';
 import type { Network } from '../scheduler/network.js';
-import { freshnessOf } from './freshness.js';
+import { type Freshness, freshnessOf } from './freshness.js';
 
 /** What an earlier run has stored of one download. */
 export interface Restored {
@@ -16,101 +15,150 @@ export interface Restored {
   parts: { blob: Blob; offset: number; release?: () => void }[];
   /** It was found by its path alone, so its name may be another file's. */
   isBorrowed: boolean;
+  /** Where the list has not ended: whether a later entry has the key or name that it was found by. */
+  isContested: (() => boolean) | undefined;
 }
 
 /** What a record says of the file itself. */
-export type Description = Omit<FileRecord, 'id' | 'source' | 'resource' | 'attempt'>;
+export type Description = Omit<FileRecord, 'id' | 'marks' | 'source' | 'resource' | 'attempt'>;
 
-/** Not `crypto.subtle`, which is missing on plain http. */
-export const hashOf = (text: string): string => bytesToHex(sha256(utf8(text)).subarray(0, 16));
-
-/** Signatures come and go in the query. */
-const resourceOf = (url: URL | undefined): string => (url ? hashOf(url.href.replace(/[?#].*/, '')) : '');
-
-/** Matches this run's downloads with what earlier runs have stored. */
+/** Gives this run's downloads their records, and what earlier runs have stored. It takes the source of a transform. */
 export class Journal {
+  readonly listing: Listing;
+  /** The ids of the records whose bytes this run may still need. */
+  readonly wanted: Set<string>;
+  /** Whether any entry is a download that can be kept. Unknown until one has been listed. */
+  keepsAny: boolean | undefined;
   readonly #files: Map<string, Kept>;
+  readonly #stored: StoredBytes;
   readonly #network: Network;
+  readonly #matches = new WeakMap<Item, Match | undefined>();
+  /** Listed, and not looked up yet. */
+  readonly #unmatched = new Set<Item>();
   readonly #ids = new WeakMap<Item, string>();
-  readonly #namesakes = new Map<string, number>();
-  /** The ids that entries of this run have, as far as they are known. */
-  readonly #claimed = new Set<string>();
-  /** The ids of what is stored, by its origin and path. */
-  readonly #byResource = new Map<string | undefined, string[]>();
+  readonly #usedIds: Set<string>;
 
   constructor(files: Map<string, Kept>, network: Network) {
     this.#files = files;
     this.#network = network;
-    for (const [id, { file }] of files) {
-      const ids = this.#byResource.get(file.resource) ?? [];
-      this.#byResource.set(file.resource, ids);
-      ids.push(id);
-    }
+    this.#usedIds = new Set(files.keys());
+    this.wanted = new Set(files.keys());
+    this.listing = new Listing(network.options.fetchOptions);
+    this.#stored = new StoredBytes(
+      [...files.values()].map(({ file }) => file),
+      this.listing,
+    );
   }
 
-  /** Call in input order: entries with one identity are told apart by their turn. */
-  identify(item: Item): void {
-    const { src, key, name, url } = item;
-    const identity = key ?? (typeof name === 'string' ? name : url?.href);
-    // What a POST answers depends on more than its URL.
-    const isKnown = key !== undefined || methodOf(src, this.#network.options.fetchOptions) === 'GET';
-    if (!src || identity === undefined) return;
-    const turn = this.#namesakes.get(identity) ?? 0;
-    this.#namesakes.set(identity, turn + 1);
-    if (!isKnown) return;
-    const id = hashOf(`${turn}:${identity}`);
-    this.#ids.set(item, id);
-    if (this.#files.has(id)) this.#claimed.add(id);
+  listed(item: Item): void {
+    const isKnowable = this.listing.isKnowable(item);
+    this.listing.add(item);
+    this.keepsAny ||= isKnowable;
+    if (isKnowable && this.#files.size) this.#unmatched.add(item);
+  }
+
+  /** What is no entry's may go when its quota is needed. */
+  async allListed(): Promise<void> {
+    this.listing.isComplete = true;
+    for (const item of this.#unmatched) {
+      this.#match(item);
+      await breathe();
+    }
+    for (const { id } of this.#stored.unclaimed) this.#letGo(id);
+  }
+
+  /** The entry is in an archive, or has been left out. */
+  finished(item: Item): void {
+    this.#match(item);
+    const id = this.#ids.get(item);
+    if (id) this.#letGo(id);
   }
 
   /** The record for a download that starts now, from `requested`. */
   describe(item: Item, requested: URL | undefined, description: Description): FileRecord | undefined {
-    const id = this.#ids.get(item);
-    if (!id) return undefined;
+    if (!this.listing.isKnowable(item)) return undefined;
+    const id = this.#ids.get(item) ?? this.#newId(item);
     const source = requested ? hashOf(requested.href) : '';
-    const resource = requested && /[?#]/.test(requested.href) ? resourceOf(requested) : source;
-    return { ...description, id, source, resource, attempt: newAttempt() };
+    const resource = requested && /[?#]/.test(requested.href) ? hashOf(pathOf(requested)) : source;
+    return { ...description, id, marks: this.listing.marksOf(item), source, resource, attempt: newAttempt() };
   }
 
   /** The stored bytes of `item`, if they are still of use. */
   async restore(item: Item): Promise<Restored | undefined> {
-    const own = this.#ids.get(item);
-    const id = own && (this.#files.has(own) ? own : this.#borrow(item));
-    const kept = this.#files.get(id ?? '');
-    if (!id || !kept?.parts.length) return undefined;
-    this.#files.delete(id);
-    const parts = kept.parts
-      .filter(({ start, end }) => end > start)
-      .map(({ segment, start, end, offset, release }) => ({ blob: segment.blob.slice(start, end), offset, release }));
+    const match = this.#match(item);
+    const kept = this.#files.get(match?.file.id ?? '');
+    if (!match || !kept) return undefined;
+    const { by } = match;
+    const isOpen = by !== 'url' && !this.listing.isComplete;
+    const own = this.listing.marksOf(item);
+    // Bytes that may yet prove to be another entry's must not pass for those of either URL.
+    const marks = by === 'url' ? own : { [by]: own[by] };
+    const parts = kept.parts.filter(({ start, end }) => end > start);
     const last = parts.at(-1);
-    const reached = last ? last.offset + last.blob.size : 0;
-    if (item.size !== undefined && (reached > item.size || (kept.file.size ?? item.size) !== item.size))
-      return undefined;
-    const file = await this.#vet(item, kept.file);
+    const reached = last ? last.offset + last.end - last.start : 0;
+    const fits = item.size === undefined || (reached <= item.size && (kept.file.size ?? item.size) === item.size);
+    const file = fits && kept.parts.length > 0 && (await this.#vet(item, kept.file));
     this.#network.signal.throwIfAborted();
-    return file && { file, parts, isBorrowed: id !== own };
+    if (!file) return void this.#release(kept);
+    this.#files.delete(file.id);
+    return {
+      file: { ...file, marks },
+      parts: parts.map(({ segment, start, end, ...rest }) => ({ ...rest, blob: segment.blob.slice(start, end) })),
+      isBorrowed: by === 'path',
+      isContested: isOpen ? () => !this.listing.marksOf(item)[by] : undefined,
+    };
   }
 
-  /** An entry that has only a URL may have been signed afresh. A path that stands for many files says nothing. */
-  #borrow({ key, name, url }: Item): string | undefined {
-    if (key !== undefined || typeof name === 'string' || !url?.search || !this.#files.size) return undefined;
-    const [id, another] = this.#byResource.get(resourceOf(url)) ?? [];
-    return id && !another && !this.#claimed.has(id) ? id : undefined;
+  /** Whether a file that an earlier run has finished, and no longer stores, is still what `item` would bring. */
+  async freshnessOf(item: Item, file: FileRecord): Promise<Freshness> {
+    const resource = await this.#resourceAt(item, file);
+    return resource ? freshnessOf(resource, file) : 'stale';
+  }
+
+  #match(item: Item): Match | undefined {
+    if (this.#unmatched.delete(item)) this.#matches.set(item, this.#stored.claim(item));
+    const match = this.#matches.get(item);
+    if (match) this.#ids.set(item, match.file.id);
+    return match;
+  }
+
+  /** If it is free, the one that an older release in another tab would look for. */
+  #newId(item: Item): string {
+    const plain = plainIdOf(item);
+    const id = this.#usedIds.has(plain) ? hashOf(`${plain} ${Math.random()}`) : plain;
+    this.#usedIds.add(id);
+    this.#ids.set(item, id);
+    this.wanted.add(id);
+    return id;
+  }
+
+  #letGo(id: string): void {
+    const kept = this.#files.get(id);
+    if (kept) this.#release(kept);
+    this.wanted.delete(id);
+  }
+
+  #release({ file, parts }: Kept): void {
+    this.#files.delete(file.id);
+    for (const { release } of parts) release?.();
+  }
+
+  /** Gives nothing where the entry is no longer where the record came from. */
+  async #resourceAt(item: Item, file: FileRecord): Promise<Resource | undefined> {
+    const resource = new Resource(item, this.#network);
+    if (item.key !== undefined) return resource;
+    if (resource.renewable) await locate(resource).catch(ignore);
+    // The same name may now stand for another file. Old records do not say which theirs was.
+    const isElsewhere = file.resource !== undefined && !!resource.url && file.resource !== hashOf(pathOf(resource.url));
+    return isElsewhere || !resource.repeatable ? undefined : resource;
   }
 
   /** The record as far as it still holds. An unfinished file proves its version when it is continued. */
   async #vet(item: Item, file: FileRecord): Promise<FileRecord | undefined> {
-    const resource = new Resource(item, this.#network);
-    const hasKey = item.key !== undefined;
-    if (resource.renewable && !hasKey) {
-      await locate(resource).catch(ignore);
-      if (!resource.repeatable) return undefined;
-    }
-    // Without a key, the same name may now stand for another file. Old records do not say which theirs was.
-    const isElsewhere = file.resource !== undefined && !!resource.url && file.resource !== resourceOf(resource.url);
-    if (isElsewhere && !hasKey) return undefined;
+    const resource = await this.#resourceAt(item, file);
+    if (!resource) return undefined;
     const sameUrl = !resource.url || file.source === hashOf(resource.url.href) || (!file.source && resource.renewable);
-    if (sameUrl || hasKey) {
+    if (sameUrl || item.key !== undefined) {
       const freshness = file.size === undefined ? 'fresh' : await freshnessOf(resource, file);
       const indirect = file.indirect || !sameUrl || resource.renewable;
       const unverified = file.unverified || freshness === 'unchecked';

@@ -2,6 +2,7 @@
 export function preload(): void {
   Promise.allSettled([
     import('../../formats/gzip/compress.js'),
+    import('../../formats/zip/aes.js'),
     import('../../formats/zip/deflated.js'),
     import('../../formats/zip/encrypted.js'),
     import('../../formats/zip/pack.js'),

@@ -1,63 +1,90 @@
 // Saves a job as several archives, one link download after another. Loaded on demand.
 
-import { numbered } from '../../inputs/names.js';
-import { Earlier } from '../../pipeline/parts/earlier.js';
+import { EarlierParts } from '../../pipeline/parts/earlier.js';
 import { Ration } from '../../pipeline/parts/ration.js';
 import { Series } from '../../pipeline/parts/series.js';
 import { MiB } from '../../platform/bytes.js';
 import type { Ledger } from '../../storage/ledger.js';
+import { PartLog } from '../../storage/part-log.js';
 import { estimateRoom, expectedRoom, expectRoom } from '../../storage/room.js';
-import type { Store } from '../../storage/store.js';
+import { partName } from '../../storage/saved-parts.js';
+import type { Records, Store } from '../../storage/store.js';
 import { toBlob } from '../blob.js';
 import type { Archive } from '../output.js';
 import { clickLink } from './link.js';
+import { setOf } from './part-set.js';
 import type { OnFile } from './types.js';
 
 /** What is taken to be free where the browser does not say, or bytes wait in memory. */
 const UNKNOWN_ROOM = 1536 * MiB;
 const LEAST_ROOM = 24 * MiB;
 
+export interface PartsOptions {
+  partSize: number | 'auto';
+  fromFirstPart: boolean;
+  onFile: OnFile;
+}
+
 /** Gives the last part, unless there was nothing left for one. */
 export async function saveParts(
   archive: Archive,
   fileName: string,
-  partSize: number | 'auto',
-  onFile: OnFile,
+  { partSize, fromFirstPart, onFile }: PartsOptions,
 ): Promise<Blob | undefined> {
   const { job, writer, signal } = archive;
+  const { report } = job;
   // A file cannot be deleted while the browser may still read it. IndexedDB sees to that itself.
   if (job.storage === 'opfs') job.storage = 'indexeddb';
-  const { spool } = await job.openDownloads();
+  const { spool, journal } = await job.openDownloads();
   const store = await spool.store();
-  const { prefix, manifest } = job.options;
-  const set = JSON.stringify([fileName, prefix, manifest]);
-  const handedOver = store.parts?.filter((part) => part.set === set) ?? [];
   const ration = new Ration(partSize);
   await measureRoom(ration, store, spool.ledger);
-  // The page before may not have let go of its last part yet.
-  if (handedOver.length) expectRoom(0);
-  const earlier = new Earlier(
-    handedOver.flatMap(({ entries }) => entries),
-    job.network.options,
-  );
-  const series = new Series(job, writer, ration, earlier);
+  const set = journal && (await setOf(fileName, job.options, (store as Records).job.id));
+  signal.throwIfAborted();
+  const log = set ? new PartLog(store as Records, set, fromFirstPart) : undefined;
+  const saved = log?.earlier ?? [];
+  if (saved.length) {
+    report.parts = saved.map((_, index) => ({ name: partName(fileName, index + 1), earlier: true }));
+    // The page before may not have let go of its last part yet.
+    expectRoom(0);
+  }
+  const entries = saved.flatMap((part) => part.entries);
+  const series = new Series(job, writer, ration, journal && new EarlierParts(entries, job, journal));
 
   /** A function of its own, so that nothing holds a part's Blob after it. */
   async function savePart(number: number): Promise<Blob | undefined> {
     const { value: blob } = await toBlob({ ...archive, parts: () => series.nextArchive() });
-    const isOnly = number === 1 && series.isOver;
-    if (!isOnly && !series.count) return undefined;
-    await clickLink(blob, isOnly ? fileName : numbered(fileName, `-${number}`), signal, onFile);
+    if (number === 1 && series.isOver) return clickLink(blob, fileName, signal, onFile).then(() => blob);
+    if (!series.count) return undefined;
+    const isNoted = !series.isOver && (await log?.note(number, series.described));
+    await clickLink(blob, partName(fileName, number), signal, (file) => {
+      if (isNoted) log?.clicked(blob.size);
+      report.parts ??= [];
+      report.parts.push({ name: file.name, earlier: false });
+      onFile(file);
+    });
     if (series.isOver) return blob;
-    await spool.handOver({ set, entries: series.described });
-    if (job.scratch !== spool) await job.scratch.handOver();
+    await spool.free(journal?.wanted);
+    if (job.scratch !== spool) await job.scratch.free();
+    // A full quota may take the note now.
+    if (!log || isNoted) return undefined;
+    if (await log.note(number, series.described)) log.clicked(blob.size);
+    else spool.ledger.giveUp();
     return undefined;
   }
 
-  for (let number = handedOver.length + 1; ; number++) {
-    const last = await savePart(number);
-    if (series.isOver) return last;
+  async function saveAll(): Promise<Blob | undefined> {
+    try {
+      for (let number = saved.length + 1; ; number++) {
+        const last = await savePart(number);
+        if (series.isOver) return last;
+      }
+    } finally {
+      await log?.close(signal.aborted || !series.isOver);
+    }
   }
+
+  return archive.finishFirst(saveAll());
 }
 
 /** Tells the ration how much the job may store. The estimate may be far too high, and then a full quota shows it. */

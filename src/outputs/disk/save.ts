@@ -6,7 +6,8 @@ import type { Archive, Delivery } from '../output.js';
 import { pickFile } from '../pickers.js';
 import { writeToFile } from './file.js';
 import { downloadByLink } from './link.js';
-import type { OnFile, SaveMethod, SaveOptions } from './types.js';
+import type { PartsOptions } from './parts.js';
+import type { SaveMethod, SaveOptions } from './types.js';
 
 const METHODS = ['auto', 'picker', 'streamsaver', 'download'];
 
@@ -14,7 +15,7 @@ const METHODS = ['auto', 'picker', 'streamsaver', 'download'];
 export async function toDisk(
   archive: Archive,
   fileName: string,
-  { via = 'auto', streamSaverUrl, partSize, handle, onFile = ignore, ...rest }: SaveOptions = {},
+  { via = 'auto', streamSaverUrl, partSize, handle, onFile = ignore, fromFirstPart = false, ...rest }: SaveOptions = {},
 ): Promise<Delivery<SaveMethod>> {
   if (Object.keys(rest).length) notice('save', rest);
   demand(isText(fileName) && fileName, 'save() needs a file name.');
@@ -31,7 +32,8 @@ export async function toDisk(
   demand(!handle || mayPick, 'The option handle is one picked file, so it goes with no other via, and no parts.');
   if (!globalThis.document) throw new TarhaulError('unsupported', 'save() needs a page. Use stream() or blob() here.');
 
-  if (isCut) return byLinks(archive, fileName, partSize, onFile);
+  const forLinks = { partSize, fromFirstPart, onFile };
+  if (isCut) return byLinks(archive, fileName, forLinks);
   const picked = handle ?? (mayPick ? await pickFile(fileName) : undefined);
   if (picked) {
     await writeToFile(archive, picked, onFile);
@@ -51,14 +53,13 @@ export async function toDisk(
     }
   }
   archive.signal.throwIfAborted();
-  return byLinks(archive, fileName, partSize, onFile);
+  return byLinks(archive, fileName, forLinks);
 }
 
 async function byLinks(
   archive: Archive,
   name: string,
-  partSize: SaveOptions['partSize'],
-  onFile: OnFile,
+  { partSize, ...options }: Omit<PartsOptions, 'partSize'> & Pick<SaveOptions, 'partSize'>,
 ): Promise<Delivery<SaveMethod>> {
   // Most archives need no parts, so 'auto' does not fail with code that has gone.
   const parts =
@@ -66,6 +67,8 @@ async function byLinks(
     (await load('parts', () => import('./parts.js')).catch((error) =>
       partSize === 'auto' ? undefined : Promise.reject(error),
     ));
-  const blob = await (parts ? parts.saveParts(archive, name, partSize, onFile) : downloadByLink(archive, name, onFile));
+  const blob = await (parts
+    ? parts.saveParts(archive, name, { partSize, ...options })
+    : downloadByLink(archive, name, options.onFile));
   return { value: 'download', blob };
 }

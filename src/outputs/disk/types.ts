@@ -23,6 +23,8 @@ export interface SaveOptions {
    * only happens where the archive must wait in storage, and the quota is too small for it.
    */
   partSize?: number | 'auto';
+  /** @internal Saves every file, whatever parts an earlier run has saved. */
+  fromFirstPart?: boolean;
   /** A file that has been picked already, to write to in place of asking for one. */
   handle?: FileSystemFileHandle;
   /** Called when the picker or StreamSaver has begun the file, or for each link download as it is handed over. */

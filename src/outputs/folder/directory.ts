@@ -1,3 +1,4 @@
+import type { Likeness } from '../../evidence/folder-files.js';
 import { ignore, nameOf } from '../../platform/errors.js';
 import { baseOf, folded, folderOf, nth, spelled } from './spelling.js';
 import { Line } from './turn.js';
@@ -14,6 +15,8 @@ export interface Place {
   handle: FileSystemFileHandle;
   /** The same file, if it is there already. */
   same?: File;
+  /** Only its size says so. */
+  isPresumed?: boolean;
   /** The files that had its name, and could not be told from it yet. */
   doubtful: Found[];
   /** Takes away what was made for it, unless something has been written there. */
@@ -21,11 +24,13 @@ export interface Place {
 }
 
 /**
- * Says what a file is to the entry of its name.
- * - `doubtful`: that cannot be known before the entry has come.
- * - `outdated`: the entry replaces it, and nothing is lost by that.
+ * Says what a file is to the entry of its name. `outdated` means that the entry replaces it, and nothing is lost by that.
+ * @param sizeMayCount It has the entry's own name, no namesake is known, and the job does not overwrite.
  */
-export type Judge = (file: File) => Promise<'same' | 'other' | 'doubtful' | 'outdated'>;
+export type Judge = (file: File, sizeMayCount: boolean) => Promise<Likeness | 'outdated'>;
+
+/** What paths share that may compete for a number. */
+const familyOf = (path: string): string => folded(path).replace(/ \(\d+\)/g, '');
 
 interface Folder {
   /** Empty, or with a closing slash. */
@@ -38,6 +43,7 @@ export class Directory {
   readonly #overwrite: boolean;
   readonly #folders: Map<string, Promise<Folder>>;
   readonly #claimed = new Set<string>();
+  readonly #numbered = new Set<string>();
   readonly #lines = new Map<string, Line>();
 
   constructor(handle: FileSystemDirectoryHandle, overwrite: boolean) {
@@ -48,6 +54,15 @@ export class Directory {
   /** Gives false where another entry has that path. */
   claim(path: string): boolean {
     return this.#claimed.size < this.#claimed.add(folded(path)).size;
+  }
+
+  /** An entry could not have its own name. So no file of that name, with or without a number, is known by its size. */
+  noteNamesake(path: string): void {
+    this.#numbered.add(familyOf(path));
+  }
+
+  hasNamesake(path: string): boolean {
+    return this.#numbered.has(familyOf(path));
   }
 
   /** Makes a folder and those above it. */
@@ -64,7 +79,7 @@ export class Directory {
 
   /** Files that may compete for a number take their places in turn. */
   lineFor(path: string): Line {
-    const family = folded(path).replace(/ \(\d+\)/g, '');
+    const family = familyOf(path);
     const line = this.#lines.get(family) ?? new Line();
     this.#lines.set(family, line);
     return line;
@@ -86,15 +101,17 @@ export class Directory {
     for (let count = 0; ; count++) {
       const name = nth(wanted, count);
       const path = folder.path + name;
+      if (count) this.noteNamesake(path);
       const handle = await lookUp(folder.handle, name);
       if (handle === 'folder' || this.#claimed.has(folded(path))) continue;
       const file = await handle?.getFile();
       // A crash leaves an empty file.
-      const verdict = file?.size ? await judge(file) : 'outdated';
-      if (file && (verdict === 'other' || verdict === 'doubtful') && !this.#overwrite) {
-        if (verdict === 'doubtful') doubtful.push({ path, file });
-        continue;
-      }
+      const verdict = file?.size ? await judge(file, !this.#overwrite && !this.hasNamesake(path)) : 'outdated';
+      if (file && verdict === 'doubtful') doubtful.push({ path, file });
+      if ((verdict === 'other' || verdict === 'doubtful') && !this.#overwrite) continue;
+      // The path stays free for a namesake that proves to have these bytes.
+      if (handle && verdict === 'presumed')
+        return { path, handle, same: file, isPresumed: true, doubtful, vacate: async () => {} };
       if (!this.claim(path)) continue;
       if (handle && verdict === 'same') return { path, handle, same: file, doubtful, vacate: async () => {} };
       if (handle) await removeSwapFile(folder.handle, name);
@@ -110,7 +127,7 @@ export class Directory {
   async clear(path: string, judge: Judge): Promise<void> {
     const { handle: folder } = await this.folder(folderOf(path));
     const handle = await lookUp(folder, baseOf(path));
-    if (typeof handle === 'object' && (await judge(await handle.getFile())) === 'outdated')
+    if (typeof handle === 'object' && (await judge(await handle.getFile(), false)) === 'outdated')
       await folder.removeEntry(handle.name);
   }
 }

@@ -1,6 +1,7 @@
 import { FileChanged } from '../../download/failures.js';
 import { fitName, HEAD } from '../../download/names/fit-name.js';
 import { MOST_VERSIONS } from '../../download/tuning.js';
+import { hasBytesAt, likenessOf } from '../../evidence/folder-files.js';
 import type { Header } from '../../formats/entry.js';
 import { release } from '../../inputs/collect.js';
 import type { Item } from '../../inputs/item.js';
@@ -10,12 +11,11 @@ import { fill } from '../../pipeline/loader.js';
 import type { Transfer } from '../../pipeline/transfer.js';
 import type { Bytes } from '../../platform/bytes.js';
 import { discarded } from '../../platform/collector.js';
-import { crc32 } from '../../platform/crc32.js';
-import { ignore, TarhaulError } from '../../platform/errors.js';
+import { ignore, isAbort, TarhaulError } from '../../platform/errors.js';
 import { gathered } from '../disk/sink.js';
 import type { Claim } from './claim.js';
 import type { Directory, Found, Judge, Place } from './directory.js';
-import { checksumOf, judgeFor, sumOf } from './likeness.js';
+import { hasIntegrity, sumOf } from './hashes.js';
 
 /** An entry that is in the folder now. */
 export interface Saved {
@@ -25,6 +25,8 @@ export interface Saved {
   size: number;
   /** It was there already. */
   isExisting: boolean;
+  /** Only its size says so. */
+  isPresumed?: boolean;
   sum: string | undefined;
 }
 
@@ -92,7 +94,7 @@ export class FolderFile {
     const { item } = transfer;
     const { claim, loader, judge } = this.#context;
     if (item.size === undefined && !item.integrity) await this.#firstBytes();
-    const place = await this.#onDisk(claim.place(judge ?? judgeFor(transfer, this.#signal)));
+    const place = await this.#onDisk(claim.place(judge ?? this.#judge));
     let found: Found | undefined = place.same && { path: place.path, file: place.same };
     try {
       found ??= await this.#writeLatest(place);
@@ -104,8 +106,16 @@ export class FolderFile {
     if (transfer.state === 'loading') transfer.abandon(new Error('The file is there already.'));
     await place.vacate().catch(ignore);
     const sum = loader.newSum && (await this.#onDisk(sumOf(found.file, loader.newSum(), this.#signal)));
-    return { header, path: found.path, size: found.file.size, isExisting: true, sum };
+    return { header, path: found.path, size: found.file.size, isExisting: true, isPresumed: place.isPresumed, sum };
   }
+
+  readonly #judge: Judge = (file, sizeMayCount) =>
+    likenessOf(file, this.#transfer, {
+      sizeMayCount,
+      fetchOptions: this.#context.loader.network.options.fetchOptions,
+      hasIntegrity: (each, integrity) => hasIntegrity(each, integrity, this.#signal),
+      signal: this.#signal,
+    });
 
   /** Starts its source, unless that has been done. */
   #fill(): Promise<void> {
@@ -151,21 +161,24 @@ export class FolderFile {
   }
 
   /** Gives the file that turns out to have the same bytes, if one does. Then nothing is written. */
-  async #write({ handle, doubtful }: Place): Promise<Found | undefined> {
+  async #write({ path, handle, doubtful }: Place): Promise<Found | undefined> {
     const transfer = this.#transfer;
     this.#signal.throwIfAborted();
     const sink = await this.#onDisk(handle.createWritable());
     try {
-      let checksum = 0;
+      const alike = new Set(doubtful);
+      let size = 0;
       for await (const bytes of gathered(partsOf(transfer, this.#context.loader) as AsyncIterable<Bytes>)) {
-        if (doubtful.length) checksum = crc32(bytes, checksum);
+        for (const found of alike) if (!(await hasBytesAt(found.file, size, bytes))) alike.delete(found);
+        size += bytes.length;
         await this.#onDisk(sink.write(bytes));
         await discarded(bytes.length);
       }
       await this.#filled;
-      const twin = await this.#onDisk(this.#twinAmong(doubtful, checksum));
+      const mayHave = (found: Found): boolean => found.path === path || this.#context.directory.claim(found.path);
+      const twin = [...alike].find((found) => found.file.size === size && mayHave(found));
       this.#signal.throwIfAborted();
-      await this.#onDisk(twin ? sink.abort() : sink.close());
+      await this.#onDisk(twin ? sink.abort() : sink.close().catch((cause) => this.#blocked(cause)));
       return twin;
     } catch (error) {
       await sink.abort().catch(ignore);
@@ -173,20 +186,17 @@ export class FolderFile {
     }
   }
 
-  async #twinAmong(candidates: Found[], checksum: number): Promise<Found | undefined> {
-    for (const found of candidates) {
-      const { path, file } = found;
-      const isTwin = file.size === this.#transfer.body.size && checksum === (await checksumOf(file, this.#signal));
-      if (isTwin && this.#context.directory.claim(path)) return found;
-    }
-    return undefined;
+  /** The browser scans a file as it is closed. A full disk is another error, and is no fault of this one file. */
+  #blocked(cause: unknown): never {
+    if (!isAbort(cause)) throw cause;
+    const message = 'the browser or a virus scan has blocked this file.';
+    throw new TarhaulError('unsupported', message, { entry: this.#transfer.label, cause });
   }
 
   #onDisk<T>(work: Promise<T>): Promise<T> {
     return work.catch((cause: unknown) => {
       if (cause instanceof TarhaulError) throw cause;
-      const message =
-        'it could not be written. Check the free space and the permission to write. A virus scan may block it.';
+      const message = 'it could not be written. Check the free space and the permission to write.';
       throw new TarhaulError('storage', message, { entry: this.#transfer.label, cause });
     });
   }

@@ -1,11 +1,13 @@
 // Writes a job's entries as files, side by side. Loaded on demand.
 
-import { collect } from '../../inputs/collect.js';
+import type { Header } from '../../formats/entry.js';
+import { type Collection, collect } from '../../inputs/collect.js';
 import type { Item } from '../../inputs/item.js';
-import { cleanPath } from '../../inputs/names.js';
+import { cleanPath, Names } from '../../inputs/names.js';
 import { Backlog } from '../../pipeline/backlog.js';
 import type { JobContext, LoaderContext } from '../../pipeline/context.js';
 import { loaderFor, openManifest } from '../../pipeline/context.js';
+import { savedOf } from '../../pipeline/entries.js';
 import { feed } from '../../pipeline/feed.js';
 import { Flow } from '../../pipeline/flow.js';
 import { type HeaderMaker, headerMaker, prefixOf } from '../../pipeline/headers.js';
@@ -20,6 +22,7 @@ import { Waiting } from '../../platform/waiting.js';
 import { Claim } from './claim.js';
 import { Directory } from './directory.js';
 import { type FileContext, FolderFile, type Saved } from './file.js';
+import { holdFolder } from './lock.js';
 import { Line } from './turn.js';
 
 /** How many files that have come whole are written at once. Each holds a file descriptor. */
@@ -31,10 +34,11 @@ export async function fillFolder(
   handle: FileSystemDirectoryHandle,
   overwrite: boolean,
 ): Promise<void> {
-  const { options, network, scratch, report } = job;
+  const { options, network, scratch, report, history } = job;
   const manifest = await openManifest(options, network.signal);
   const loader = loaderFor(job, { spool: scratch }, { content: 'bytes', early: true, noSizes: true }, manifest);
-  await new Filling(job, loader, new Directory(handle, overwrite), manifest).run();
+  await history.open(options.onError === 'skip', handle);
+  await holdFolder(handle, () => new Filling(job, loader, new Directory(handle, overwrite), manifest).run());
   if (report.skipped.length) job.tell();
 }
 
@@ -53,6 +57,8 @@ class Filling {
   readonly #naming = new Line();
   /** What the entries were called, whether they came or not. */
   readonly #labels = new Set<string>();
+  /** The entries that were taken to be there on their size alone. */
+  readonly #presumed = new Map<Item, Saved>();
   /** The report is filled in input order. */
   #reported: Promise<unknown> = Promise.resolve();
 
@@ -66,23 +72,18 @@ class Filling {
     // The folder may be on any disk, and the browser refuses most of what Windows does.
     const options = { prefix: job.options.prefix, portableNames: true };
     this.#makeHeader = headerMaker(options, { holds: ['file', 'directory'] }, { renamed: [], skipped: [] });
+    for (const { name } of job.history.leftOut) this.#labels.add(name);
+    for (const entry of job.history.earlier) {
+      if (entry.type === 'file') directory.claim(entry.name);
+      manifest?.add(entry);
+    }
   }
 
   async run(): Promise<void> {
-    const { inputs, options, network, meter, fail } = this.#job;
+    const { inputs, options, fail } = this.#job;
     try {
-      await feed(collect(inputs, options), {
-        network,
-        waiting: this.#feeding,
-        hasRoom: () => this.#backlog.held < OWED_BYTES && this.#tasks.size < AHEAD_ENTRIES,
-        listed: (item) => meter.announce(item.size),
-        allListed() {
-          meter.listed = true;
-        },
-        start: (item) => this.#start(item),
-      });
-      await this.#reported;
-      network.signal.throwIfAborted();
+      await this.#saveAll(collect(inputs, options));
+      await this.#saveAll({ items: this.#contested(), lazy: false });
       if (this.#manifest) await this.#saveManifest(this.#manifest);
     } catch (error) {
       fail(error);
@@ -92,15 +93,46 @@ class Filling {
     }
   }
 
+  async #saveAll(collection: Collection): Promise<void> {
+    const { network, meter } = this.#job;
+    await feed(collection, {
+      network,
+      waiting: this.#feeding,
+      hasRoom: () => this.#backlog.held < OWED_BYTES && this.#tasks.size < AHEAD_ENTRIES,
+      listed: (item) => meter.announce(item.size),
+      allListed() {
+        meter.listed = true;
+      },
+      start: (item) => this.#start(item),
+    });
+    await this.#reported;
+    network.signal.throwIfAborted();
+  }
+
+  /** Takes back the entries that passed on their size and have since got a namesake, to be compared byte by byte. */
+  async *#contested(): AsyncGenerator<Item> {
+    const { meter, report } = this.#job;
+    const contested = [...this.#presumed].filter(([, { path }]) => this.#directory.hasNamesake(path));
+    for (const [item, { path, size }] of contested) {
+      const renamed = report.renamed.findIndex(({ to }) => to === path);
+      if (renamed >= 0) report.renamed.splice(renamed, 1);
+      report.existing?.splice(report.existing.indexOf(path), 1);
+      meter.addDone(size, -1);
+      meter.resumed -= size;
+      yield item;
+    }
+  }
+
   async #saveManifest(manifest: Manifest): Promise<void> {
-    const { options, report } = this.#job;
+    const { options, report, history } = this.#job;
+    const skipped = [...history.stillLeftOut, ...report.skipped];
     const { judgeEarlier } = await load('the manifest', () => import('./manifest.js'));
     const { missing } = manifest;
-    if (missing && !report.skipped.length) {
+    if (missing && !skipped.length) {
       const path = prefixOf(options) + cleanPath(missing);
       await this.#directory.clear(path, judgeEarlier(new Uint8Array(), this.#labels)).catch(ignore);
     }
-    for (const { item, header, bytes } of manifest.files(this.#makeHeader, report.skipped)) {
+    for (const { item, header, bytes } of manifest.files(this.#makeHeader, skipped)) {
       const claim = new Claim(this.#directory, this.#naming.join(), () => header);
       const judge = judgeEarlier(bytes, this.#labels);
       const saved = await this.#save(this.#transferOf(item, claim), { claim, judge, unload: ignore });
@@ -109,8 +141,10 @@ class Filling {
   }
 
   #start(item: Item): Transfer {
-    const claim = new Claim(this.#directory, this.#naming.join(), (given, fitted) =>
-      this.#makeHeader(item, given, transfer.size ?? transfer.body.size, undefined, fitted),
+    const claim = new Claim(
+      this.#directory,
+      this.#naming.join(),
+      (given, fitted) => this.#presumed.get(item)?.header ?? this.#headerOf(transfer, given, fitted),
     );
     const transfer: Transfer = this.#transferOf(item, claim);
     this.#job.meter.start(transfer);
@@ -124,6 +158,15 @@ class Filling {
     this.#tasks.add(task);
     this.#reported = this.#reported.then(() => task).then((record) => record());
     return transfer;
+  }
+
+  #headerOf({ item, size, body }: Transfer, given: string, fitted = given): Header | undefined {
+    const header = this.#makeHeader(item, given, size ?? body.size, undefined, fitted);
+    const own = new Names(true).claim(prefixOf(this.#job.options) + cleanPath(fitted), false);
+    // The namesakes of a retry may have been in the first list only.
+    const mayShare = header?.name !== own || this.#job.history.leftOut.length > 0;
+    if (header?.type === 'file' && mayShare) this.#directory.noteNamesake(header.name);
+    return header;
   }
 
   /** Saves an entry, leaves it out, or ends the job. Gives what puts that into the report. */
@@ -183,12 +226,16 @@ class Filling {
     });
   }
 
-  #recorderOf({ label, unverified }: Transfer, saved: Saved): () => void {
-    const { report } = this.#job;
-    const { header, path, isExisting, sum } = saved;
+  #recorderOf(transfer: Transfer, saved: Saved): () => void {
+    const { report, history } = this.#job;
+    const { item, label, unverified } = transfer;
+    const { header, path, isExisting, isPresumed, sum } = saved;
+    const entry = { ...savedOf(header, transfer), name: path, sum };
+    if (isPresumed) this.#presumed.set(item, saved);
     return () => {
       this.#noteName(label, saved);
-      this.#manifest?.add({ ...header, name: path }, sum);
+      this.#manifest?.add(entry);
+      history.add(entry);
       if (isExisting) report.existing?.push(path);
       else if (unverified) report.unverified.push(path);
     };

@@ -1,52 +1,91 @@
-import { methodOf } from '../../download/driver/prepare.js';
-import type { NetworkOptions } from '../../download/options.js';
-import { hashOf } from '../../download/resume/journal.js';
+import type { Journal } from '../../download/resume/journal.js';
+import { isPickedFile, SavedEntries } from '../../evidence/saved-entries.js';
+import type { Header } from '../../formats/entry.js';
+import { release } from '../../inputs/collect.js';
 import type { Item } from '../../inputs/item.js';
 import { cleanPath } from '../../inputs/names.js';
-import { crc32 } from '../../platform/crc32.js';
-import type { HandedEntry } from '../../storage/records.js';
-import type { Passed } from '../entries.js';
+import type { SavedEntry } from '../../storage/records.js';
+import type { JobContext, LoaderContext } from '../context.js';
+import { savedOf } from '../entries.js';
+import { prefixOf } from '../headers.js';
+import { loadEntry } from '../loader.js';
+import { type Manifest, sha256 } from '../manifest.js';
+import type { Transfer } from '../transfer.js';
 
-/** Tells which of this run's items an earlier run has handed over. In doubt, an item is saved again. */
-export class Earlier {
-  readonly entries: HandedEntry[];
-  readonly #byId: Map<string | undefined, HandedEntry>;
-  readonly #fetchOptions: NetworkOptions['fetchOptions'];
-  readonly #ids = new WeakMap<Item, string>();
-  readonly #namesakes = new Map<string, number>();
+/** Keeps what is in an earlier run's parts out of this run's, and describes this run's entries for the next. */
+export class EarlierParts {
+  readonly entries: SavedEntry[];
+  /** Where each file ended up, for the hard links that follow it. */
+  readonly targets = new Map<string, string>();
+  readonly #job: JobContext;
+  readonly #journal: Journal;
+  readonly #saved: SavedEntries;
+  /** The entries that did not have to be read. */
+  readonly #found = new WeakMap<Transfer, SavedEntry>();
 
-  constructor(entries: HandedEntry[], { fetchOptions }: NetworkOptions) {
+  constructor(entries: SavedEntry[], job: JobContext, journal: Journal) {
     this.entries = entries;
-    this.#byId = new Map(entries.map((entry) => [entry.id, entry]));
-    this.#fetchOptions = fetchOptions;
+    this.#job = job;
+    this.#journal = journal;
+    this.#saved = new SavedEntries(entries, journal.listing);
+    for (const { name, unverified } of entries) if (unverified) job.report.unverified.push(name);
   }
 
-  /** Call for every item, in input order: those that look alike are told apart by their turn. */
-  find(item: Item): HandedEntry | undefined {
-    const identity = this.#identityOf(item);
-    if (identity === undefined) return undefined;
-    const turn = this.#namesakes.get(identity) ?? 0;
-    this.#namesakes.set(identity, turn + 1);
-    const id = hashOf(`${turn}:${identity}`);
-    this.#ids.set(item, id);
-    return this.#byId.get(id);
+  /** An entry is hashed, so that it can be known by its content. One that may be known so is read to its end first. */
+  loaderOf(item: Item, loader: LoaderContext): LoaderContext {
+    if (isPickedFile(item)) return loader;
+    const needs = this.#saved.hasPath(cleanPath(item.label))
+      ? { ...loader.needs, content: 'references' as const }
+      : loader.needs;
+    return { ...loader, needs, newSum: () => sha256(loader.signal) };
   }
 
-  /** What a later run needs to know of an entry that goes into a part. */
-  describe({ header: { name, type, size }, transfer }: Passed): HandedEntry[] {
-    if (!transfer) return [];
-    const { item, label, sum, unverified } = transfer;
-    return [{ id: this.#ids.get(item), path: cleanPath(label), name, type, size, sum, unverified }];
+  /** As `loadEntry`, unless the entry is known to be saved without being read. */
+  async load(transfer: Transfer, loader: LoaderContext): Promise<void> {
+    const { item } = transfer;
+    const own = this.loaderOf(item, loader);
+    const entry = this.#saved.find(item);
+    const freshness =
+      entry?.file && (await this.#journal.freshnessOf(item.source ?? item, entry.file).catch(() => 'stale'));
+    if (!entry || freshness === 'stale' || !this.#saved.claim(entry)) return loadEntry(transfer, own);
+    if (freshness === 'unchecked' && !entry.unverified) this.#job.report.unverified.push(entry.name);
+    this.#found.set(transfer, entry);
+    transfer.state = 'omitted';
+    release(item);
+    loader.fit?.note(item, 0);
+    loader.meter.announce(item.size, -1);
+    loader.meter.addDone(entry.size);
+    loader.countResumed(entry.size);
   }
 
-  #identityOf(item: Item): string | undefined {
-    const { src, key, name, url, bytes, blob } = item.source ?? item;
-    const content = [item.size, item.integrity, bytes && crc32(bytes), blob && item.mtime];
-    if (key !== undefined) return JSON.stringify([key, content]);
-    // What a POST answers depends on more than its URL.
-    if (src && methodOf(src, this.#fetchOptions) !== 'GET') return undefined;
-    // Under a name, the query is taken for a signature.
-    if (typeof name === 'string') return JSON.stringify([name, url?.href.replace(/[?#].*/, ''), content]);
-    return url && JSON.stringify([url.href, content]);
+  async *withoutSaved(
+    transfers: AsyncIterable<Transfer>,
+    { options }: LoaderContext,
+    manifest: Manifest | undefined,
+  ): AsyncGenerator<Transfer> {
+    for await (const transfer of transfers) {
+      const { item, label, sum, state } = transfer;
+      const { type, linkname: given } = item.attributes;
+      const linkname = type === 'link' ? this.targets.get(cleanPath(given)) : given;
+      const read = { path: cleanPath(label), type, sum, linkname };
+      const twin = state === 'complete' ? this.#saved.findByContent(read) : undefined;
+      const entry = twin && this.#saved.claim(twin) ? twin : this.#found.get(transfer);
+      if (entry) {
+        const { path, name } = entry;
+        transfer.body.discard();
+        if (type !== 'directory') this.targets.set(path, name);
+        // The oldest records do not say what a link points to.
+        manifest?.add({ linkname, ...entry });
+        if (name !== prefixOf(options) + path) this.#job.report.renamed.push({ from: path, to: name });
+      } else yield transfer;
+      this.#journal.finished(item.source ?? item);
+    }
+  }
+
+  /** What a later run needs to know of an entry that has gone into a part. */
+  describe(header: Header, transfer: Transfer): SavedEntry {
+    const { file, size } = (transfer.source ?? transfer).body;
+    const marks = this.#saved.marksOf(transfer.item, file);
+    return { ...savedOf(header, transfer), marks, file: file && { ...file, size, marks: undefined } };
   }
 }

@@ -1,11 +1,11 @@
 import type { ArchiveWriter } from '../../formats/format.js';
 import type { Part } from '../../platform/bytes.js';
-import type { HandedEntry } from '../../storage/records.js';
+import type { SavedEntry } from '../../storage/records.js';
 import { makeEntries, written } from '../archive.js';
 import type { JobContext } from '../context.js';
 import type { Passed } from '../entries.js';
 import type { Needs } from '../types.js';
-import type { Earlier } from './earlier.js';
+import type { EarlierParts } from './earlier.js';
 import type { Ration } from './ration.js';
 import { Sizes } from './sizes.js';
 
@@ -17,17 +17,17 @@ export class Series {
   isOver = false;
   /** Of the latest archive: how many entries it has, and what a later run needs to know of them. */
   count = 0;
-  described: HandedEntry[] = [];
+  described: SavedEntry[] = [];
   readonly #job: JobContext;
   readonly #writer: ArchiveWriter;
   readonly #ration: Ration;
-  readonly #earlier: Earlier;
+  readonly #earlier: EarlierParts | undefined;
   readonly #sizes: Sizes;
   readonly #entries: AsyncGenerator<Passed>;
   /** The entry that the archive before had no room for. */
   #next: Promise<IteratorResult<Passed>> | undefined;
 
-  constructor(job: JobContext, writer: ArchiveWriter, ration: Ration, earlier: Earlier) {
+  constructor(job: JobContext, writer: ArchiveWriter, ration: Ration, earlier: EarlierParts | undefined) {
     this.#job = job;
     this.#writer = writer;
     this.#ration = ration;
@@ -57,8 +57,10 @@ export class Series {
       this.#next = undefined;
       ration.add(size);
       this.count++;
-      this.described.push(...this.#earlier.describe(next.value));
       yield next.value;
+      // Only now is its hash known.
+      const { header, transfer } = next.value;
+      if (transfer && this.#earlier) this.described.push(this.#earlier.describe(header, transfer));
     }
   }
 }

@@ -1,6 +1,6 @@
 import { type Bytes, MiB } from '../../platform/bytes.js';
 import { ignore, TarhaulError } from '../../platform/errors.js';
-import { FOLDER, resumableBytes, type SpanRecord } from '../records.js';
+import { FOLDER, type SpanRecord } from '../records.js';
 import type { Records, Store, Stored } from '../store.js';
 import { folderOf, removeUnrecorded } from './folders.js';
 import { Writer } from './writer.js';
@@ -57,7 +57,7 @@ function fileStore(records: Records, folder: FileSystemDirectoryHandle, writer: 
       const blob = await writer.write({ path: [FOLDER, id], name, chunks, durable: !!resumeKey });
       // After the file, so that no record names bytes that are not there.
       const pointer = { blob: new Blob(), spans: [], inFile: { name, spans } };
-      const record = resumeKey ? await records.add([pointer], resumableBytes(spans)) : undefined;
+      const record = resumeKey ? await records.add([pointer], spans) : undefined;
       return { blob, release: releaserOf(name, record) };
     } catch (error) {
       remove(name);
