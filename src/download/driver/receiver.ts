@@ -228,7 +228,8 @@ export class Receiver {
     const length = contentLength(response);
     if (ending === 'whole' || ending === 'cut' || !length) return ending;
     // The request for a Response that the app gave went out before we saw it.
-    const arrived = await timingsOf(network).encodedSize([url?.href, response.url], repeatable ? request.sent : 0);
+    const since = repeatable ? request.sent : 0;
+    const arrived = await timingsOf(network).encodedSize([url?.href, response.url], since, request.answered);
     if (arrived === undefined) return ending;
     return arrived < length ? 'cut' : 'whole';
   }

@@ -32,8 +32,9 @@ export interface RequestSettings {
  * `network` or `stalled` error.
  */
 export class Request {
-  /** When it went out. */
+  /** When it went out, and when its response came. */
   sent = Infinity;
+  answered = Infinity;
   response: Response | undefined;
   /** The answer has been taken for the file. */
   isAccepted = false;
@@ -117,7 +118,8 @@ export class Request {
       await sleep(wait, this.#controller.signal);
     this.sent = now();
     this.response = await this.wait(() => send(this.#controller.signal), explain);
-    this.#heard(contentLength(this.response) ?? 0, now());
+    this.answered = now();
+    this.#heard(contentLength(this.response) ?? 0, this.answered);
     return this.response;
   }
 

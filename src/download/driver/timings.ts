@@ -27,10 +27,11 @@ class Timings {
     onAbort(signal, () => this.#observer?.disconnect());
   }
 
-  /** The encoded bytes that came for one of `urls`, asked for at `since` or later. `undefined` where that is hidden. */
-  async encodedSize(urls: (string | undefined)[], since: number): Promise<number | undefined> {
+  /** The encoded bytes that came for one of `urls`, asked for between two times. `undefined` where that is hidden. */
+  async encodedSize(urls: (string | undefined)[], since: number, until: number): Promise<number | undefined> {
+    const isInTime = (time: number): boolean => time >= since - ROUNDING_MS && time <= until + ROUNDING_MS;
     const find = (): PerformanceResourceTiming[] =>
-      this.#entries.filter(({ name, startTime }) => startTime >= since - ROUNDING_MS && urls.includes(name));
+      this.#entries.filter(({ name, startTime }) => isInTime(startTime) && urls.includes(name));
     this.#remember(this.#observer?.takeRecords() ?? []);
     // The timing of a request follows its last byte within a task or two.
     let isOverdue = false;
