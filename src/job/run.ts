@@ -44,6 +44,8 @@ export class Run {
   readonly #mayDownload: boolean;
   /** What must have cleaned up before the job ends. */
   #finishing: Promise<unknown> | undefined;
+  /** The output is whole and its records are going, so a stop would lose both. */
+  #isDelivering = false;
   #cancelled = false;
   #started = false;
   #hasToldEnd = false;
@@ -69,7 +71,9 @@ export class Run {
   }
 
   /** Ends the job with this reason. A failure ends it in the same way. */
-  readonly stop = (reason?: unknown): void => this.#controller.abort(reason);
+  readonly stop = (reason?: unknown): void => {
+    if (!this.#isDelivering) this.#controller.abort(reason);
+  };
 
   /** Also drops what was stored for a resume. */
   readonly cancel = (reason?: unknown): void => {
@@ -109,9 +113,12 @@ export class Run {
       const { value, blob } = await abortable(output(this.#archive(fileName)), signal);
       const restsOnOldRecords = this.#meter.resumed > 0 && losesBlobsWithTheirRecords();
       const underBlob = restsOnOldRecords ? 'retire' : 'deliver';
+      this.#isDelivering = true;
       await this.#spool.close(blob ? underBlob : 'drop');
       await this.#scratch.close(blob ? 'deliver' : 'drop');
-      if (blob) await proveReadable(blob);
+      await Promise.resolve(blob && proveReadable(blob)).finally(() => {
+        this.#isDelivering = false;
+      });
       this.#meter.ended = !signal.aborted;
       this.#tell();
       signal.throwIfAborted();
