@@ -34,7 +34,7 @@ export class Browser {
   /** The page goes with all of its timers and requests, so none of its code runs again. */
   leave(how, pause) {
     const { now } = this.world.clock;
-    if (how === 'crash') this.disk.crash(now);
+    if (how === 'crash') this.disk.crash(this.run, now);
     else for (const listener of this.listeners) listener({ persisted: false });
     this.#open(now + pause);
   }

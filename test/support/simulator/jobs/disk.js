@@ -27,8 +27,9 @@ export class Disk {
     return this.downloads.reduce((sum, { bytes, written }) => sum + (written > now ? bytes.length : 0), 0);
   }
 
-  crash(now) {
-    this.downloads = this.downloads.filter(({ written }) => written <= now);
+  /** A run that has ended in an orderly way is taken to have given the browser its time. */
+  crash(run, now) {
+    this.downloads = this.downloads.filter((download) => download.run < run || download.written <= now);
   }
 
   /** Every file of the picked folder, by its path. */
@@ -79,6 +80,7 @@ export function handlesOf(disk, { clock, random, log }) {
       kind: 'directory',
       name,
       folder,
+      isSameEntry: async (other) => other.folder === folder,
       resolve: async (other) => (other.folder === folder ? [] : null),
       getFileHandle: async (name, { create } = {}) => fileHandle(name, await child(name, create, false)),
       getDirectoryHandle: async (name, { create } = {}) => folderHandle(name, await child(name, create, true)),

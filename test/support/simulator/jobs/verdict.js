@@ -104,40 +104,42 @@ function* wrongFiles({ browser, plan, files }, outcomes) {
   const [{ run, firstVersions }] = outcomes;
   const folder = run.output === 'folder' ? browser.disk.files() : new Map();
   if (run.output !== 'folder') yield* extract(browser, outcomes, folder);
-  const unclaimed = new Set([...folder.keys()].filter((path) => !MANIFEST.test(path)));
+  const paths = [...folder.keys()].filter((path) => !MANIFEST.test(path));
+  const unclaimed = new Set(paths);
   const excuses = [
     ...outcomes.at(-1).report.skipped.map(({ name }) => name),
     ...outcomes.flatMap(({ report }) => report.unverified),
   ];
-  const claimed = [];
+  const copies = [];
   for (const file of run.list.map((id) => files[id])) {
     const source = files[file.target ?? file.id];
     const current = source.versions.slice(firstVersions[source.id]).map((bytes) => plainOf(source, bytes));
     const isFile = (path) => plainName(path) === file.name && current.some((bytes) => bytes.equals(folder.get(path)));
     const path = [...unclaimed].find(isFile);
     const excuse = excuses.findIndex((label) => mayBeCalled(file, label));
-    if (path) claimed.push(unclaimed.delete(path) && path);
+    if (unclaimed.delete(path)) copies.push([...folder.keys()].filter(isFile));
     else if (excuse >= 0) excuses.splice(excuse, 1);
     else yield ['loses a file, or gives wrong bytes', `${file.name} (${file.id}), among ${[...folder.keys()]}`];
   }
   const isFirstTry = plan.runs.length === 1 || plan.isUndisturbed || !['folder', 'parts'].includes(run.output);
   if (isFirstTry && unclaimed.size > excusedOf(outcomes)) yield ['gives a file twice', `${[...unclaimed]}`];
-  if (plan.options.manifest)
-    yield* wrongManifest(folder, run.output === 'folder' ? claimed : [...claimed, ...unclaimed], run);
+  // A folder may also hold the files of other lists, and older versions.
+  const covered = run.output === 'folder' ? copies : paths.map((path) => [path]);
+  if (plan.options.manifest) yield* wrongManifest(folder, covered, run);
 }
 
 const excusedOf = (outcomes) => outcomes.reduce((sum, { report }) => sum + report.unverified.length, 0);
 
-/** One check must cover all of `paths`. In a folder, an earlier list's manifest may have kept the plain name. */
-function* wrongManifest(folder, paths, { output }) {
+/** One check must cover a copy of each file. In a folder, an earlier list's manifest may have kept the plain name. */
+function* wrongManifest(folder, files, { output }) {
   const faults = [...folder.keys()]
     .filter((own) => (output === 'folder' ? /SHA256SUMS/ : /SHA256SUMS$/).test(own))
     .map((own) => {
       const lines = `${folder.get(own)}`.split('\n').filter(Boolean);
       const sums = new Map(lines.map((line) => [own.replace(/[^/]*$/, '') + line.slice(66), line.slice(0, 64)]));
       const sumOf = (path) => folder.has(path) && createHash('sha256').update(folder.get(path)).digest('hex');
-      const isListed = (path) => sums.has(path) || (output === 'folder' && [...sums.values()].includes(sumOf(path)));
-      return [...sums.keys()].find((path) => sums.get(path) !== sumOf(path)) ?? paths.find((path) => !isListed(path));
+      const isListed = (copies) => copies.some((path) => sums.has(path));
+      return [...sums.keys()].find((path) => sums.get(path) !== sumOf(path)) ?? files.find((each) => !isListed(each));
     });
   if (!faults.includes(undefined)) yield ['gives no manifest that covers all', `${faults}`];
 }

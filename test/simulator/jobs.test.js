@@ -1,0 +1,7 @@
+import { JOBS } from '../support/simulator/index.js';
+import { testWith } from '../support/simulator/suite.js';
+
+testWith(JOBS, {
+  promise: 'after any stops and crashes, the user has every file, or the report or an error names it',
+  seeds: 2000,
+});
