@@ -70,8 +70,9 @@ async function endsHereAgain({ resource, request, held, known }: Subject): Promi
   const failed = isDenied ? 'no' : 'unknown';
   if ((await resource.ask(request, { known }).catch(ignore))?.verdict.kind !== 'accepted') return failed;
   for (let position = 0; position <= body.end; ) {
-    const bytes = await request.read().catch(ignore);
-    if (!bytes) return position < body.end ? failed : 'unknown';
+    const bytes = await request.read().catch(() => null);
+    // A connection that drops just there has shown no end.
+    if (!bytes) return position < body.end || bytes === null ? failed : 'unknown';
     const again = bytes.subarray(0, body.end - position);
     const before = await body.read(position, position + again.length);
     if (!equalBytes(before, again.subarray(again.length - before.length))) return 'unknown';
