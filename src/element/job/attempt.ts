@@ -15,6 +15,8 @@ export interface Task {
   key?: string;
   /** How the stored download began, where this continues one. */
   begun?: Choice;
+  /** It is to give every file, also those in parts that were saved under its key. */
+  isFresh?: boolean;
   /** `true` asks for one. */
   folder?: FileSystemDirectoryHandle | true;
   /** Where it fetches what was left out: of which archive, and for which time. */

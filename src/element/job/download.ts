@@ -43,7 +43,7 @@ export class Download {
 
   act(action: Action): void {
     const attempt = this.#attempt;
-    if (action === 'download') this.#run(this.#task());
+    if (action === 'download') this.#run({ ...this.#task(), isFresh: true });
     else if (action === 'folder') this.#run({ ...this.#task(), key: undefined, folder: true });
     else if (action === 'continue') this.#run(this.#task(this.#begun), this.state);
     else if (action === 'retry') this.#run(this.#again ?? this.#task(this.#begun), this.state);
@@ -79,7 +79,13 @@ export class Download {
     const { picked, filename: begun = filename } = stopped?.choice ?? {};
     if (state.name === 'failed') this.#show({ ...state, isStored: !!stopped });
     else if (stopped)
-      this.#show({ name: 'stored', filename: picked ?? begun, bytes: stopped.bytes, isEmpty: !!picked });
+      this.#show({
+        name: 'stored',
+        filename: picked ?? begun,
+        bytes: stopped.bytes,
+        parts: stopped.parts,
+        isEmpty: !!picked,
+      });
     else if (state.name === 'stored') this.#show(IDLE);
   }
 
@@ -123,7 +129,7 @@ export class Download {
     // The list of what is missing must not go with a second try at it.
     if (endedBy === 'stop' || (endedBy && task.rest)) return before;
     this.#again = task.rest || task.folder ? { ...task, folder: directory ?? task.folder } : undefined;
-    if (endedBy) return { name: 'cancelled', filename: name };
+    if (endedBy) return { name: 'cancelled', filename: name, report: job?.report };
     return { name: 'failed', filename: name, error, progress: job?.progress, report: job?.report, isRest: !!task.rest };
   }
 

@@ -13,8 +13,6 @@ export type Running = Run & { name: 'running'; paused: boolean };
 export type Saved = Required<Run> & {
   name: 'saved';
   way: Report['savedVia'] | 'folder';
-  /** Where it was saved in parts. */
-  lastPart?: string;
   handed?: Handed;
   /** Fetches what was left out. */
   rest: Task;
@@ -31,9 +29,9 @@ export type Failed = Run & {
 
 export type State =
   | { name: 'idle' }
-  | { name: 'cancelled'; filename: string; isDiscarded?: boolean }
+  | { name: 'cancelled'; filename: string; report?: Report; isDiscarded?: boolean }
   /** `isEmpty`: the save picker has left an empty file. */
-  | { name: 'stored'; filename: string; bytes: number; isEmpty: boolean }
+  | { name: 'stored'; filename: string; bytes: number; parts?: string[]; isEmpty: boolean }
   | Running
   | Saved
   | Failed;

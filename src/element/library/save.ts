@@ -60,21 +60,18 @@ async function run(attempt: Attempt, inputs: Inputs, onMade: (file: SavedFile) =
 
   const name = nameOf(choice);
   let whole: Blob | undefined;
-  let lastPart: string | undefined;
   const made = (file: SavedFile): void => {
     if (file.name === name) whole = file.blob;
-    else if (file.via === 'download') lastPart = file.name;
     onMade(file);
     onFile?.(file);
   };
-  await withRoom(() =>
-    directory ? job.saveFolder(directory) : job.save(name, { via, streamSaverUrl, partSize, handle, onFile: made }),
-  ).finally(guarded.end);
+  const saveOptions = { via, streamSaverUrl, partSize, handle, onFile: made, fromFirstPart: task.isFresh };
+  await withRoom(() => (directory ? job.saveFolder(directory) : job.save(name, saveOptions))).finally(guarded.end);
   const handed = whole && new Handed(name, whole, listener.onChange);
   whole = undefined;
   const { progress, report } = job;
   const way = directory ? 'folder' : report.savedVia;
-  return { name: 'saved', filename: attempt.name, progress, report, way, lastPart, handed, rest: restOf(attempt, job) };
+  return { name: 'saved', filename: attempt.name, progress, report, way, handed, rest: restOf(attempt, job) };
 }
 
 /** What fetches the entries that were left out. It has no key, since Continue would take it for the whole list. */
@@ -82,6 +79,7 @@ function restOf({ task, name, order, choice, directory }: Attempt, { report }: J
   const { stem = name.slice(0, name.length - (archiveEnding(name)?.length ?? 0)), count = 0 } = task.rest ?? {};
   const filename = `${stem}-rest${count ? count + 1 : ''}${archiveEnding(choice.filename) ?? ''}`;
   const options = { ...order?.options, ...choice.options, expected: undefined, handle: undefined };
-  const inputs = report.skipped.map(({ input }) => input);
+  // Only at the click, since a list of these inputs counts as a retry from then on.
+  const inputs = (): Inputs => report.skipped.map(({ input }) => input);
   return { order: () => ({ filename, inputs, options }), folder: directory, rest: { stem, count: count + 1 } };
 }

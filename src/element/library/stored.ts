@@ -32,15 +32,16 @@ export async function discard(resumeKey: string): Promise<void> {
   remember(resumeKey);
 }
 
-/** Whether bytes are stored of a download that began with a password. */
+/** Whether anything is stored of a download that began with a password. */
 export async function isLocked(key: string): Promise<boolean> {
   const jobs = recall(key)?.hasPassword ? await storedJobs().catch(() => []) : [];
-  return jobs.some(({ resumeKey, bytes }) => resumeKey === key && bytes);
+  return jobs.some(({ resumeKey, bytes, parts }) => resumeKey === key && (bytes || parts));
 }
 
 /** A download that can be continued. */
 export interface Stopped {
   bytes: number;
+  parts: string[] | undefined;
   choice: Choice | undefined;
 }
 
@@ -52,12 +53,12 @@ export async function stoppedJobs(onEnd: () => void): Promise<Map<string, Stoppe
   // The locks first: a job that ends in between is then looked up again.
   const { held = [] } = (await navigator.locks?.query().catch(ignore)) ?? {};
   const stopped = new Map<string, Stopped>();
-  for (const { resumeKey, bytes } of await storedJobs().catch(() => [])) {
+  for (const { resumeKey, bytes, parts } of await storedJobs().catch(() => [])) {
     const slot = slotOf(resumeKey);
     const choice = recall(resumeKey);
     if (held.some(({ name, mode }) => name === slot && mode === 'shared')) {
       navigator.locks.request(slot, ignore).then(onEnd, ignore);
-    } else if (bytes || choice?.picked) stopped.set(resumeKey, { bytes, choice });
+    } else if (bytes || parts || choice?.picked) stopped.set(resumeKey, { bytes, parts, choice });
   }
   return stopped;
 }

@@ -18,6 +18,8 @@ export const LABELS = {
   paused: 'Paused.',
   cancelled: 'Cancelled.',
   stored: '{filename} stopped after {size}.',
+  unfinished: '{filename} is not finished.',
+  parts: 'Parts that were handed to your browser: {names}.',
   emptyFile: 'The file on your disk is still empty. Continue, and replace it.',
   saved: 'Saved {filename} ({size}).',
   handed: '{filename} ({size}) was handed to your browser.',
@@ -70,6 +72,7 @@ export type Label = keyof typeof LABELS;
 /** Where an app has words of its own only for the second, those are better than English ones for the first. */
 export const STAND_INS: Partial<Record<Label, Label>> = {
   retryRest: 'retry',
+  unfinished: 'stored',
   handed: 'saved',
   handedParts: 'saved',
   savedFolder: 'saved',

@@ -1,5 +1,5 @@
 // What a download shows in each state, as plain data.
-import type { Progress } from '../../index.js';
+import type { Progress, Report } from '../../index.js';
 import type { Action, Failed, Running, Saved, State } from '../job/state.js';
 import { type Note, notesOn } from './notes.js';
 import type { Phrase, Words } from './words.js';
@@ -32,11 +32,17 @@ export function screenFor(state: State, words: Words, place: Place): Screen {
     case 'idle':
       return { primary: 'download' };
     case 'cancelled': {
-      const status = [words.say('cancelled')];
+      const status = [words.say('cancelled'), ...partsSaid(namesOfParts(state.report), words)];
       return isRow ? { primary: 'retry', secondary: 'dismiss', status } : { primary: 'download', status };
     }
     case 'stored': {
-      const status = [words.say('stored', { filename: { name: state.filename }, size: words.size(state.bytes) })];
+      const { filename, bytes, parts = [] } = state;
+      // The stored bytes leave out those of the parts.
+      const label = parts.length ? 'unfinished' : 'stored';
+      const status = [
+        words.say(label, { filename: { name: filename }, size: words.size(bytes) }),
+        ...partsSaid(parts, words),
+      ];
       if (state.isEmpty) status.push(words.say('emptyFile'));
       return { primary: 'continue', secondary: 'discard', status };
     }
@@ -67,7 +73,8 @@ function running({ filename, paused, progress, report }: Running, words: Words):
 }
 
 function saved(state: Saved, words: Words, isRow: boolean): Screen {
-  const { filename, progress, report, way, lastPart } = state;
+  const { filename, progress, report, way } = state;
+  const lastPart = report.parts?.at(-1)?.name;
   const { skipped, unverified, existing = [] } = report;
   const total = words.count(progress.files);
   // The notes are not read out, so the status must tell that there are some.
@@ -103,9 +110,20 @@ function failed({ filename, error, progress, report, isStored, isRest }: Failed,
     extras: isRest ? ['download'] : [],
     bar: progress?.bytes ? { fraction: progress.fraction, tone: 'missing' } : undefined,
     figures: progress && [amount(progress.bytes, progress.totalBytes, words)],
+    status: partsSaid(namesOfParts(report), words),
     error: [words.say('failed', { filename: { name: filename }, reason: words.reason(error) })],
     notes: notesOn(report, words, error),
   };
+}
+
+const namesOfParts = (report: Report | undefined): string[] => report?.parts?.map(({ name }) => name) ?? [];
+
+/** Parts are numbered, so the first and the last stand for all. */
+function partsSaid([first, ...later]: string[], words: Words): Phrase[][] {
+  if (!first) return [];
+  const last = later.at(-1);
+  const names = last ? [{ name: first }, later.length > 1 ? ' … ' : ', ', { name: last }] : { name: first };
+  return [words.say('parts', { names })];
 }
 
 function activity(filename: string, active: Progress['active'], words: Words): Phrase {
