@@ -13,4 +13,98 @@ export const FOR_JOBS = [
 ];
 
 /** Bugs that the simulator must catch, one at a time. Each takes out what keeps a file from being lost or wrong. */
-export const FAULTS = [];
+export const FAULTS = [
+  [
+    'a path that many entries share finds stored bytes before its list has ended',
+    'src/evidence/listing.ts',
+    'this.isComplete && item.url?.search ? own(path) : undefined',
+    'path && hashOf(path)',
+  ],
+  ['a name that several entries have is evidence', 'src/evidence/listing.ts', 'this.#counts.get(trait) === 1', 'true'],
+  [
+    'a namesake later in a lazy list casts no doubt on stored bytes',
+    'src/pipeline/entries.ts',
+    'if (isContested())',
+    'if (false)',
+  ],
+  [
+    'ranges of an old version are dropped in memory only',
+    'src/storage/body.ts',
+    'this.file && this.#stretches.length > 1',
+    'false',
+  ],
+  [
+    'a size that the server gave binds the next version',
+    'src/pipeline/transfer.ts',
+    'this.item.size === undefined && this.flow.passedOn',
+    'false',
+  ],
+  [
+    'a local entry counts twice in a compressed part',
+    'src/pipeline/queue.ts',
+    "state !== 'loading' || flow.passedOn",
+    "state !== 'loading'",
+  ],
+  [
+    'an entry of a part is known by its name, whatever its bytes',
+    'src/evidence/saved-entries.ts',
+    '!!sum && entry.sum === sum',
+    'true',
+  ],
+  [
+    'a File in a part is known without its date',
+    'src/evidence/saved-entries.ts',
+    'fileName, size, lastModified]',
+    'fileName, size]',
+  ],
+  [
+    'a name in a part counts before its list has ended',
+    'src/evidence/saved-entries.ts',
+    'this.#listing.isComplete ? name : undefined',
+    'name',
+  ],
+  ['a file in a part is not checked for changes', 'src/pipeline/parts/earlier.ts', "freshness === 'stale' ||", ''],
+  [
+    'a hard link in a part is known without its target',
+    'src/evidence/saved-entries.ts',
+    '(entry.linkname ?? linkname) === linkname',
+    'true',
+  ],
+  ['a part counts as saved at its click', 'src/storage/part-log.ts', 'now() + START_MS + size / SLOWEST_DISK', 'now()'],
+  ['parts with another password belong together', 'src/outputs/disk/part-set.ts', '...(password ?', '...(false ?'],
+  [
+    "a hard link is missing from a later run's manifest",
+    'src/pipeline/manifest.ts',
+    "type === 'link' ? this.#sums.get(linkname)",
+    "type === 'link' ? undefined",
+  ],
+  [
+    'a part takes the bytes of later files with it',
+    'src/outputs/disk/parts.ts',
+    'spool.free(journal?.wanted)',
+    'spool.free()',
+  ],
+  ['a retry knows nothing of the archive before it', 'src/pipeline/archive.ts', '[...history.earlier, ', '['],
+  [
+    'a retry takes the place of a file that the first job saved',
+    'src/outputs/folder/fill.ts',
+    "if (entry.type === 'file') directory.claim(entry.name);",
+    '',
+  ],
+  [
+    'a size counts in a folder with overwrite',
+    'src/outputs/folder/directory.ts',
+    '!this.#overwrite && !this.hasNamesake(path)',
+    '!this.hasNamesake(path)',
+  ],
+  ['a size counts for a file that is older than its source', 'src/evidence/folder-files.ts', '&& !isOlder', ''],
+  [
+    'a size counts although a namesake follows',
+    'src/outputs/folder/fill.ts',
+    'this.#directory.hasNamesake(path)',
+    'false',
+  ],
+  ['a file in a folder is not compared byte by byte', 'src/outputs/folder/file.ts', 'alike.delete(found)', '{}'],
+  ['a blocked file fails the whole folder', 'src/outputs/folder/file.ts', '!isAbort(cause)', 'true'],
+  ['two jobs fill one folder at once', 'src/outputs/folder/lock.ts', 'await overlap(other, folder)', 'false'],
+].map(([name, file, find, replace]) => ({ name, file, find, replace }));

@@ -58,6 +58,7 @@ export function planOf(seed) {
   };
   bend?.(plan, random);
   if (!plan.isUndisturbed) addTroubles(plan, random);
+  plan.rival = plan.output === 'folder' && plan.runCount === 1 && random.chance(0.3);
   return reconcile({ ...plan, runs: runsOf(plan, random) });
 }
 

@@ -62,6 +62,7 @@ async function playRun(browser, plan, run, files, inputs, stem) {
   const firstVersions = files.map(({ version }) => version);
   const job = library.bundle(inputs, { ...plan.options, ...format, password });
   const output = save(job, `${stem}.${extension}`, browser, plan, run);
+  if (plan.rival && number === 1) browser.rival = saveRival(browser, plan, files[run.list[0]]);
   const told = { run, number, password, firstVersions, report: job.report };
   const { how, after, pause } = run.ending ?? {};
   let result = await settle(browser, output, after);
@@ -73,9 +74,23 @@ async function playRun(browser, plan, run, files, inputs, stem) {
     result = await settle(browser, output);
     if (result) await settle(browser, new Promise(() => {}), pause);
   } else if (how) browser.leave(job[how] ? 'reload' : how, pause);
-  if (isInterrupted) return { ...told, progress, ending: (result || !job[how]) && how };
+  // A job that was already whole succeeds all the same.
+  if (isInterrupted && !(result && 'value' in result))
+    return { ...told, progress, ending: (result || !job[how]) && how };
   if (result) world.log(() => `the job ends: ${result.error ?? 'success'}`);
   return { ...told, progress, error: result?.error, ending: result && ('error' in result ? 'error' : 'success') };
+}
+
+/** Another job in the same folder, with other bytes under a name of the first. Gives them unless it is refused. */
+function saveRival({ library, handles }, { options, overwrite }, { name }) {
+  const data = Buffer.from('the bytes of another job');
+  const saving = library
+    .bundle([{ name, data }], { prefix: options.prefix })
+    .saveFolder(handles.folder(), { overwrite });
+  return saving.then(
+    () => data,
+    (error) => error.code !== 'busy' && Promise.reject(error),
+  );
 }
 
 async function save(job, name, browser, { partSize, overwrite }, { output }) {

@@ -33,6 +33,7 @@ async function* faultsOf(life) {
   const last = outcomes.slice(life.plan.runs.length - 1).filter(({ ending }) => ending === 'success');
   if (last.length) yield* wrongFiles(life, last);
   yield* wastedBytes(life);
+  yield* lostToRival(life);
   yield* leftovers(life);
   for (const { kind, detail } of browser.faults) yield [kind, detail];
 }
@@ -121,7 +122,8 @@ function* wrongFiles({ browser, plan, files }, outcomes) {
     else if (excuse >= 0) excuses.splice(excuse, 1);
     else yield ['loses a file, or gives wrong bytes', `${file.name} (${file.id}), among ${[...folder.keys()]}`];
   }
-  const isFirstTry = plan.runs.length === 1 || plan.isUndisturbed || !['folder', 'parts'].includes(run.output);
+  const isFirstTry =
+    (plan.runs.length === 1 && !plan.rival) || plan.isUndisturbed || !['folder', 'parts'].includes(run.output);
   if (isFirstTry && unclaimed.size > excusedOf(outcomes)) yield ['gives a file twice', `${[...unclaimed]}`];
   // A folder may also hold the files of other lists, and older versions.
   const covered = run.output === 'folder' ? copies : paths.map((path) => [path]);
@@ -150,6 +152,14 @@ function* wastedBytes({ plan, outcomes: [first, second] }) {
   const [come, reused] = [first.progress.bytes, second.report.resumedBytes];
   if (reused < come) yield ['fetches stored bytes again', `${reused} of ${come} were used`];
   if (come && !first.progress.resumable) yield ['denies that it can be resumed', `at ${come} bytes`];
+}
+
+async function* lostToRival({ browser }) {
+  if (!browser.rival) return;
+  const { value, error } = (await settle(browser, browser.rival)) ?? { error: 'the second job does not end' };
+  if (error) yield ['fails without a cause', `${error}`];
+  if (value && ![...browser.disk.files().values()].some((bytes) => bytes.equals(value)))
+    yield ['loses a file, or gives wrong bytes', 'that of the second job'];
 }
 
 async function* leftovers({ browser, outcomes }) {
