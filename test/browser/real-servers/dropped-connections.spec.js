@@ -2,13 +2,15 @@ import { content, MiB } from '../../support/content.js';
 import { OUTPUTS } from '../../support/fixtures.js';
 import { continues, expect, SERVERS, SETUPS, test, titleOf } from '../../support/real-servers/fixtures.js';
 import { caughtUp, expectWhole, reloadAfter, runJob } from '../../support/real-servers/jobs.js';
+import { STREAMED } from '../../support/real-servers/sizes.js';
 import { trafficOf } from '../../support/real-servers/traffic.js';
 
-const SIZE = 24 * MiB;
-const MOST_SENT = 1.2 * SIZE;
+const SIZE = STREAMED;
+/** A request that the page closes has filled its socket's buffers. */
+const MOST_SENT = SIZE + 4 * MiB;
 const NAME = 'large.bin';
 /** The gaps grow, so that each attempt gets further even where it starts from the first byte. */
-const CUTS = [3_000_001, 9_000_002, 17_000_003];
+const CUTS = [2_000_001, 7_000_002, 13_000_003];
 
 let files;
 test.beforeAll(() => {

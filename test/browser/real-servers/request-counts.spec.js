@@ -14,6 +14,7 @@ import {
   titleOf,
 } from '../../support/real-servers/fixtures.js';
 import { expectWhole, runJob } from '../../support/real-servers/jobs.js';
+import { OVER_A_RANGE, STREAMED } from '../../support/real-servers/sizes.js';
 import { exchangesFor, trafficOf } from '../../support/real-servers/traffic.js';
 
 const LARGE = 'large.bin';
@@ -65,7 +66,7 @@ async function expectOneEach({ tab, proxy, real, url }, { setup, files, jobs = J
 
 let files;
 test.beforeAll(() => {
-  files ??= withLarge(24 * MiB);
+  files ??= withLarge(STREAMED);
 });
 test.beforeEach(() => test.slow());
 
@@ -84,8 +85,8 @@ test('a healthy file costs one request over HTTP/2', async ({ visit }) => {
 
 for (const setup of [SAME_ORIGIN, ORIGIN_ONLY]) {
   // Not in Firefox, where a request that outruns storage may be replaced.
-  test(`a file of 72 MiB costs one request ${setup.name} @chromium`, async ({ visit }) => {
-    const files = withLarge(72 * MiB);
+  test(`a file of ${OVER_A_RANGE / MiB} MiB costs one request ${setup.name} @chromium`, async ({ visit }) => {
+    const files = withLarge(OVER_A_RANGE);
     await expectOneEach(await visit(NGINX, setup, { files }), { setup, files, jobs: EVERY_OUTPUT });
   });
 }

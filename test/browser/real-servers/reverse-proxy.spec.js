@@ -4,12 +4,13 @@ import { OUTPUTS } from '../../support/fixtures.js';
 import { makeCertificate } from '../../support/real-servers/certificate.js';
 import { CADDY_PROXY, expect, ORIGIN_ONLY, RECIPE, test } from '../../support/real-servers/fixtures.js';
 import { expectWhole, runJob } from '../../support/real-servers/jobs.js';
+import { STREAMED } from '../../support/real-servers/sizes.js';
 import { trafficOf } from '../../support/real-servers/traffic.js';
 
 const NAME = 'a.bin';
 
 for (const setup of [ORIGIN_ONLY, RECIPE]) {
-  for (const size of [MiB, 24 * MiB]) {
+  for (const size of [MiB, STREAMED]) {
     const core = setup === ORIGIN_ONLY && size > MiB ? ' @core' : '';
     test(`a file of ${size / MiB} MiB is continued when the upstream dies behind HTTP/2 ${setup.name}${core}`, async ({
       visit,

@@ -1,10 +1,11 @@
-import { content, MiB } from '../../support/content.js';
+import { content } from '../../support/content.js';
 import { OUTPUTS } from '../../support/fixtures.js';
 import { AZURITE, expect, ORIGIN_ONLY, RECIPE, test } from '../../support/real-servers/fixtures.js';
 import { expectWhole, runJob } from '../../support/real-servers/jobs.js';
+import { OVER_A_RANGE } from '../../support/real-servers/sizes.js';
 
 const NAME = 'large.bin';
-const SIZE = 72 * MiB;
+const SIZE = OVER_A_RANGE;
 const HOUR = 3_600_000;
 
 for (const setup of [ORIGIN_ONLY, RECIPE]) {

@@ -3,12 +3,13 @@ import { content, KiB, MiB } from '../../support/content.js';
 import { OUTPUTS } from '../../support/fixtures.js';
 import { expect, NGINX, ORIGIN_ONLY, SAME_ORIGIN, test } from '../../support/real-servers/fixtures.js';
 import { expectWhole, runJob, wentQuiet } from '../../support/real-servers/jobs.js';
+import { OVER_A_RANGE, STREAMED } from '../../support/real-servers/sizes.js';
 import { trafficOf } from '../../support/real-servers/traffic.js';
 import { cached, installWorkbox } from '../../support/real-servers/workbox.js';
 
 const SLOW = { how: 'on a slow connection', setup: ORIGIN_ONLY, size: 24 * MiB, plan: { rate: 6 * MiB } };
-const KEYED = { how: 'with resumeKey', setup: SAME_ORIGIN, size: 72 * MiB, options: { resumeKey: 'job' } };
-const PLAIN = { how: 'by default', setup: SAME_ORIGIN, size: 24 * MiB };
+const KEYED = { how: 'with resumeKey', setup: SAME_ORIGIN, size: OVER_A_RANGE, options: { resumeKey: 'job' } };
+const PLAIN = { how: 'by default', setup: SAME_ORIGIN, size: STREAMED };
 const DOWNLOADS = { StaleWhileRevalidate: SLOW, NetworkFirst: KEYED, CacheFirst: PLAIN };
 
 for (const [strategy, { how, setup, size, plan, options }] of Object.entries(DOWNLOADS)) {
