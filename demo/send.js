@@ -6,7 +6,7 @@ const STEP = 2 ** 17;
  * Sends a sample slowly enough to watch (about 4 MB/s), with ranges and an ETag, as a file server would.
  * For a request with the header x-flaky, it is often busy and often drops the connection.
  */
-export async function sendSample({ headers }, response, bytes) {
+export async function sendSample({ headers }, response, bytes, pauseMs = 30) {
   const flaky = 'x-flaky' in headers;
   if (flaky && Math.random() < 0.1) return response.writeHead(503).end('Busy');
   const [, first, last] = /^bytes=(\d+)-(\d*)$/.exec(headers.range ?? '') ?? [];
@@ -22,7 +22,7 @@ export async function sendSample({ headers }, response, bytes) {
   for (let offset = start; offset < end && !response.destroyed; offset += STEP) {
     if (flaky && offset > start && Math.random() < 0.04) return response.destroy();
     response.write(bytes.subarray(offset, Math.min(end, offset + STEP)));
-    await sleep(30);
+    await sleep(pauseMs);
   }
   response.end();
 }

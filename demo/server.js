@@ -19,7 +19,8 @@ const TYPES = {
 const HELPER = ['mitm.html', 'mitm.js', 'sw.js'];
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 
-export async function startDemo(port) {
+/** `pauseMs` is the wait after each piece of a sample. */
+export async function startDemo(port, pauseMs) {
   const { outputFiles } = await build({
     entryPoints: [here('app.ts'), here('encrypted.ts')],
     bundle: true,
@@ -42,12 +43,12 @@ export async function startDemo(port) {
 
   const server = createServer((request, response) => {
     const path = request.url.split('?')[0].replace(/^\/$/, '/index.html');
-    if (path === '/encrypted.bin') return sendSample(request, response, sealedSample());
+    if (path === '/encrypted.bin') return sendSample(request, response, sealedSample(), pauseMs);
     const body = pages.get(path) ?? files.get(path);
     if (!body) return response.writeHead(404).end('Not found');
     response.setHeader('content-type', TYPES[extname(path)] ?? 'application/octet-stream');
     if (pages.has(path)) return response.end(body);
-    return sendSample(request, response, body);
+    return sendSample(request, response, body, pauseMs);
   });
   await once(server.listen(port, '127.0.0.1'), 'listening');
   return { url: `http://127.0.0.1:${server.address().port}/`, close: () => server.close().closeAllConnections() };

@@ -12,10 +12,12 @@ import { assertSoundZip, assertWhole, toFile, ZIP_TOOLS } from '../../support/ju
 
 const SAMPLES = Object.fromEntries(samples);
 const EVIL = '<img src=x onerror=alert(1)>';
+/** The demo itself is slow on purpose, so that there is something to watch. */
+const PAUSE_MS = 3;
 
 const test = base.extend({
   demo: async ({ driver }, use) => {
-    const server = await startDemo(0);
+    const server = await startDemo(0, PAUSE_MS);
     const { page } = await driver.open(server.url);
     const errors = [];
     page.on('pageerror', (error) => errors.push(error));
