@@ -6,13 +6,13 @@ import { makeFolder } from '../../support/folder.js';
 const check = (files) => spawnSync(process.execPath, ['.ci/layers.js', makeFolder(files)], { encoding: 'utf8' });
 
 test('an import that points down the layout passes', () => {
-  assert.equal(check({ 'job/a.ts': "import { b } from '../../storage/b.js';" }).status, 0);
+  assert.equal(check({ 'job/a.ts': "import { b } from '../storage/b.js';" }).status, 0);
 });
 
 for (const line of [
-  "import type { B } from '../../job/b.js';",
-  "import('../../index.js');",
-  "export * from '../../read/b.js';",
+  "import type { B } from '../job/b.js';",
+  "import('../index.js');",
+  "export * from '../read/b.js';",
 ]) {
   test(`in storage, ${line} fails the check`, () => {
     const { status, stderr } = check({ 'storage/a.ts': line });
