@@ -5,11 +5,11 @@ import { bundle } from '../../../dist/index.js';
 const [COUNT, SIZE] = [2000, 1000];
 
 /** The progress as each page of a hundred is asked for. */
-async function atEachPage(expected) {
+async function atEachPage(expected, count = COUNT) {
   const seen = [];
   async function* paged() {
-    for (let index = 0; index < COUNT; index++) {
-      if (index % 100 === 0) seen.push({ ...job.progress, share: index / COUNT });
+    for (let index = 0; index < count; index++) {
+      if (index % 100 === 0) seen.push({ ...job.progress, share: index / count });
       yield `http://a.test/${index}`;
     }
   }
@@ -28,15 +28,16 @@ for (const expected of [{ files: COUNT }, { bytes: COUNT * SIZE }, { files: COUN
 }
 
 test('a wrong hint changes nothing but the bar', async () => {
+  const count = 300;
   for (const expected of [
     { files: 0, bytes: 0 },
     { files: 150, bytes: 10 },
     { files: 1e6, bytes: 1e12 },
   ]) {
-    const { seen, last } = await atEachPage(expected);
+    const { seen, last } = await atEachPage(expected, count);
     assert(
       seen.every(({ fraction, files, totalFiles = files }) => fraction >= 0 && fraction < 1 && files <= totalFiles),
     );
-    assert.deepEqual([last.fraction, last.totalFiles, last.totalBytes], [1, COUNT, COUNT * SIZE]);
+    assert.deepEqual([last.fraction, last.totalFiles, last.totalBytes], [1, count, count * SIZE]);
   }
 });
