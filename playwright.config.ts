@@ -10,7 +10,8 @@ export default defineConfig({
   timeout: 40_000,
   expect: { timeout: 15_000 },
   fullyParallel: true,
-  workers: 2,
+  // Tests wait for timers and throttled servers about a third of the time, so three keep two cores busy.
+  workers: 3,
   forbidOnly: !!process.env.CI,
   reporter: 'dot',
   // A title may tie its test to one engine, as "@chromium" does. Chromium runs all the rest. So do the others if
