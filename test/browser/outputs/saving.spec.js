@@ -150,8 +150,9 @@ test('when a source fails, the sink is aborted and never closed', async ({ tab, 
 test('StreamSaver outlasts 45 s of trickle @firefox', async ({ tab, server, driver }) => {
   test.setTimeout(120_000);
   server.file('f', 45 * 64 * KiB, { step: 64 * KiB, delay: 1000 });
+  // More connections would have it over before Firefox stops an idle service worker.
   await tab.run(
-    (streamSaverUrl) => bundle(['/f']).save('trickle.tar', { via: 'streamsaver', streamSaverUrl }),
+    (streamSaverUrl) => bundle(['/f'], { connections: 1 }).save('trickle.tar', { via: 'streamsaver', streamSaverUrl }),
     streamSaverUrl,
   );
   await expect.poll(() => readdirSync(driver.downloads)).toEqual(['trickle.tar']);
