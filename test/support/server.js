@@ -69,7 +69,7 @@ export async function sendFile(request, response, options) {
 const usedPorts = new Set();
 
 /** The system gives a port out again. Its origin would still have the storage and service worker of an earlier test. */
-async function listenOnNewPort(server) {
+export async function listenOnNewPort(server) {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const { port } = server.address();
   // A stand-in without a socket chooses its own port.

@@ -1,6 +1,6 @@
-import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { listenOnNewPort } from '../server.js';
 
 const REQUEST_LINE = /^[A-Z]+ (\/\S*) HTTP\/1\.1\r\n/;
 const HEAD_BYTES = 2048;
@@ -116,7 +116,7 @@ export async function startProxy(filesPort, pagePort) {
   }
 
   const server = createServer({ noDelay: true }, serve);
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  await listenOnNewPort(server);
   proxy.plan();
   return Object.assign(proxy, { host: `127.0.0.1:${server.address().port}` });
 }
