@@ -38,11 +38,11 @@ export async function* makeEntries(
   const { options, network, meter, report, history, fail } = job;
   const needs = needsOf(writer, wanted);
   const collection = collect(job.inputs, options);
-  await history.open(options.onError === 'skip');
+  const manifest = await openManifest(options, network.signal);
+  await history.open(options.onError === 'skip', !!manifest?.newSum);
   for (const entry of earlier?.entries ?? []) history.add(entry);
   const saved = [...history.earlier, ...(earlier?.entries ?? [])];
   const makeHeader = headerMaker(options, writer, report, saved, earlier?.targets);
-  const manifest = await openManifest(options, network.signal);
   for (const entry of saved) manifest?.add(entry);
   const loader = loaderFor(job, await job.openDownloads(), { ...needs, ...writer.needs }, manifest);
   if (!needs.early && !writer.compresses) loader.fit = new Fit(loader.spool, fail, !!allowance);

@@ -32,6 +32,7 @@ export class History {
   stillLeftOut: Skipped[] = [];
   readonly #list: Set<unknown>;
   #past: Past | undefined;
+  #hasChecksums = false;
   #folder: FileSystemDirectoryHandle | undefined;
   /** Missing where no job can follow this one. */
   #entries: SavedEntry[] | undefined;
@@ -45,11 +46,12 @@ export class History {
   }
 
   /** Call it once the output is known. An archive follows archives, and files follow those in the same folder. */
-  async open(maySkip: boolean, folder?: FileSystemDirectoryHandle): Promise<void> {
+  async open(maySkip: boolean, hasChecksums: boolean, folder?: FileSystemDirectoryHandle): Promise<void> {
     const before = this.#past?.folder;
     const isSamePlace = before === folder || (before && (await folder?.isSameEntry(before)));
     if (!isSamePlace) this.#past = undefined;
     this.#folder = folder;
+    this.#hasChecksums = hasChecksums;
     this.#entries = maySkip || this.#past ? [] : undefined;
     this.earlier = this.#past?.entries ?? [];
     this.leftOut = [...(this.#past?.skipped ?? [])];
@@ -57,7 +59,8 @@ export class History {
   }
 
   add(entry: SavedEntry): void {
-    this.#entries?.push(entry);
+    // Any other sum is of no use to a later manifest.
+    this.#entries?.push(this.#hasChecksums ? entry : { ...entry, sum: undefined });
   }
 
   /** The job has succeeded, and has left these out. */

@@ -92,7 +92,7 @@ export class Manifest {
   }
 }
 
-export function sha256(signal: AbortSignal): Sum {
+function sha256(signal: AbortSignal): Sum {
   const batches = new Batches('sha256', signal);
   return {
     update: (bytes) => batches.add(bytes),

@@ -67,7 +67,7 @@ export interface SavedEntry {
   size: number;
   /** As it stands in the archive. Not in the oldest records. */
   linkname?: string;
-  /** SHA-256 in hex. The oldest records have it only with a manifest. */
+  /** In hex: SHA-256 in a set with a list of checksums. Else a fingerprint, which the oldest records lack. */
   sum: string | undefined;
   unverified: boolean;
   /** For a download: the version that was saved. Not in the oldest records. */

@@ -37,7 +37,7 @@ export async function fillFolder(
   const { options, network, scratch, report, history } = job;
   const manifest = await openManifest(options, network.signal);
   const loader = loaderFor(job, { spool: scratch }, { content: 'bytes', early: true, noSizes: true }, manifest);
-  await history.open(options.onError === 'skip', handle);
+  await history.open(options.onError === 'skip', !!manifest?.newSum, handle);
   await holdFolder(handle, () => new Filling(job, loader, new Directory(handle, overwrite), manifest).run());
   if (report.skipped.length) job.tell();
 }

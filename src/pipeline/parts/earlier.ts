@@ -9,8 +9,9 @@ import type { JobContext, LoaderContext } from '../context.js';
 import { savedOf } from '../entries.js';
 import { prefixOf } from '../headers.js';
 import { loadEntry } from '../loader.js';
-import { type Manifest, sha256 } from '../manifest.js';
+import type { Manifest } from '../manifest.js';
 import type { Transfer } from '../transfer.js';
+import { newFingerprint } from './fingerprint.js';
 
 /** Keeps what is in an earlier run's parts out of this run's, and describes this run's entries for the next. */
 export class EarlierParts {
@@ -37,7 +38,7 @@ export class EarlierParts {
     const needs = this.#saved.hasPath(cleanPath(item.label))
       ? { ...loader.needs, content: 'references' as const }
       : loader.needs;
-    return { ...loader, needs, newSum: () => sha256(loader.signal) };
+    return { ...loader, needs, newSum: loader.newSum ?? newFingerprint };
   }
 
   /** As `loadEntry`, unless the entry is known to be saved without being read. */
