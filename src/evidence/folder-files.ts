@@ -3,6 +3,7 @@
 import type { Item } from '../inputs/item.js';
 import { type Bytes, equalBytes, MiB } from '../platform/bytes.js';
 import { readSlice } from '../platform/chunks.js';
+import type { Body } from '../storage/body.js';
 import { isGet } from './listing.js';
 
 /**
@@ -11,7 +12,7 @@ import { isGet } from './listing.js';
  */
 export type Likeness = 'same' | 'other' | 'presumed' | 'doubtful';
 
-/** What is known of an entry before its content. */
+/** What is known of an entry before it is written. */
 export interface Expected {
   item: Item;
   /** Its certain size, and a length that may be that of other bytes: compressed, or still to be transformed. */
@@ -19,6 +20,8 @@ export interface Expected {
   hint: number | undefined;
   /** In seconds. */
   mtime: number | undefined;
+  /** What has come of its content so far. */
+  body: Pick<Body, 'end' | 'read'>;
 }
 
 export interface Circumstances {
@@ -30,13 +33,16 @@ export interface Circumstances {
 }
 
 export async function likenessOf(file: File, expected: Expected, circumstances: Circumstances): Promise<Likeness> {
-  const { item, size, hint, mtime = 0 } = expected;
+  const { item, size, hint, mtime = 0, body } = expected;
   const { sizeMayCount, fetchOptions, hasIntegrity, signal } = circumstances;
   if (size !== undefined && file.size !== size) return 'other';
   if (item.integrity) return (await hasIntegrity(file, item.integrity)) ? 'same' : 'other';
   const own = item.bytes ? new Blob([item.bytes]) : item.blob;
   // One that cannot be read fails with its own error when it is to be written.
   if (own) return (await haveSameBytes(own, file, signal).catch(() => false)) ? 'same' : 'other';
+  const start = await body.read(0, Math.min(body.end, MiB));
+  if (start.length && !(await hasBytesAt(file, 0, start))) return 'other';
+  if (start.length === size) return 'same';
   const source = item.source ?? item;
   // A namesake may come later, and then the file must be asked for after all.
   const canAskLater = !!source.src && (item.size !== undefined || isGet(source, fetchOptions));

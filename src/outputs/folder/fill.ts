@@ -59,6 +59,8 @@ class Filling {
   readonly #labels = new Set<string>();
   /** The entries that were taken to be there on their size alone. */
   readonly #presumed = new Map<Item, Saved>();
+  /** Where each entry was found, in input order. Empty for one that has been taken back. */
+  readonly #existing = new Map<Item, string>();
   /** The report is filled in input order. */
   #reported: Promise<unknown> = Promise.resolve();
 
@@ -80,10 +82,11 @@ class Filling {
   }
 
   async run(): Promise<void> {
-    const { inputs, options, fail } = this.#job;
+    const { inputs, options, report, fail } = this.#job;
     try {
       await this.#saveAll(collect(inputs, options));
       await this.#saveAll({ items: this.#contested(), lazy: false });
+      report.existing = [...this.#existing.values()].filter(Boolean);
       if (this.#manifest) await this.#saveManifest(this.#manifest);
     } catch (error) {
       fail(error);
@@ -116,7 +119,7 @@ class Filling {
     for (const [item, { path, size }] of contested) {
       const renamed = report.renamed.findIndex(({ to }) => to === path);
       if (renamed >= 0) report.renamed.splice(renamed, 1);
-      report.existing?.splice(report.existing.indexOf(path), 1);
+      this.#existing.set(item, '');
       meter.addDone(size, -1);
       meter.resumed -= size;
       yield item;
@@ -236,7 +239,8 @@ class Filling {
       this.#noteName(label, saved);
       this.#manifest?.add(entry);
       history.add(entry);
-      if (isExisting) report.existing?.push(path);
+      if (isExisting && !this.#existing.has(item)) report.existing?.push(path);
+      if (isExisting) this.#existing.set(item, path);
       else if (unverified) report.unverified.push(path);
     };
   }
