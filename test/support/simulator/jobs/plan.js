@@ -5,7 +5,7 @@ import { KiB, MiB, SECOND } from '../units.js';
 
 const OTHER_ORIGIN = 'https://files.test';
 const FORMATS = ['tar', 'tar', 'zip', 'zip', 'tgz', 'deflated zip', 'locked zip'];
-const CHANGES = ['replaced', 'resized', 'grown', 'shrunk', 'edited'];
+const CHANGES = ['replaced', 'replaced', 'resized', 'grown', 'shrunk', 'edited'];
 
 /** Each gives an output and may bend the rest. The seed picks them in turn. */
 const STORIES = [
@@ -101,12 +101,15 @@ function fileOf(id, { origin }, { pick, chance, below }) {
 function lookalikes(plan, random) {
   const { files, servers } = plan;
   const first = files.length;
-  const model = { ...fileOf(first, servers[0], random), name: 'scan.bin', size: random.pick([1, 2, 4]) * MiB };
-  if (random.chance(0.7)) Object.assign(model, { served: 'by query', hasKey: false, given: undefined });
-  for (let id = first, last = first + 1 + random.below(3); id <= last; id++) {
+  const model = { ...fileOf(first, servers[0], random), name: 'scan.bin', size: random.pick([1, 1, 4]) * MiB };
+  if (random.chance(0.8)) {
+    Object.assign(model, { kind: 'download', served: 'by query', hasKey: false, given: undefined });
+    Object.assign(servers[0], { etag: 'strong', ranges: 'served' });
+  }
+  for (let id = first, last = first + 1 + random.below(2); id <= last; id++) {
     files.push({ ...model, id, looksLike: first, breaks: [] });
   }
-  plan.runCount = random.pick([2, 2, 3]);
+  Object.assign(plan, { runCount: random.pick([2, 2, 3]), isLazy: random.chance(0.5), isSigned: random.chance(0.5) });
 }
 
 function leftOut(plan, random) {
@@ -151,7 +154,7 @@ function addTroubles({ files, output, format }, { pick, chance, below }) {
   }
   const target = pick(files);
   const hasOwnName = target.isNamed && files.filter(({ name }) => name === target.name).length === 1;
-  if (output !== 'folder' && !format.includes('zip') && hasOwnName && chance(0.3)) {
+  if (output !== 'folder' && !format.includes('zip') && hasOwnName && chance(0.8)) {
     const link = { kind: 'link', name: 'link.bin', target: target.id, linkname: target.name };
     files.push({ ...link, id: files.length, size: 0, breaks: [], refusals: [] });
   }
@@ -161,15 +164,19 @@ function runsOf(plan, random) {
   const { pick, chance, below } = random;
   const { files, runCount, isUndisturbed } = plan;
   const ordinary = files.filter(({ kind }) => kind !== 'link');
-  const isRepeat = () => isUndisturbed || chance(0.35);
-  let list = ordinary.filter(() => isRepeat() || chance(0.8)).map(({ id }) => id);
+  const [lookalike, ...others] = ordinary.filter(({ looksLike }) => looksLike !== undefined);
+  const isRepeat = () => isUndisturbed || chance(lookalike ? 0.1 : 0.35);
+  const plain = ordinary.filter(({ looksLike }) => looksLike === undefined && (isRepeat() || chance(0.8)));
+  // Lookalikes come first, so that they are stored when the run ends. A later list may have more of them.
+  const early = lookalike ? [lookalike, ...others.filter(() => runCount === 1 || chance(0.4))] : [];
+  let list = [...early, ...plain].map(({ id }) => id);
   let run = { output: plan.output, password: 'first', isLazy: plan.isLazy, changes: [] };
   const runs = [];
   for (let number = 1; number <= runCount; number++) {
     run = { ...run, changes: [], signature: plan.isSigned ? number : undefined };
     if (number > 1 && !isRepeat()) {
       list = changedList(list, ordinary, random);
-      run.changes = ordinary.filter(({ size }) => size && chance(0.15)).map(({ id }) => ({ id, kind: pick(CHANGES) }));
+      run.changes = ordinary.filter(({ size, kind }) => size && chance(kind === 'download' ? 0.15 : 0.4)).map(({ id }) => ({ id, kind: pick(CHANGES) }));
       if (chance(0.2)) run.password = `password ${number}`;
       if (chance(0.1)) run.isLazy = !run.isLazy;
       if (chance(0.1) && plan.output !== 'folder') run.output = pick(['blob', 'stream', 'parts']);
