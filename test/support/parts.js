@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { content } from './content.js';
 import { GNU_TAR, run, scratch } from './judge.js';
 
@@ -21,4 +21,49 @@ export function assertEveryFileOnce(paths, files) {
   for (const [name, size] of files)
     assert(readFileSync(join(folder, name)).equals(content(name, size)), `${name} differs`);
   rmSync(folder, { recursive: true });
+}
+
+/** Runs `sha256sum -c` in a folder, and gives how many files it has passed. */
+export const checkedIn = (folder) =>
+  `${run('sha256sum', ['--strict', '-c', 'SHA256SUMS'], { cwd: folder })}`.match(/: OK$/gm).length;
+
+export const filesOf = (count, size) => Array.from({ length: count }, (_, index) => [`f${index}`, size]);
+export const serve = (server, files, options) => files.map(([name, size]) => server.file(name, size, options));
+export const namesOf = (paths) => paths.map((path) => basename(path));
+
+/** Takes each link's Blob as it is clicked. quota.spec.js has the browsers' own downloads. */
+export const watchLinks = (tab) =>
+  tab.run(() => {
+    globalThis.clicked = [];
+    HTMLAnchorElement.prototype.click = function () {
+      const name = this.download;
+      clicked.push(fetch(this.href).then(async (response) => [name, await upload(await response.blob())]));
+    };
+  });
+
+export async function taken(tab) {
+  const parts = await tab.run(() => Promise.all(clicked.splice(0)));
+  return parts.map(([name, path]) => {
+    const folder = scratch();
+    renameSync(path, join(folder, name));
+    return join(folder, name);
+  });
+}
+
+export async function save(tab, inputs, name, partSize, options = {}) {
+  await watchLinks(tab);
+  const told = await tab.run(
+    async ([inputs, name, partSize, options]) => {
+      const updates = [];
+      const job = bundle(inputs, { retry: 0, onProgress: (progress) => updates.push(progress), ...options });
+      const error = await failure(job.save(name, { partSize, via: 'download' }));
+      return {
+        updates,
+        error: error.code,
+        report: { ...job.report, skipped: job.report.skipped.map(({ name }) => name) },
+      };
+    },
+    [inputs, name, partSize, options],
+  );
+  return { ...told, paths: await taken(tab) };
 }

@@ -38,7 +38,7 @@ export async function underQuota(engine, url, quota, work) {
 const QUIET_MS = 500;
 
 /** The paths of the downloads, in the order of their numbers, once at least `count` have ended and none is under way. */
-async function savedIn(folder, count = 1) {
+export async function savedIn(folder, count = 1) {
   const isWhole = (name) =>
     !/\.(part|crdownload)$|^\./.test(name) && statSync(join(folder, name), { throwIfNoEntry: false })?.size;
   for (let before = ''; ; await sleep(QUIET_MS)) {

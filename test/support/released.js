@@ -8,6 +8,8 @@ import { GNU_TAR, run, scratch } from './judge.js';
 export const FIRST_RELEASE = 'dc6f5d4';
 /** It also stores in the origin-private file system, and ranges with gaps between them. */
 export const SECOND_RELEASE = '5a8cad7';
+/** It also notes the parts that it has saved. */
+export const THIRD_RELEASE = 'cfcbb0b';
 
 /** A shallow clone or an unpacked copy lacks the commit. */
 export const hasRelease = (release = FIRST_RELEASE) =>

@@ -172,3 +172,51 @@ test('a cancel, a crash and a third run leave every file whole, and none twice @
   await expectTree(last, Object.fromEntries(names.map((name) => [name, content(name, 5 * MiB)])));
   await second.close();
 });
+
+test('overwrite brings the new bytes of a file that has kept its size @core', async ({ tab, server }) => {
+  const size = 3 * MiB;
+  const inputs = [
+    server.file('kept', size),
+    { name: 'changed', src: server.file('changed', size, {}, { seed: 'new' }), size },
+  ];
+  await saveFolder(tab, inputs);
+  expect((await saveFolder(tab, inputs, { overwrite: true })).existing).toEqual(['kept']);
+  await expectTree(tab, { kept: content('kept', size), changed: content('new', size) });
+});
+
+test('a size does not count where the source is newer than the file', async ({ tab, server }) => {
+  await putFiles(tab, { a: 'mine' });
+  await saveFolder(tab, [{ name: 'a', src: text(server, '/a', 'ours'), size: 4, mtime: Date.now() + 60_000 }]);
+  await expectTree(tab, { a: 'mine', 'a (1)': 'ours' });
+});
+
+test('a new file in front of another with its name and size is not taken for that one', async ({ tab, server }) => {
+  const [old, added] = ['old', 'new'].map((body) => ({ name: 'a', src: text(server, `/${body}`, body), size: 3 }));
+  await saveFolder(tab, [old]);
+  const { updates } = await saveFolder(tab, [added, old]);
+  expect(Object.values(await folderTree(tab))).toEqual(expect.arrayContaining(['old', 'new']));
+  expect(updates.at(-1)).toMatchObject({ files: 2, totalFiles: 2, bytes: 6 });
+});
+
+test('a second job in the folder is busy, in this tab and in another @core', async ({ tab, server, driver }) => {
+  const held = gate();
+  const src = server.file('a', 2 * MiB, { stallAt: MiB, gate: held });
+  await lendFolder(tab);
+  await tab.run((src) => {
+    latest.outcome = intoFolder([src]);
+    return until(() => standsAt(2 ** 20));
+  }, src);
+  const second = await driver.open(server.url);
+  for (const each of [tab, second])
+    expect((await saveFolder(each, { a: 'other' })).error).toMatchObject({ code: 'busy' });
+  await second.close();
+  const elsewhere = await tab.run(async () => {
+    const above = await (await navigator.storage.getDirectory()).getDirectoryHandle('above', { create: true });
+    return failure(bundle({ a: 'a' }).saveFolder(await above.getDirectoryHandle('out', { create: true })));
+  });
+  expect(elsewhere.name, 'another folder of the same name is free').toBe('no failure');
+  held.open();
+  await tab.run(() => latest.outcome.then(() => {}));
+  await saveFolder(tab, { a: 'other' });
+  await expectTree(tab, { a: content('a', 2 * MiB), 'a (1)': 'other' });
+});

@@ -136,3 +136,43 @@ test('a full disk is a storage error that is never skipped, and leaves no half f
   expect(error).toMatchObject({ code: 'storage', entry: 'f' });
   await expectTree(tab, {});
 });
+
+for (const [name, skipped, code] of [
+  ['AbortError', ['a.exe: unsupported']],
+  ['QuotaExceededError', [], 'storage'],
+]) {
+  test(`${name} from close() ${code ? 'fails the job' : 'is a blocked file, which is skipped'}`, async ({ tab }) => {
+    await tab.run((name) => {
+      const { createWritable } = FileSystemFileHandle.prototype;
+      FileSystemFileHandle.prototype.createWritable = async function () {
+        const sink = await createWritable.call(this);
+        const close = () => sink.abort().then(() => Promise.reject(new DOMException('Blocked.', name)));
+        return this.name === 'a.exe' ? Object.assign(sink, { close }) : sink;
+      };
+    }, name);
+    const told = await saveFolder(tab, { 'a.exe': 'blocked', b: 'fine' }, { onError: 'skip' });
+    expect([told.skipped, told.error?.code]).toEqual([skipped, code]);
+    if (!code) await expectTree(tab, { b: 'fine' });
+  });
+}
+
+for (const [how, size] of [
+  ['grows', 5 * MiB],
+  ['shrinks', 2.5 * MiB],
+]) {
+  test(`a file that ${how} between two attempts comes in its new version, also through a transform`, async ({
+    tab,
+    server,
+  }) => {
+    await lendFolder(tab);
+    const [plain, piped] = ['plain', 'piped'].map((name) =>
+      server.file(name, 3 * MiB, { cutAt: 2 * MiB, linger: 500 }, { size }),
+    );
+    const { error } = await tab.run(
+      ([plain, src]) => intoFolder([plain, { src, pipeThrough: () => new TransformStream() }]),
+      [plain, piped],
+    );
+    expect(error).toBeUndefined();
+    await expectTree(tab, { plain: content('plain', size), piped: content('piped', size) });
+  });
+}

@@ -1,8 +1,9 @@
 import { content, KiB, MiB } from '../../support/content.js';
 import { attemptIn, expectWhole, forEachOutput, OLD, SPARE, scripted, storedBytes } from '../../support/downloads.js';
 import { test as base, expect } from '../../support/fixtures.js';
-import { assertWhole } from '../../support/judge.js';
-import { FIRST_RELEASE, hasRelease, SECOND_RELEASE, useRelease } from '../../support/released.js';
+import { assertWhole, asTree, readTree } from '../../support/judge.js';
+import { checkedIn, extractParts, filesOf, namesOf, save, taken, watchLinks } from '../../support/parts.js';
+import { FIRST_RELEASE, hasRelease, SECOND_RELEASE, THIRD_RELEASE, useRelease } from '../../support/released.js';
 import { gate, sendFile } from '../../support/server.js';
 import { ONE_DATE, ONE_ETAG, serveTwin, textWithTwin } from '../../support/twin.js';
 
@@ -75,7 +76,7 @@ async function startAndStall(tab, servers, proof, options) {
 /** Any job sweeps the database, and waits for that before it ends. */
 const sweep = (tab) => tab.run(async () => void (await bundle([{ name: 'a', data: 'a' }]).blob()));
 
-for (const release of [FIRST_RELEASE, SECOND_RELEASE]) {
+for (const release of [FIRST_RELEASE, SECOND_RELEASE, THIRD_RELEASE]) {
   test.describe(`beside ${release},`, () => {
     test.use({ release });
 
@@ -276,3 +277,75 @@ for (const storage of ['indexeddb', 'opfs']) {
     }
   });
 }
+
+test.describe(`of the parts that ${THIRD_RELEASE} noted,`, () => {
+  test.use({ release: THIRD_RELEASE });
+
+  /** Saves a part for each of `inputs`, and stops while a last file is missing. */
+  async function leaveParts(tab, server, inputs, options) {
+    await watchLinks(tab);
+    const last = { name: 'last', src: server.file('last', 2 * KiB, { stallAt: KiB }, {}), size: 2 * KiB };
+    await tab.run(
+      async ([inputs, options]) => {
+        const job = bundle(inputs, options);
+        latest.job = job;
+        const ended = failure(job.save('a.tar', { partSize: 1 }));
+        await until(() => clicked.length === inputs.length - 1 && standsAt(1024));
+        // Its note follows its click.
+        await sleep(300);
+        job.stop();
+        await ended;
+      },
+      [[...inputs, last], options],
+    );
+    return { last, paths: await taken(tab) };
+  }
+
+  for (const manifest of [true, false]) {
+    test(`every kind of entry is carried on from, ${manifest ? 'with' : 'without'} a manifest @core`, async ({
+      tab,
+      old,
+      server,
+    }) => {
+      const [bare, named, keyed] = filesOf(3).map(([name]) => server.file(name, KiB));
+      const list = (sign) => [
+        bare,
+        { name: 'named', src: `${named}?sign=${sign}` },
+        { key: 'key', name: 'keyed', src: `${keyed}?sign=${sign}` },
+        { name: 'text', data: 'text' },
+        { name: 'link', type: 'link', linkname: 'text' },
+      ];
+      const options = { resumeKey: 'job', manifest };
+      const first = await leaveParts(old, server, list('old'), options);
+      expect((await tab.run(() => storedJobs()))[0].parts).toEqual(namesOf(first.paths));
+      server.log.length = 0;
+      const { paths, report } = await save(tab, [...list('new'), first.last], 'a.tar', 1, options);
+      expect(report.parts.filter(({ earlier }) => earlier).map(({ name }) => name)).toEqual(namesOf(first.paths));
+      expect(server.log.map(({ path }) => path)).toEqual(['/last']);
+      const folder = extractParts([...first.paths, ...paths]);
+      expect(
+        Object.keys(readTree(folder))
+          .filter((name) => name !== 'SHA256SUMS')
+          .sort(),
+      ).toEqual(['f0', 'keyed', 'last', 'link', 'named', 'text']);
+      if (manifest) expect(checkedIn(folder)).toBe(6);
+    });
+  }
+
+  test('files of one name, which it told apart by their position, are all saved', async ({ tab, old, server }) => {
+    server.route('/get', (request, response) => sendFile(request, response, { seed: request.url.at(-1), size: KiB }));
+    const list = (ids) => ids.map((id) => ({ name: 'a', src: `/get?id=${id}` }));
+    const options = { resumeKey: 'job', manifest: true };
+    const first = await leaveParts(old, server, list([1, 2]), options);
+    const { paths } = await save(tab, list([3, 1, 2]), 'a.tar', 1, options);
+    const { SHA256SUMS: _, ...files } = readTree(extractParts([...first.paths, ...paths]));
+    expect(files).toEqual(asTree({ a: content('1', KiB), 'a (1)': content('2', KiB), 'a (2)': content('3', KiB) }));
+  });
+
+  test("it saves every file where today's code has noted parts", async ({ tab, old, server }) => {
+    const url = server.file('f', KiB);
+    const { last } = await leaveParts(tab, server, [url], { resumeKey: 'job' });
+    const { paths } = await save(old, [url, last], 'a.tar', 1, { resumeKey: 'job' });
+    expect(Object.keys(readTree(extractParts(paths))).sort()).toEqual(['f', 'last']);
+  });
+});

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { content, KiB, MiB } from '../../support/content.js';
+import { content, KiB } from '../../support/content.js';
 import { expect, test } from '../../support/fixtures.js';
 import { assertWhole } from '../../support/judge.js';
 
@@ -238,14 +238,4 @@ test('a database in stored format 1 opens and resumes @core', async ({ tab, serv
   );
   assertWhole(path, { done: 'hello', half: Buffer.concat([Buffer.from('01234'), content('half', 10).subarray(5)]) });
   expect(report.resumedBytes).toBe(10);
-});
-
-test('a large file comes in pieces once the network outruns storage', async ({ tab, server }) => {
-  const { path } = await attemptIn(tab, [
-    server.file('a', 72 * MiB),
-    server.file('b', 40 * MiB),
-    server.file('empty', 0),
-  ]);
-  assertWhole(path, { a: content('a', 72 * MiB), b: content('b', 40 * MiB), empty: '' }, ['GNU tar']);
-  expect(server.requests('a').at(-1).headers.range).toMatch(/^bytes=\d+-\d+$/);
 });

@@ -176,7 +176,9 @@ function runsOf(plan, random) {
     run = { ...run, changes: [], signature: plan.isSigned ? number : undefined };
     if (number > 1 && !isRepeat()) {
       list = changedList(list, ordinary, random);
-      run.changes = ordinary.filter(({ size, kind }) => size && chance(kind === 'download' ? 0.15 : 0.4)).map(({ id }) => ({ id, kind: pick(CHANGES) }));
+      run.changes = ordinary
+        .filter(({ size, kind }) => size && chance(kind === 'download' ? 0.15 : 0.4))
+        .map(({ id }) => ({ id, kind: pick(CHANGES) }));
       if (chance(0.2)) run.password = `password ${number}`;
       if (chance(0.1)) run.isLazy = !run.isLazy;
       if (chance(0.1) && plan.output !== 'folder') run.output = pick(['blob', 'stream', 'parts']);

@@ -53,6 +53,7 @@ function* wrongErrors({ plan, files }, { run, error, report }) {
       network: () => /changed/.test(each.message) && suspects.some((file) => cannotStartAgain(plan, run, file)),
       unsupported: () => suspects.some(({ isBlocked }) => isBlocked),
       'invalid-input': () => suspects.some(({ target }) => plan.files[target]?.missing),
+      busy: () => plan.rival,
       storage: () => mayOutgrowQuota(plan, run, files),
     }[each.code];
     if (!hasCause?.()) yield ['fails without a cause', each.code ? `${each.code}: ${each.message}` : each.stack];
