@@ -27,7 +27,11 @@ async function openDatabase(): Promise<Database> {
 }
 
 function connect(): Promise<Database> {
-  connection ??= openDatabase();
+  // A failure is not kept: its stack would hold the job that met it, headers and all.
+  connection ??= openDatabase().catch((error: unknown) => {
+    connection = undefined;
+    throw error;
+  });
   return connection;
 }
 
