@@ -38,7 +38,7 @@ export interface Entry {
    * was retried, and may keep the chunks. `size` and `integrity` then speak of its output.
    */
   pipeThrough?: () => { readable: ReadableStream<Uint8Array>; writable: WritableStream<Bytes> };
-  /** Which download this is when a job is resumed. By default its name, else its URL. */
+  /** Which download this is when a job is resumed. Give one where names repeat and URLs change. */
   key?: string;
 }
 

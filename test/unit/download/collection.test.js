@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { setImmediate } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { bundle } from 'tarhaul';
@@ -13,7 +13,7 @@ test('a finished job whose src is a function is collected, with its headers', as
     const headers = { authorization: 'Bearer secret' };
     const inputs = Array.from({ length: 30 }, (_, index) => ({
       name: `${index}`,
-      src: () => `https://files.test/${index}`,
+      src: () => sleep(30, `https://files.test/${index}`),
     }));
     const fetch = () => setImmediate(new Response('text'));
     await bundle(inputs, { fetch, fetchOptions: { headers }, concurrency: 20 }).blob();
@@ -21,7 +21,7 @@ test('a finished job whose src is a function is collected, with its headers', as
   }
   const headers = await finish();
   for (let tries = 0; tries < 50 && headers.deref(); tries++) {
-    await new Promise((resolve) => setTimeout(resolve, 20));
+    await sleep(20);
     collect();
   }
   assert.equal(headers.deref(), undefined);
