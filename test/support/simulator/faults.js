@@ -20,8 +20,29 @@ export const KEEPS_IN_MEMORY = {
   replace: "kind: 'memory', get kept() { return new Map(); },",
 };
 
-/** Bugs that the simulator must catch, one at a time. */
+/** Bugs that the simulator must catch, one at a time. For one that few seeds show, the search begins at `first`. */
 export const FAULTS = [
+  {
+    name: "a range's offset passes for speed",
+    file: 'src/pipeline/remote.ts',
+    find: 'this.#received > Math.max',
+    replace: 'offset > Math.max',
+    first: 7302609,
+  },
+  {
+    name: "a later request's timing passes for that of a whole body",
+    file: 'src/download/driver/timings.ts',
+    find: '&& time <= until + ROUNDING_MS',
+    replace: '',
+    first: 7304472,
+  },
+  {
+    name: 'a dropped connection passes for the same end again',
+    file: 'src/download/driver/checks.ts',
+    find: '|| bytes === null',
+    replace: '',
+    first: 7303435,
+  },
   {
     name: 'an overlap is not compared',
     file: 'src/download/driver/merge.ts',

@@ -40,7 +40,7 @@ export function testWith(simulator, { promise, seeds, regressions = [] }) {
 
   for (const fault of simulator.faults) {
     test(`the simulator notices when ${fault.name}`, async (context) => {
-      const [failure] = (await simulate(simulator, { count: SEEDS_FOR_A_FAULT, fault })).failures;
+      const [failure] = (await simulate(simulator, { first: fault.first, count: SEEDS_FOR_A_FAULT, fault })).failures;
       assert(failure, `None of ${SEEDS_FOR_A_FAULT} seeds fails for it.`);
       context.diagnostic(`seed ${failure.seed}: ${failure.kind}`);
     });

@@ -15,6 +15,7 @@ const STORIES = [
   ['parts', ['parts']],
   ['parts of lookalikes', ['parts'], lookalikes],
   ['parts, and nothing else goes wrong', ['parts'], undisturbed],
+  ['parts of local data', ['parts'], local],
   ['a folder', ['folder']],
   ['a folder of lookalikes', ['folder'], lookalikes],
   ['a retry of what was left out', ['link', 'picker', 'parts', 'folder'], leftOut],
@@ -92,6 +93,8 @@ function fileOf(id, { origin }, { pick, chance, below }) {
     given: pick([undefined, undefined, undefined, 'size', 'integrity']),
     isPiped: chance(0.12),
     isRenewed,
+    /** It is a Request with a signal, which times out once the file has come. */
+    timesOut: chance(0.1),
     breaks: [],
     refusals: [],
   };
@@ -110,6 +113,14 @@ function lookalikes(plan, random) {
     files.push({ ...model, id, looksLike: first, breaks: [] });
   }
   Object.assign(plan, { runCount: random.pick([2, 2, 3]), isLazy: random.chance(0.5), isSigned: random.chance(0.5) });
+  if (random.chance(0.5)) plan.partSize = 1;
+}
+
+function local(plan, { pick }) {
+  for (const file of plan.files) {
+    Object.assign(file, { kind: pick(['bytes', 'Blob', 'File', 'File', 'stream']), isNamed: true, isRenewed: false });
+  }
+  Object.assign(plan, { runCount: 2, partSize: pick([1, 5 * MiB]) });
 }
 
 function leftOut(plan, random) {
@@ -210,6 +221,8 @@ function reconcile(plan) {
   const [{ etag, date }] = servers;
   for (const file of files) {
     if (file.kind !== 'download') Object.assign(file, { missing: false, changesAt: undefined, breaks: [] });
+    file.timesOut &&= file.kind === 'download' && file.isNamed && !file.isRenewed && !plan.options.onError;
+    file.timesOut &&= output !== 'folder';
     // What the app says of a file is true.
     if (file.changesAt) file.given = undefined;
     if (etag === 'none' && date === 'none') file.changesAt = undefined;

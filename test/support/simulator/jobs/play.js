@@ -38,8 +38,11 @@ export async function play(browser, plan, files) {
     const { now } = browser.world.clock;
     for (const { id, kind } of run.changes) change(files[id], kind, now);
     browser.disk.blocked = files.flatMap((file) => (file.isBlocked ? file.versions.map((v) => plainOf(file, v)) : []));
-    const inputs = run.list.map((id) => inputOf(files[id], run.signature));
-    outcomes.push(await playRun(browser, plan, run, files, run.isLazy ? inputs.values() : inputs, 'all'));
+    const { signal, onProgress } = timeoutOf(files);
+    const inputs = run.list.map((id) => inputOf(files[id], run.signature, signal));
+    outcomes.push(
+      await playRun(browser, plan, { ...run, onProgress }, files, run.isLazy ? inputs.values() : inputs, 'all'),
+    );
     if (!outcomes.at(-1).ending) return outcomes;
   }
   const { ending, report } = outcomes.at(-1);
@@ -53,6 +56,15 @@ export async function play(browser, plan, files) {
     : [...outcomes, await playRun(browser, plan, run, files, rest, 'rest')];
 }
 
+/** A signal for Requests, which aborts once all of those have come. */
+function timeoutOf(files) {
+  const controller = new AbortController();
+  const isRequest = ({ name }) => files.some((file) => file.timesOut && file.name === name);
+  const onProgress = ({ files: done, totalFiles, active }) =>
+    done + active.length === totalFiles && !active.some(isRequest) && controller.abort();
+  return { signal: controller.signal, onProgress };
+}
+
 async function playRun(browser, plan, run, files, inputs, stem) {
   const { world, library } = browser;
   const { extension, ...format } = FORMATS[plan.format];
@@ -60,7 +72,7 @@ async function playRun(browser, plan, run, files, inputs, stem) {
   const number = ++browser.run;
   world.log(() => `run ${number} begins`);
   const firstVersions = files.map(({ version }) => version);
-  const job = library.bundle(inputs, { ...plan.options, ...format, password });
+  const job = library.bundle(inputs, { ...plan.options, ...format, password, onProgress: run.onProgress });
   const output = save(job, `${stem}.${extension}`, browser, plan, run);
   if (plan.rival && number === 1) browser.rival = saveRival(browser, plan, files[run.list[0]]);
   const told = { run, number, password, firstVersions, report: job.report };

@@ -95,7 +95,7 @@ async function* inChunks(bytes) {
 }
 
 /** What the app passes for a file. */
-export function inputOf(file, signature) {
+export function inputOf(file, signature, signal) {
   const { id, kind, name, isNamed, hasKey, given, isPiped, isRenewed, modified } = file;
   if (kind === 'link') return { name, type: 'link', linkname: file.linkname };
   const bytes = file.versions[file.version];
@@ -109,6 +109,7 @@ export function inputOf(file, signature) {
   if (kind === 'download') {
     let signed = 0;
     entry.src = isRenewed ? () => urlOf(file, `${signature}-${++signed}`) : urlOf(file, signature);
+    if (file.timesOut) entry.src = new Request(entry.src, { signal });
     return Object.keys(entry).length === 1 && !isRenewed ? entry.src : entry;
   }
   const data = {

@@ -33,6 +33,7 @@ async function* faultsOf(life) {
   const last = outcomes.slice(life.plan.runs.length - 1).filter(({ ending }) => ending === 'success');
   if (last.length) yield* wrongFiles(life, last);
   yield* wastedBytes(life);
+  yield* falseHopes(life);
   yield* lostToRival(life);
   yield* leftovers(life);
   for (const { kind, detail } of browser.faults) yield [kind, detail];
@@ -153,6 +154,15 @@ function* wastedBytes({ plan, outcomes: [first, second] }) {
   const [come, reused] = [first.progress.bytes, second.report.resumedBytes];
   if (reused < come) yield ['fetches stored bytes again', `${reused} of ${come} were used`];
   if (come && !first.progress.resumable) yield ['denies that it can be resumed', `at ${come} bytes`];
+}
+
+/** Local data is not kept, so only parts or a folder can carry it over a reload. */
+function* falseHopes({ files, outcomes }) {
+  for (const { run, number, progress, report } of outcomes) {
+    const isLocal = !run.isRest && run.list.every((id) => files[id].kind !== 'download');
+    const hasBegun = progress.bytes > 0 && run.output !== 'folder' && !report.parts;
+    if (isLocal && hasBegun && progress.resumable) yield ['claims that it can be resumed', `in run ${number}`];
+  }
 }
 
 async function* lostToRival({ browser }) {
