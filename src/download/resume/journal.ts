@@ -74,10 +74,16 @@ export class Journal {
     if (id) this.#letGo(id);
   }
 
+  /** What is left of this attempt is of no use: the file is in a saved part. */
+  forget({ id, attempt }: FileRecord): void {
+    if (this.#files.get(id)?.file.attempt === attempt) this.#letGo(id);
+  }
+
   /** The record for a download that starts now, from `requested`. */
   describe(item: Item, requested: URL | undefined, description: Description): FileRecord | undefined {
     if (!this.listing.isKnowable(item)) return undefined;
     const id = this.#ids.get(item) ?? this.#newId(item);
+    this.wanted.add(id);
     const source = requested ? hashOf(requested.href) : '';
     const resource = requested && /[?#]/.test(requested.href) ? hashOf(pathOf(requested)) : source;
     return { ...description, id, marks: this.listing.marksOf(item), source, resource, attempt: newAttempt() };
@@ -128,7 +134,6 @@ export class Journal {
     const id = this.#usedIds.has(plain) ? hashOf(`${plain} ${Math.random()}`) : plain;
     this.#usedIds.add(id);
     this.#ids.set(item, id);
-    this.wanted.add(id);
     return id;
   }
 

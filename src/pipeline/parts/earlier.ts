@@ -29,7 +29,10 @@ export class EarlierParts {
     this.#job = job;
     this.#journal = journal;
     this.#saved = new SavedEntries(entries, journal.listing);
-    for (const { name, unverified } of entries) if (unverified) job.report.unverified.push(name);
+    for (const { name, unverified, file } of entries) {
+      if (unverified) job.report.unverified.push(name);
+      if (file) journal.forget(file);
+    }
   }
 
   /** An entry is hashed, so that it can be known by its content. One that may be known so is read to its end first. */
@@ -69,7 +72,9 @@ export class EarlierParts {
       const { type, linkname: given } = item.attributes;
       const linkname = type === 'link' ? this.targets.get(cleanPath(given)) : given;
       const read = { path: cleanPath(label), type, sum, linkname };
-      const twin = state === 'complete' ? this.#saved.findByContent(read) : undefined;
+      // Stored bytes that may be a namesake's say nothing about this entry.
+      const isOwn = state === 'complete' && !(transfer.source ?? transfer).isContested;
+      const twin = isOwn ? this.#saved.findByContent(read) : undefined;
       const entry = twin && this.#saved.claim(twin) ? twin : this.#found.get(transfer);
       if (entry) {
         const { path, name } = entry;
