@@ -147,7 +147,7 @@ function transformed(plan, { pick, below, chance }) {
 /** The same call again and again, so that a resume must use all that has come. */
 function undisturbed(plan) {
   Object.assign(plan, { isUndisturbed: true, quota: undefined, runCount: 2, isSigned: plan.isSigned && !plan.isLazy });
-  Object.assign(plan.servers[0], { etag: 'strong', ranges: 'served' });
+  Object.assign(plan.servers[0], { etag: 'strong', ranges: 'served', framing: 'length' });
   Object.assign(plan.options, { resumeKey: 'key', storage: undefined });
   for (const file of plan.files) {
     Object.assign(file, { kind: 'download', name: `file${file.id}.bin`, isPiped: false });
@@ -225,17 +225,16 @@ function reconcile(plan) {
     file.timesOut &&= output !== 'folder';
     // What the app says of a file is true.
     if (file.changesAt) file.given = undefined;
-    if (etag === 'none' && date === 'none') file.changesAt = undefined;
   }
-  const mayShow = ({ id, kind }) => {
-    const file = files[id];
+  /** @param isDated The change comes after the file was written, so that a date can show it. */
+  const mayShow = (file, kind, isDated) => {
     // A key is the app's word that a stream has the same content.
     if (file.kind !== 'download') return !(file.kind === 'stream' && file.hasKey);
-    const passesBySize = output === 'folder' && !overwrite && (file.given === 'size' || date === 'none');
-    return (etag !== 'none' || date !== 'none') && !(passesBySize && ['replaced', 'edited'].includes(kind));
+    const showsDate = isDated && date !== 'none' && file.given !== 'size';
+    const passesBySize = output === 'folder' && !overwrite && !showsDate && ['replaced', 'edited'].includes(kind);
+    return (etag !== 'none' || date !== 'none') && !passesBySize;
   };
-  for (const run of runs) run.changes = run.changes.filter(mayShow);
-  for (const file of files)
-    if (file.changesAt && !mayShow({ id: file.id, ...file.changesAt })) file.changesAt = undefined;
+  for (const run of runs) run.changes = run.changes.filter(({ id, kind }) => mayShow(files[id], kind, true));
+  for (const file of files) if (!mayShow(file, file.changesAt?.kind, false)) file.changesAt = undefined;
   return plan;
 }

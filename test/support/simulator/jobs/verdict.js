@@ -1,6 +1,6 @@
 // Judges a job's whole life by what its user ends up with.
 import { createHash } from 'node:crypto';
-import { SECOND } from '../units.js';
+import { KiB, SECOND } from '../units.js';
 import { openArchive } from './archives.js';
 import { Browser } from './browser.js';
 import { planOf } from './plan.js';
@@ -8,6 +8,8 @@ import { play, settle } from './play.js';
 import { plainOf, siteOf } from './site.js';
 
 const MANIFEST = /(^|\/)(SHA256SUMS|MISSING)[^/]*$/;
+/** A file of which less is stored comes again from its start. */
+const OVERLAP = 8 * KiB;
 
 /** Plays a seed. Gives the gravest fault as `{ kind, detail }`, if there is one. */
 export async function judgeSeed(load, seed, trace) {
@@ -152,7 +154,8 @@ function* wrongManifest(folder, files, { output }) {
 function* wastedBytes({ plan, outcomes: [first, second] }) {
   if (!plan.isUndisturbed || first.ending !== 'stop') return;
   const [come, reused] = [first.progress.bytes, second.report.resumedBytes];
-  if (reused < come) yield ['fetches stored bytes again', `${reused} of ${come} were used`];
+  if (reused + OVERLAP * plan.files.length < come)
+    yield ['fetches stored bytes again', `${reused} of ${come} were used`];
   if (come && !first.progress.resumable) yield ['denies that it can be resumed', `at ${come} bytes`];
 }
 
