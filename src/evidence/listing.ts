@@ -5,7 +5,7 @@ import { bytesToHex } from '@noble/hashes/utils.js';
 import type { Item } from '../inputs/item.js';
 import { methodOf } from '../inputs/url.js';
 import { utf8 } from '../platform/bytes.js';
-import { is } from '../platform/kinds.js';
+import { is, kindOf } from '../platform/kinds.js';
 import type { Marks } from '../storage/records.js';
 
 /** Not `crypto.subtle`, which is missing on plain http. */
@@ -28,6 +28,14 @@ function traitsOf(item: Item): Marks {
   };
 }
 
+export const isPickedFile = (item: Item): boolean => kindOf((item.source ?? item).blob) === 'File';
+
+function fileTraitOf(item: Item): string | undefined {
+  if (!isPickedFile(item)) return undefined;
+  const { name, size, lastModified } = item.blob as File;
+  return JSON.stringify([item.name, name, size, lastModified]);
+}
+
 /** One run's list, as far as it has been read. It takes the source of an entry that has `pipeThrough`. */
 export class Listing {
   isComplete = false;
@@ -39,7 +47,7 @@ export class Listing {
   }
 
   add(item: Item): void {
-    for (const trait of Object.values(traitsOf(item))) {
+    for (const trait of [...Object.values(traitsOf(item)), fileTraitOf(item)]) {
       if (trait) this.#counts.set(trait, (this.#counts.get(trait) ?? 0) + 1);
     }
   }
@@ -53,8 +61,7 @@ export class Listing {
   /** The marks that tell this entry from all others so far. */
   marksOf(item: Item): Marks {
     const { url, key, name, path } = traitsOf(item);
-    const own = (trait: string | undefined): string | undefined =>
-      trait && this.#counts.get(trait) === 1 ? hashOf(trait) : undefined;
+    const own = this.#own;
     if (!this.isKnowable(item)) return { key: own(key) };
     // Two Requests for one URL may differ in their headers.
     const byUrl = is(item.src, 'Request') ? own(url) : url && hashOf(url);
@@ -62,6 +69,14 @@ export class Listing {
     if (name) return { url: byUrl, name: own(name) };
     return { url: byUrl, path: this.isComplete && item.url?.search ? own(path) : undefined };
   }
+
+  /** For a File: its name, size and date, unless another has them too. */
+  fileMarkOf(item: Item): string | undefined {
+    return this.#own(fileTraitOf(item));
+  }
+
+  readonly #own = (trait: string | undefined): string | undefined =>
+    trait && this.#counts.get(trait) === 1 ? hashOf(trait) : undefined;
 }
 
 export const isGet = ({ src }: Item, fetchOptions: RequestInit | undefined): boolean =>

@@ -2,11 +2,8 @@
 
 import type { Item } from '../inputs/item.js';
 import { crc32 } from '../platform/crc32.js';
-import { kindOf } from '../platform/kinds.js';
 import type { FileRecord, SavedEntry } from '../storage/records.js';
 import { givenName, hashOf, indexOf, type Listing, pathOf } from './listing.js';
-
-export const isPickedFile = (item: Item): boolean => kindOf((item.source ?? item).blob) === 'File';
 
 /** Finds the record of each entry, and gives none to two. */
 export class SavedEntries {
@@ -36,10 +33,8 @@ export class SavedEntries {
     const { url, key, name } = this.#listing.marksOf(source);
     const known = [url, key, this.#listing.isComplete ? name : undefined];
     const held = stored ? known.filter((mark) => Object.values(stored.marks ?? {}).includes(mark)) : known;
-    const { size, lastModified, name: fileName } = (source.blob ?? {}) as Partial<File>;
-    const byFile = isPickedFile(item) ? JSON.stringify([item.name, fileName, size, lastModified]) : undefined;
     // Data that is at hand is known by its hash, whatever its key says.
-    const marks = (source.bytes ?? source.blob) ? [byFile] : held;
+    const marks = (source.bytes ?? source.blob) ? [this.#listing.fileMarkOf(source)] : held;
     return marks.flatMap((mark) => (mark ? hashOf(`${mark} ${item.integrity}`) : []));
   }
 
@@ -83,7 +78,7 @@ export class SavedEntries {
     const isWholeUrl = marks.url && (!name || url?.href === path);
     const isEvidence =
       (bytes ?? blob)
-        ? (bytes && item.attributes.type === 'file') || isPickedFile(item)
+        ? (bytes && item.attributes.type === 'file') || this.#listing.fileMarkOf(source)
         : key === undefined
           ? isWholeUrl || (marks.name && this.#listing.isComplete)
           : marks.key;

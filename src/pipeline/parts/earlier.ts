@@ -1,5 +1,6 @@
 import type { Journal } from '../../download/resume/journal.js';
-import { isPickedFile, SavedEntries } from '../../evidence/saved-entries.js';
+import { isPickedFile } from '../../evidence/listing.js';
+import { SavedEntries } from '../../evidence/saved-entries.js';
 import type { Header } from '../../formats/entry.js';
 import { release } from '../../inputs/collect.js';
 import type { Item } from '../../inputs/item.js';

@@ -199,3 +199,9 @@ for (const [password, earlier] of [
     expect(opened).toEqual(['a', 'b']);
   });
 }
+
+test('Files of one name, size and date are all saved when they change places', async ({ tab }) => {
+  const list = (texts) => `() => [...'${texts}'].map((text) => new File([text], 'scan', { lastModified: 0 }))`;
+  const { paths } = await twoRuns(tab, list('12'), list('312'));
+  expect(Object.values(readTree(extractParts(paths)))).toEqual(expect.arrayContaining(['1', '2', '3']));
+});

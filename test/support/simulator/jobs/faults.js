@@ -51,12 +51,7 @@ export const FAULTS = [
     '!!sum && entry.sum === sum',
     'true',
   ],
-  [
-    'a File in a part is known without its date',
-    'src/evidence/saved-entries.ts',
-    'fileName, size, lastModified]',
-    'fileName, size]',
-  ],
+  ['a File in a part is known without its date', 'src/evidence/listing.ts', 'name, size, lastModified]', 'name, size]'],
   [
     'a name in a part counts before its list has ended',
     'src/evidence/saved-entries.ts',

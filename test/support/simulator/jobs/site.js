@@ -46,7 +46,8 @@ export function siteOf(plan) {
     ...hostedFile({ ...file, size: 0 }, plan.seed),
     size: file.size,
     versions: [firstVersion(file, plan.seed)],
-    modified: LONG_AGO,
+    // A File's name, size and date are evidence, so lookalikes have other dates.
+    modified: LONG_AGO - (file.kind === 'File' ? file.id * SECOND : 0),
     change: {},
   }));
   const fileAt = ({ pathname, searchParams }) =>
