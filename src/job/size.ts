@@ -6,7 +6,7 @@ import { snapshot } from '../inputs/snapshot.js';
 import type { Inputs } from '../inputs/types.js';
 import { openManifest } from '../pipeline/context.js';
 import { headerMaker } from '../pipeline/headers.js';
-import type { Skipped } from '../pipeline/types.js';
+import { History } from '../pipeline/history.js';
 import type { Bytes } from '../platform/bytes.js';
 import { checkOptions } from './options.js';
 import type { BundleOptions } from './types.js';
@@ -23,9 +23,12 @@ export async function archiveSize(inputs: Inputs, options: BundleOptions = {}): 
   const { signal = new AbortController().signal } = options;
   const writer = containerFor(options);
   if (options.deflate) return undefined;
-  const skipped: Skipped[] = [];
-  const makeHeader = headerMaker(options, writer, { renamed: [], skipped });
+  const history = new History(inputs);
+  await history.open(false, false);
+  const skipped = [...history.stillLeftOut];
+  const makeHeader = headerMaker(options, writer, { renamed: [], skipped }, history.earlier);
   const manifest = await openManifest(options, signal);
+  for (const entry of history.earlier) manifest?.add(entry);
   const { items } = collect(snapshot(inputs), options);
   let total = 0;
   let isKnown = true;
@@ -48,7 +51,8 @@ export async function archiveSize(inputs: Inputs, options: BundleOptions = {}): 
       manifest?.add({ ...header, sum: ANY_SUM });
       yield hollow(header);
     }
-    for (const { header } of manifest?.files(makeHeader, skipped) ?? []) yield hollow(header);
+    for (const { header } of manifest?.files(makeHeader, skipped, history.leftOut.length > 0) ?? [])
+      yield hollow(header);
   }
 
   for await (const part of writer.write(hollowEntries(), signal)) total += (part as Bytes).length;

@@ -11,14 +11,18 @@ interface Past {
   folder: FileSystemDirectoryHandle | undefined;
 }
 
-/** The inputs that an app has taken from a report. Most are URLs, which can carry nothing themselves. */
-const takenUrls = new Map<unknown, Past>();
-const takenObjects = new WeakMap<object, Past>();
+/** For each input that an app has taken from a report, the downloads that left it out. A URL can carry nothing itself. */
+const takenUrls = new Map<unknown, Past[]>();
+const takenObjects = new WeakMap<object, Past[]>();
 
-const takenLike = (
-  input: unknown,
-): Pick<typeof takenUrls, 'get' | 'delete'> & { set(input: unknown, past: Past): unknown } =>
-  Object(input) === input ? takenObjects : takenUrls;
+const pastsOf = (input: unknown): Past[] => takenObjects.get(input as object) ?? takenUrls.get(input) ?? [];
+
+function setTaken(input: unknown, past: Past, isTaken: boolean): void {
+  const pasts = [...(isTaken ? [past] : []), ...pastsOf(input).filter((each) => each !== past)];
+  if (Object(input) === input) takenObjects.set(input as object, pasts);
+  else if (pasts.length) takenUrls.set(input, pasts);
+  else takenUrls.delete(input);
+}
 
 /** The input of each entry that was left out. */
 const inputs = new WeakMap<Skipped, unknown>();
@@ -31,28 +35,29 @@ export class History {
   leftOut: Skipped[] = [];
   stillLeftOut: Skipped[] = [];
   readonly #list: Set<unknown>;
+  /** The downloads that it may belong to, the latest first. */
+  readonly #candidates: Past[];
   #past: Past | undefined;
   #hasChecksums = false;
   #folder: FileSystemDirectoryHandle | undefined;
   /** Missing where no job can follow this one. */
   #entries: SavedEntry[] | undefined;
 
-  constructor(list?: unknown) {
-    const [first] = Array.isArray(list) ? list : [];
-    const past = takenLike(first).get(first);
-    const isRetry = past && (list as unknown[]).every((input) => takenLike(input).get(input) === past);
-    this.#past = isRetry ? past : undefined;
-    this.#list = new Set(isRetry ? (list as unknown[]) : []);
+  constructor(given?: unknown) {
+    const list: unknown[] = Array.isArray(given) ? given : [];
+    this.#candidates = pastsOf(list[0]).filter((past) => list.every((input) => pastsOf(input).includes(past)));
+    this.#list = new Set(this.#candidates.length ? list : []);
   }
 
   /** Call it once the output is known. An archive follows archives, and files follow those in the same folder. */
   async open(maySkip: boolean, hasChecksums: boolean, folder?: FileSystemDirectoryHandle): Promise<void> {
-    const before = this.#past?.folder;
-    const isSamePlace = before === folder || (before && (await folder?.isSameEntry(before)));
-    if (!isSamePlace) this.#past = undefined;
+    for (const past of this.#candidates) {
+      if (past.folder === folder || (past.folder && (await folder?.isSameEntry(past.folder)))) this.#past ??= past;
+    }
     this.#folder = folder;
     this.#hasChecksums = hasChecksums;
-    this.#entries = maySkip || this.#past ? [] : undefined;
+    // Outside a browser, one process may serve many users, and one's list must not pass for another's retry.
+    this.#entries = globalThis.location && (maySkip || this.#past) ? [] : undefined;
     this.earlier = this.#past?.entries ?? [];
     this.leftOut = [...(this.#past?.skipped ?? [])];
     this.stillLeftOut = this.leftOut.filter((each) => !this.#list.has(inputs.get(each)));
@@ -65,11 +70,12 @@ export class History {
 
   /** The job has succeeded, and has left these out. */
   close(skipped: Skipped[]): void {
-    if (!this.#past && !skipped.length) return;
+    if (!this.#entries) return;
     const past = this.#past ?? { entries: [], skipped: new Set(), folder: this.#folder };
+    const leftOutAgain = new Set<unknown>(skipped.map(({ input }) => input));
     for (const each of this.leftOut) if (this.#list.has(inputs.get(each))) past.skipped.delete(each);
-    for (const input of this.#list) takenLike(input).delete(input);
-    past.entries = past.entries.concat(this.#entries ?? []);
+    for (const input of this.#list) if (!leftOutAgain.has(input)) setTaken(input, past, false);
+    past.entries = past.entries.concat(this.#entries);
     for (const each of skipped) offer(each, past);
   }
 }
@@ -80,7 +86,7 @@ function offer(skipped: Skipped, past: Past): void {
   inputs.set(skipped, input);
   past.skipped.add(skipped);
   const get = (): unknown => {
-    if (past.skipped.has(skipped)) takenLike(input).set(input, past);
+    if (past.skipped.has(skipped)) setTaken(input, past, true);
     return input;
   };
   Object.defineProperty(skipped, 'input', { get });
