@@ -1,6 +1,7 @@
 // Whether an entry is in a part that an earlier run has saved.
 
 import type { Item } from '../inputs/item.js';
+import { cleanPath } from '../inputs/names.js';
 import { crc32 } from '../platform/crc32.js';
 import type { FileRecord, SavedEntry } from '../storage/records.js';
 import { givenName, hashOf, indexOf, type Listing, pathOf } from './listing.js';
@@ -35,15 +36,18 @@ export class SavedEntries {
     const held = stored ? known.filter((mark) => Object.values(stored.marks ?? {}).includes(mark)) : known;
     // Data that is at hand is known by its hash, whatever its key says.
     const marks = (source.bytes ?? source.blob) ? [this.#listing.fileMarkOf(source)] : held;
-    return marks.flatMap((mark) => (mark ? hashOf(`${mark} ${item.integrity}`) : []));
+    return marks.flatMap((mark) => (mark ? hashOf(`${mark} ${item.integrity} ${!!item.source}`) : []));
   }
 
   /** For an entry that has not been read. The server is still to be asked whether a download has changed. */
   find(item: Item): SavedEntry | undefined {
     if (!this.#unclaimed.size) return undefined;
+    const path = cleanPath(givenName(item) ?? '');
+    const fits = (entry: SavedEntry): boolean =>
+      entry.size === (item.size ?? entry.size) && entry.path === (path || entry.path);
     return [...this.marksOf(item), this.#plainIdOf(item)]
       .flatMap(this.#byMark)
-      .find((entry) => this.#unclaimed.has(entry) && entry.size === (item.size ?? entry.size));
+      .find((entry) => this.#unclaimed.has(entry) && fits(entry));
   }
 
   /** Whether an entry of this name might still be found by its content. */

@@ -118,7 +118,10 @@ export class Journal {
   /** Whether a file that an earlier run has finished, and no longer stores, is still what `item` would bring. */
   async freshnessOf(item: Item, file: FileRecord): Promise<Freshness> {
     const resource = await this.#resourceAt(item, file);
-    return resource ? freshnessOf(resource, file) : 'stale';
+    if (!resource) return 'stale';
+    // Under another query, only a validator could show that it is no other file.
+    const isKnown = file.validator || item.key !== undefined || file.source === hashOf(resource.url?.href ?? '');
+    return isKnown ? freshnessOf(resource, file) : 'stale';
   }
 
   #match(item: Item): Match | undefined {
