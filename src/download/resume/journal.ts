@@ -64,7 +64,14 @@ export class Journal {
       this.#match(item);
       await breathe();
     }
-    for (const { id } of this.#stored.unclaimed) this.#letGo(id);
+    this.forgetUnclaimed();
+  }
+
+  /** Gives up the stored bytes that no entry has claimed so far, and says whether there were any. */
+  forgetUnclaimed(): boolean {
+    const ids = this.#stored.unclaimed.map(({ id }) => id).filter((id) => this.#files.has(id));
+    for (const id of ids) this.#letGo(id);
+    return ids.length > 0;
   }
 
   /** The entry is in an archive, or has been left out. */

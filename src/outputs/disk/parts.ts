@@ -38,7 +38,12 @@ export async function saveParts(
   const { spool, journal } = await job.openDownloads();
   const store = await spool.store();
   const ration = new Ration(partSize);
-  await measureRoom(ration, store, spool.ledger);
+  await measureRoom(ration, store, spool.ledger, async () => {
+    // A lazy list may never come to what an earlier run has stored.
+    if (!journal?.forgetUnclaimed()) return;
+    expectRoom(0);
+    await spool.free(journal.wanted);
+  });
   const set = journal && (await setOf(fileName, job.options, (store as Records).job.id));
   signal.throwIfAborted();
   const log = set ? new PartLog(store as Records, set, fromFirstPart) : undefined;
@@ -88,7 +93,12 @@ export async function saveParts(
 }
 
 /** Tells the ration how much the job may store. The estimate may be far too high, and then a full quota shows it. */
-async function measureRoom(ration: Ration, { kind, job }: Store, ledger: Ledger): Promise<void> {
+async function measureRoom(
+  ration: Ration,
+  { kind, job }: Store,
+  ledger: Ledger,
+  onFull: () => Promise<void>,
+): Promise<void> {
   const first = kind === 'memory' ? undefined : await estimateRoom();
   if (!first) {
     ration.room = UNKNOWN_ROOM;
@@ -102,5 +112,6 @@ async function measureRoom(ration: Ration, { kind, job }: Store, ledger: Ledger)
     // An earlier part may have gone since the refusal.
     most = Math.max(most, usage - ofOthers);
     ration.room = most;
+    await onFull();
   };
 }
