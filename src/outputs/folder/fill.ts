@@ -38,7 +38,8 @@ export async function fillFolder(
   const manifest = await openManifest(options, network.signal);
   const loader = loaderFor(job, { spool: scratch }, { content: 'bytes', early: true, noSizes: true }, manifest);
   await history.open(options.onError === 'skip', !!manifest?.newSum, handle);
-  await holdFolder(handle, () => new Filling(job, loader, new Directory(handle, overwrite), manifest).run());
+  const destination = { folder: handle, prefix: prefixOf(options), signal: network.signal };
+  await holdFolder(destination, () => new Filling(job, loader, new Directory(handle, overwrite), manifest).run());
   if (report.skipped.length) job.tell();
 }
 
