@@ -30,6 +30,8 @@ export class Download {
   #begun: Choice | undefined;
   /** What Retry does after a failure, unless it is the owner's order. */
   #again: Task | undefined;
+  /** A fresh start has ended before its first part, so Retry must not count on older ones. */
+  #isFresh = false;
   /** The last that was saved, which a second try at its rest may fall back to. */
   #saved: Saved | undefined;
 
@@ -46,7 +48,8 @@ export class Download {
     if (action === 'download') this.#run({ ...this.#task(), isFresh: true });
     else if (action === 'folder') this.#run({ ...this.#task(), key: undefined, folder: true });
     else if (action === 'continue') this.#run(this.#task(this.#begun), this.state);
-    else if (action === 'retry') this.#run(this.#again ?? this.#task(this.#begun), this.state);
+    else if (action === 'retry')
+      this.#run(this.#again ?? { ...this.#task(this.#begun), isFresh: this.#isFresh }, this.state);
     else if (action === 'retryRest' && this.#saved) this.#run(this.#saved.rest, this.state);
     else if (action === 'saveAgain') this.#saved?.handed?.again().catch((error) => this.#fail(error));
     else if (action === 'cancel') attempt?.end('cancel');
@@ -129,6 +132,7 @@ export class Download {
     // The list of what is missing must not go with a second try at it.
     if (endedBy === 'stop' || (endedBy && task.rest)) return before;
     this.#again = task.rest || task.folder ? { ...task, folder: directory ?? task.folder } : undefined;
+    this.#isFresh = !!task.isFresh && !job?.report.parts;
     if (endedBy) return { name: 'cancelled', filename: name, report: job?.report };
     return { name: 'failed', filename: name, error, progress: job?.progress, report: job?.report, isRest: !!task.rest };
   }

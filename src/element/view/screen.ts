@@ -122,7 +122,7 @@ const namesOfParts = (report: Report | undefined): string[] => report?.parts?.ma
 function partsSaid([first, ...later]: string[], words: Words): Phrase[][] {
   if (!first) return [];
   const last = later.at(-1);
-  const names = last ? [{ name: first }, later.length > 1 ? ' … ' : ', ', { name: last }] : { name: first };
+  const names = last ? [{ name: first }, later.length > 1 ? ' – ' : ', ', { name: last }] : { name: first };
   return [words.say('parts', { names })];
 }
 
