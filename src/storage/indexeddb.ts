@@ -7,6 +7,7 @@ import { sweepFiles } from './files.js';
 import { lock } from './locks.js';
 import { type JobRecord, resumableBytes, type SegmentRecord, type SpanRecord } from './records.js';
 import type { Records, Stored } from './store.js';
+import { writeUnloadNote } from './unload-note.js';
 
 /** Transactions run one after another, but the Blobs of one are written side by side. So a segment is cut up. */
 const RECORD = 4 * MiB;
@@ -138,8 +139,10 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, earlier
     async close(ending) {
       await swept;
       if (ending === 'keep') await unlock?.();
-      else if (ending === 'retire')
+      else if (ending === 'retire') {
+        writeUnloadNote(id);
         await withDatabase((database) => database.put('jobs', { id, updated: Date.now(), bytes: 0 }));
+      }
       // The lock, held until the page goes, keeps every sweep from the files.
       else if (ending === 'deliver' && job.hasFiles) await deleteJob(id);
       else {
