@@ -37,6 +37,7 @@ export const watchLinks = (tab) =>
     globalThis.clicked = [];
     HTMLAnchorElement.prototype.click = function () {
       const name = this.download;
+      globalThis.onLink?.();
       clicked.push(fetch(this.href).then(async (response) => [name, await upload(await response.blob())]));
     };
   });

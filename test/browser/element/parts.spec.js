@@ -44,6 +44,23 @@ test.describe('a download in parts @chromium', () => {
     });
   }
 
+  test('gives every file on Retry, after a fresh click has failed', async ({ open, server }) => {
+    const page = await open({ attributes: ATTRIBUTES, tray: true });
+    const { inputs, downloads } = await saveFirstPart(page, server);
+    await page.reload();
+    await expect(button(page, 'Continue')).toBeVisible();
+    await page.evaluate(
+      ([inputs, options]) => {
+        const lists = [inputs, undefined];
+        Object.assign(el, { options, inputs: () => lists.pop() ?? Promise.reject(new Error('No list.')) });
+      },
+      [inputs, PARTS],
+    );
+    await press(page, 'Download all');
+    await press(page, 'Retry');
+    await expect.poll(() => downloads.names().slice(1)).toEqual(['all-1.zip', 'all-2.zip']);
+  });
+
   test('names its saved parts when it is cancelled', async ({ open, server }) => {
     const page = await open({ attributes: ATTRIBUTES });
     await saveFirstPart(page, server);

@@ -220,3 +220,20 @@ test('a second job in the folder is busy, in this tab and in another @core', asy
   await saveFolder(tab, { a: 'other' });
   await expectTree(tab, { a: content('a', 2 * MiB), 'a (1)': 'other' });
 });
+
+test('a job may follow a cancel at once, and run beside one with another prefix', async ({ tab, server }) => {
+  await lendFolder(tab);
+  const errors = await tab.run(
+    async (src) => {
+      const folder = await out();
+      intoFolder([src], { prefix: 'x' });
+      await until(() => latest.job && standsAt(2 ** 20));
+      const beside = await failure(bundle({ b: 'b' }, { prefix: 'y' }).saveFolder(folder));
+      latest.job.cancel();
+      return [beside.name, (await failure(bundle({ a: 'a' }, { prefix: 'x' }).saveFolder(folder))).name];
+    },
+    server.file('a', 2 * MiB, { stallAt: MiB }),
+  );
+  expect(errors).toEqual(['no failure', 'no failure']);
+  await expectTree(tab, { 'x/a': 'a', 'y/b': 'b' });
+});

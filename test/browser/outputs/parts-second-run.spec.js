@@ -66,8 +66,11 @@ test.describe('after a failure', () => {
   const files = filesOf(3, 2 * KiB);
   const options = { resumeKey: 'k', concurrency: 1 };
   async function failAtThird(tab, server, first) {
-    const inputs = [first, ...serve(server, files)];
-    server.file('f2', 2 * KiB, { stallAt: 1, cutAt: 0, linger: 1000 }, {});
+    const [saved, [f0, f1, f2]] = [gate(), serve(server, files)];
+    const inputs = [first, f0, f1, { src: f2, size: 2 * KiB }];
+    const told = server.route('/link', (_, response, count) => response.end(count === 1 ? saved.open() : undefined));
+    await tab.run((told) => void Object.assign(globalThis, { onLink: () => fetch(told) }), told);
+    server.file('f2', 2 * KiB, { cutAt: 0, linger: () => saved }, {});
     expect(await save(tab, inputs, 'a.tar', 5 * KiB, options)).toMatchObject({
       error: 'network',
       paths: { length: 2 },
@@ -204,4 +207,29 @@ test('Files of one name, size and date are all saved when they change places', a
   const list = (texts) => `() => [...'${texts}'].map((text) => new File([text], 'scan', { lastModified: 0 }))`;
   const { paths } = await twoRuns(tab, list('12'), list('312'));
   expect(Object.values(readTree(extractParts(paths)))).toEqual(expect.arrayContaining(['1', '2', '3']));
+});
+
+test('with no validator, a name under another query is compared by its content', async ({ tab, server }) => {
+  server.route('/get', (request, response) =>
+    sendFile(request, response, { seed: request.url.at(-1), size: KiB, etag: '' }),
+  );
+  const list = (id) => `() => [{ name: 'a', src: '/get?id=${id}' }, { name: 'b', src: '/get?sign=${id}&id=9' }]`;
+  const { paths } = await twoRuns(tab, list(1), list(2));
+  expectFiles(paths, { a: content('1', KiB), b: content('9', KiB), 'a (1)': content('2', KiB) });
+});
+
+test('an entry with a new name or a new transform is saved again', async ({ tab, server }) => {
+  const values = ['a', 'b'].map((name) => server.route(`/${name}`, (_, response) => response.end(name)));
+  const first = ([a, b]) => [
+    { key: 'k', name: 'a', src: a },
+    { name: 'b', src: b },
+  ];
+  const second = ([a, b]) => {
+    const transform = (bytes, controller) => controller.enqueue(bytes.map((byte) => byte - 32));
+    return [
+      { key: 'k', name: 'renamed', src: a },
+      { name: 'b', src: b, pipeThrough: () => new TransformStream({ transform }) },
+    ];
+  };
+  expectFiles((await twoRuns(tab, first, second, { values })).paths, { a: 'a', b: 'b', renamed: 'a', 'b (1)': 'B' });
 });

@@ -87,8 +87,12 @@ for (const seed of [1, 2, 3, 4]) {
   });
 }
 
-for (const [name, options] of [['a.tgz'], ['a.zip', { deflate: true }], ['a.zip', { password: 'secret' }]]) {
-  test(`local data that fills most of a part is saved in ${name} ${JSON.stringify(options ?? '')}`, async ({ tab }) => {
+for (const [name, options] of [
+  ['a.tgz', {}],
+  ['a.zip', { deflate: true }],
+  ['a.zip', { password: 'secret' }],
+]) {
+  test(`local data that fills most of a part is saved in ${name} ${JSON.stringify(options)}`, async ({ tab }) => {
     await watchLinks(tab);
     await tab.run(
       ([name, options]) => {

@@ -66,3 +66,22 @@ for (const overwrite of [false, true]) {
     expect(await folderTree(tab)).toEqual(asTree({ ...SCANS, SHA256SUMS }));
   });
 }
+
+test('a list stays a retry until its files have come, and archiveSize knows it', async ({ tab, server }) => {
+  const urls = serveScans(server);
+  server.file('2/scan.tif', KiB, { status: 404 }, { status: 404 }, {});
+  const { size, blobSize, names } = await tab.run(async (urls) => {
+    const options = { manifest: true, onError: 'skip', format: 'zip' };
+    const job = bundle(
+      urls.map((src) => ({ name: 'scan.tif', src, size: 1024 })),
+      options,
+    );
+    await job.blob();
+    const rest = job.report.skipped.map(({ input }) => input);
+    await bundle(rest, options).blob();
+    const size = await archiveSize(rest, options);
+    const blob = await bundle(rest, options).blob();
+    return { size, blobSize: blob.size, names: [...(await readFiles(blob, { formats: [zip] })).keys()] };
+  }, urls);
+  expect([size, names]).toEqual([blobSize, ['scan (1).tif', 'SHA256SUMS', 'MISSING.txt']]);
+});

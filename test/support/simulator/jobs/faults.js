@@ -101,7 +101,12 @@ export const FAULTS = [
   ],
   ['a file in a folder is not compared byte by byte', 'src/outputs/folder/file.ts', 'alike.delete(found)', '{}'],
   ['a blocked file fails the whole folder', 'src/outputs/folder/file.ts', '!isAbort(cause)', 'true'],
-  ['two jobs fill one folder at once', 'src/outputs/folder/lock.ts', 'await overlap(other, folder)', 'false'],
+  [
+    'two jobs fill one folder at once',
+    'src/outputs/folder/lock.ts',
+    '(await overlaps(other, own)) || (await overlaps(own, other))',
+    'false',
+  ],
   ["a Request's signal outlasts its file", 'src/pipeline/loader.ts', '.finally(unfollow)', ''],
   ['a job of local data claims to be resumable', 'src/job/run.ts', '&& keepsAny', ''],
 ].map(([name, file, find, replace]) => ({ name, file, find, replace }));
