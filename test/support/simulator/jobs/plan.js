@@ -106,7 +106,9 @@ function lookalikes(plan, random) {
   const first = files.length;
   const model = { ...fileOf(first, servers[0], random), name: 'scan.bin', size: random.pick([1, 1, 4]) * MiB };
   if (random.chance(0.8)) {
-    Object.assign(model, { kind: 'download', served: 'by query', hasKey: false, given: undefined });
+    // With a size, a folder may take an entry for saved before any of its bytes have come.
+    const given = plan.output === 'folder' && model.isNamed ? 'size' : undefined;
+    Object.assign(model, { kind: 'download', served: 'by query', hasKey: false, given });
     Object.assign(servers[0], { etag: 'strong', ranges: 'served' });
   }
   for (let id = first, last = first + 1 + random.below(2); id <= last; id++) {
