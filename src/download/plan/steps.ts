@@ -90,7 +90,9 @@ const isWanted = ({ version }: File, { paused, hasRoom, isGiven }: World): boole
 
 /** A stream cannot write a header before the size is certain, and would have to store a large file first. */
 function proveLength(file: File, world: World): Step | undefined {
-  const isWorthIt = world.wantsSize && lengthOf(file) > WORTH_PROVING && lengthOf(file) < Infinity;
+  // On the page's own origin, a length that is not certain is that of an encoding, and no range could prove it.
+  const isWorthIt =
+    world.wantsSize && file.version?.foreign && lengthOf(file) > WORTH_PROVING && lengthOf(file) < Infinity;
   if (!isWorthIt || world.paused || file.found.length || Math.min(file.most, world.connections) < 2) return undefined;
   return file.confirmed && continuesByRange(file, world) ? { type: 'check', check: 'length' } : undefined;
 }
