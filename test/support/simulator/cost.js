@@ -33,7 +33,8 @@ export function* brokenBounds({ plan, peak, files, exchanges }) {
 export function* needlessRequests({ plan, files, exchanges }) {
   if (!isHealthy(plan)) return;
   // Decoded bytes pass for throughput, so a compressed file among others looks like an uneven link.
-  const isUneven = files.length > 1 && files.some(({ twin }) => twin);
+  // So does a file that the browser goes on buffering, unseen, while the reader lags.
+  const isUneven = files.length > 1 && (files.some(({ twin }) => twin) || !!plan.reader);
   for (const server of plan.servers) {
     const mayAdd = !server.http2 && plan.options.connections !== 1;
     // A connection also gains by taking another origin's share of the link.

@@ -26,18 +26,21 @@ export const FAULTS = [
     'src/pipeline/entries.ts',
     'if (isContested())',
     'if (false)',
+    837,
   ],
   [
     'ranges of an old version are dropped in memory only',
     'src/storage/body.ts',
     'this.file && this.#stretches.length > 1',
     'false',
+    694,
   ],
   [
     'a size that the server gave binds the next version',
     'src/pipeline/transfer.ts',
     'this.item.size === undefined && this.flow.passedOn',
     'false',
+    550,
   ],
   [
     'a local entry counts twice in a compressed part',
@@ -57,6 +60,7 @@ export const FAULTS = [
     'src/evidence/saved-entries.ts',
     'this.#listing.isComplete ? name : undefined',
     'name',
+    1096,
   ],
   ['a file in a part is not checked for changes', 'src/pipeline/parts/earlier.ts', "freshness === 'stale' ||", ''],
   [
@@ -64,9 +68,16 @@ export const FAULTS = [
     'src/evidence/saved-entries.ts',
     '(entry.linkname ?? linkname) === linkname',
     'true',
+    1322,
   ],
   ['a part counts as saved at its click', 'src/storage/part-log.ts', 'now() + START_MS + size / SLOWEST_DISK', 'now()'],
-  ['parts with another password belong together', 'src/outputs/disk/part-set.ts', '...(password ?', '...(false ?'],
+  [
+    'parts with another password belong together',
+    'src/outputs/disk/part-set.ts',
+    '...(password ?',
+    '...(false ?',
+    1518,
+  ],
   [
     "a hard link is missing from a later run's manifest",
     'src/pipeline/manifest.ts',
@@ -91,6 +102,7 @@ export const FAULTS = [
     'src/outputs/folder/directory.ts',
     '!this.#overwrite && !this.hasNamesake(path)',
     '!this.hasNamesake(path)',
+    2348,
   ],
   ['a size counts for a file that is older than its source', 'src/evidence/folder-files.ts', '&& !isOlder', ''],
   [
@@ -106,7 +118,8 @@ export const FAULTS = [
     'src/outputs/folder/lock.ts',
     '(await overlaps(other, own)) || (await overlaps(own, other))',
     'false',
+    643,
   ],
   ["a Request's signal outlasts its file", 'src/pipeline/loader.ts', '.finally(unfollow)', ''],
   ['a job of local data claims to be resumable', 'src/job/run.ts', '&& keepsAny', ''],
-].map(([name, file, find, replace]) => ({ name, file, find, replace }));
+].map(([name, file, find, replace, first]) => ({ name, file, find, replace, first }));
