@@ -144,6 +144,12 @@ export class Download {
     return !request || !!this.#file.end || mayRead(this.#file, request, this.#world());
   }
 
+  /** The reader's demand may have fallen since the last step, and only the plan sets the timer that looks at it again. */
+  #waitForRoom(id: number): Promise<void> {
+    this.review();
+    return this.#room.until(() => this.#mayRead(id));
+  }
+
   #open(step: Extract<Step, { type: 'open' }>): void {
     const resource = this.#resource;
     const { link } = resource.destination;
@@ -153,8 +159,7 @@ export class Download {
     const request = resource.request({ silences: this.#file.attempts.silences, keepsChunks: this.#target.keepsChunks });
     this.#requests.set(id, request);
     this.#note({ ...step, id });
-    const room = (): Promise<void> | undefined =>
-      this.#mayRead(id) ? undefined : this.#room.until(() => this.#mayRead(id));
+    const room = (): Promise<void> | undefined => (this.#mayRead(id) ? undefined : this.#waitForRoom(id));
     const report = (event: Event): void => this.#report(event);
     const task = this.#receiver.receive({ id, range: step.range, request, room, report }).then(
       (outcome) => this.#note({ type: 'ended', id, outcome, version: this.#target.version }),
