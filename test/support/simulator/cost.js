@@ -12,6 +12,8 @@ const END_CHECKS = 2;
 /** Where more connections pay, a file may have them all, and then another request for each stretch of this length. */
 const CONNECTIONS = 6;
 const STRETCH = 4 * MiB;
+/** On a slow link that many files share, even one of this size takes long enough for that. */
+const WORTH_SPLITTING = MiB / 4;
 
 /** The bounds that the options set. They hold whatever goes wrong. */
 export function* brokenBounds({ plan, peak, files, exchanges }) {
@@ -45,7 +47,7 @@ export function* needlessRequests({ plan, files, exchanges }) {
       const requests = exchanges.filter((exchange) => exchange.file === file);
       const proof = mayProveLength(plan, file) && requests.some(isSmallRange) ? 1 : 0;
       const checks = hasDoubtfulEnd(plan, server, file) ? END_CHECKS : 0;
-      const more = gains && file.size > STRETCH ? CONNECTIONS + Math.floor(file.size / STRETCH) : 0;
+      const more = gains && file.size > WORTH_SPLITTING ? CONNECTIONS + Math.floor(file.size / STRETCH) : 0;
       extra += Math.max(0, requests.length - 1 - proof - checks - more);
       if (requests.length > 1) counts.push(`${requests.length} for ${file.name}`);
     }

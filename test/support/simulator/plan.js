@@ -220,8 +220,8 @@ function reconcile(plan, random) {
     const server = servers.find(({ origin }) => origin === file.origin);
     // Another origin hides that a cut would look like the end, so the caller has to give the size.
     if (server.framing === 'close' && file.origin !== PAGE) Object.assign(file, { given: 'size', change: undefined });
-    // A body that ends with its connection twice at one place is rightly taken to end there.
-    if (server.framing === 'close') file.breaks = [...new Map(file.breaks.map((each) => [each.at, each])).values()];
+    // A body that seems to end twice at one place is rightly taken to end there.
+    file.breaks = [...new Map(file.breaks.map((each) => [`${each.at} ${each.kind}`, each])).values()];
     if (file.change) file.given = undefined;
     // Only a query tells a pause that the link may not last.
     if (file.link && plan.pause) file.query ??= 'token';

@@ -145,8 +145,10 @@ function siteOf(plan) {
 /** A check stands beside its file's download. It asks for a few bytes, or is closed once its headers have come. */
 function mayBeCheck(exchange, open) {
   const [range, first, last] = /^bytes=(\d+)-(\d+)$/.exec(exchange.headers.get('range')) ?? [];
-  const isBrief = range ? last - first <= OVERLAP : !exchange.headers.has('range');
-  return isBrief && open.some(({ file, id }) => file === exchange.file && id < exchange.id);
+  const others = open.filter((each) => each.file === exchange.file && each !== exchange);
+  // The download beside a check may be dropped, and be asked for again.
+  if (range) return last - first <= OVERLAP && others.length > 0;
+  return !exchange.headers.has('range') && others.some(({ id }) => id < exchange.id);
 }
 
 function timingOf({ url, started, server }, { encoded, decoded }, now) {

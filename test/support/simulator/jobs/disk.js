@@ -27,7 +27,7 @@ export class Disk {
     return this.downloads.reduce((sum, { bytes, written }) => sum + (written > now ? bytes.length : 0), 0);
   }
 
-  /** A run that has ended in an orderly way is taken to have given the browser its time. */
+  /** A run that has ended without a crash is taken to have given the browser its time. */
   crash(run, now) {
     this.downloads = this.downloads.filter((download) => download.run < run || download.written <= now);
   }

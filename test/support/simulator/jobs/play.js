@@ -85,7 +85,7 @@ async function playRun(browser, plan, run, files, inputs, stem) {
     job[how]();
     result = await settle(browser, output);
     if (result) await settle(browser, new Promise(() => {}), pause);
-  } else if (how) browser.leave(job[how] ? 'reload' : how, pause);
+  } else if (how) browser.leave(isInterrupted ? how : 'reload', pause);
   // A job that was already whole succeeds all the same.
   if (isInterrupted && !(result && 'value' in result))
     return { ...told, progress, ending: (result || !job[how]) && how };
