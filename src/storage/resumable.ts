@@ -18,7 +18,8 @@ export async function claim(resumeKey: string): Promise<{ job: JobRecord; unlock
   const unlock = await lockSoon(`resume:${resumeKey}`);
   if (!unlock) throw new TarhaulError('busy', 'Another tab or job is using this resumeKey.');
   const all = await jobs().catch((cause) => unlock().then(() => Promise.reject(storageError(cause))));
-  return { job: all.find((job) => job.resumeKey === resumeKey) ?? { ...newJob(), resumeKey }, unlock };
+  // A copy: in a Firefox extension's content script, a record is the page's and takes no object of ours.
+  return { job: { ...(all.find((job) => job.resumeKey === resumeKey) ?? newJob()), resumeKey }, unlock };
 }
 
 export async function openResumable(resumeKey: string): Promise<Records> {
