@@ -6,7 +6,7 @@ import { loadWhenIdle } from './job/load.js';
 import { type InputsSource, kept, keyOf, type Options, type Order } from './job/order.js';
 import { Refusal } from './job/refusal.js';
 import type { Action } from './job/state.js';
-import { linksIn } from './links.js';
+import { linksOf } from './links.js';
 import { type Button, downloads, type Row } from './tray/downloads.js';
 import type { Labels } from './view/labels.js';
 import { type Screen, screenFor } from './view/screen.js';
@@ -151,7 +151,7 @@ export class TarhaulDownloadElement extends Base {
     if (options ? typeof options !== 'object' : isMeant) {
       throw new Refusal('errorNotReady', 'The element waits for its options. Set them as a property, to an object.');
     }
-    return { filename, inputs: kept(inputs ?? linksIn(this)), options, resumeKey: this.#key };
+    return { filename, inputs: kept(inputs ?? linksOf(this)), options, resumeKey: this.#key };
   }
 
   #act(action: Action): void {

@@ -1,6 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { content, KiB, MiB } from '../../support/content.js';
 import {
   button,
+  downloaded,
   EVIL,
   events,
   expectZip,
@@ -14,6 +16,7 @@ import {
 } from '../../support/element.js';
 import { expect } from '../../support/fixtures.js';
 import { assertWhole } from '../../support/judge.js';
+import { gate } from '../../support/server.js';
 
 const A = { a: content('a', KiB) };
 const ZIP = ['7-Zip'];
@@ -201,4 +204,22 @@ test.describe('the element @chromium', () => {
     await expect.poll(() => events(page, 'tarhaul-end')).toMatchObject([{ resumedBytes: MiB }]);
     expect([await stored(page), await page.evaluate(() => localStorage.length)]).toEqual([[], 0]);
   });
+});
+
+test('a click while the page is still arriving saves all of its links @chromium', async ({ driver, server }) => {
+  const rest = gate();
+  const [a, b] = ['a', 'b'].map((name) => `<a href="${server.file(name, 9)}">${name}</a>`);
+  server.route('/script.js', (_, response) => response.end(readFileSync('dist/script/element.min.js')));
+  const url = server.route('/slow', (_, response) => {
+    response.writeHead(200, { 'content-type': 'text/html; charset=utf-8' });
+    response.write(
+      `<script src="/script.js"></script><script>showSaveFilePicker = undefined</script><tarhaul-download>${a}`,
+    );
+    rest.then(() => response.end(`${b}</tarhaul-download>`));
+  });
+  const page = await driver.context.newPage();
+  await page.goto(url, { waitUntil: 'commit' });
+  const download = await downloaded(page, () => press(page, 'Download all').then(rest.open));
+  assertWhole(await download.path(), { a: content('a', 9), b: content('b', 9) }, ['7-Zip']);
+  await page.close();
 });
