@@ -57,6 +57,8 @@ function* wrongErrors({ plan, files }, { run, error, report }) {
       unsupported: () => suspects.some(({ isBlocked }) => isBlocked),
       'invalid-input': () => suspects.some(({ target }) => plan.files[target]?.missing),
       busy: () => plan.rival,
+      // A lazy list has not shown the namesake yet, and only the transform's output shows whose the stored bytes are.
+      integrity: () => run.isLazy && suspects.some(({ isPiped, looksLike }) => isPiped && looksLike !== undefined),
       storage: () => mayOutgrowQuota(plan, run, files),
     }[each.code];
     if (!hasCause?.()) yield ['fails without a cause', each.code ? `${each.code}: ${each.message}` : each.stack];
