@@ -1,6 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const STEP = 2 ** 17;
+/** A flaky network drops each connection after this many bytes, and refuses one in three of a file's requests. */
+const DROP_AFTER = 24 * STEP;
+const flakyRequests = new WeakMap();
 
 /**
  * Sends a sample slowly enough to watch (about 4 MB/s), with ranges and an ETag, as a file server would.
@@ -8,7 +11,8 @@ const STEP = 2 ** 17;
  */
 export async function sendSample({ headers }, response, bytes, pauseMs = 30) {
   const flaky = 'x-flaky' in headers;
-  if (flaky && Math.random() < 0.1) return response.writeHead(503).end('Busy');
+  if (flaky) flakyRequests.set(bytes, (flakyRequests.get(bytes) ?? 0) + 1);
+  if (flaky && flakyRequests.get(bytes) % 3 === 2) return response.writeHead(503).end('Busy');
   const [, first, last] = /^bytes=(\d+)-(\d*)$/.exec(headers.range ?? '') ?? [];
   const start = Number(first ?? 0);
   const end = Math.min(bytes.length, last ? Number(last) + 1 : bytes.length);
@@ -20,7 +24,8 @@ export async function sendSample({ headers }, response, bytes, pauseMs = 30) {
     ...(first && { 'content-range': `bytes ${start}-${end - 1}/${bytes.length}` }),
   });
   for (let offset = start; offset < end && !response.destroyed; offset += STEP) {
-    if (flaky && offset > start && Math.random() < 0.04) return response.destroy();
+    // A browser loses what the page has not read when the connection drops.
+    if (flaky && offset - start === DROP_AFTER) return sleep(200).then(() => response.destroy());
     response.write(bytes.subarray(offset, Math.min(end, offset + STEP)));
     await sleep(pauseMs);
   }

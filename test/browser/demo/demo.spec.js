@@ -58,7 +58,6 @@ test.describe('the demo @chromium', () => {
   });
 
   test('a zip that is paused is a zip after a reload and Continue, on a flaky network', async ({ demo }) => {
-    await demo.getByLabel('Flaky network').check();
     await holdLastScan(demo);
     await press(demo, 'Download all');
     await passes(demo, 0.25);
@@ -77,6 +76,8 @@ test.describe('the demo @chromium', () => {
     await demo.reload();
     await demo.unrouteAll();
     await expect(statusOf(demo)).toContainText('samples.zip stopped after');
+    // Only now: after a 503 the origin gets fewer requests at once, and the held one could be the only one.
+    await demo.getByLabel('Flaky network').check();
     // The page's own choice no longer counts.
     await formatOf(demo, 'gallery').selectOption('tar', { force: true });
     const path = await downloaded(demo, () => press(demo, 'Continue'));
