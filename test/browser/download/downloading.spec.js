@@ -161,8 +161,23 @@ test('requests run side by side, never more than concurrency, and a lazy list is
 });
 
 test('declared sizes give the total from the start', async ({ tab, server }) => {
-  const inputs = ['a', 'b'].map((name) => ({ src: server.file(name, 500, { step: 100, delay: 50 }), size: 500 }));
-  const { updates } = await tab.run((inputs) => attempt(inputs, { concurrency: 1 }), inputs);
+  // The first file trickles until the page has an estimate.
+  let delay = 100;
+  const estimated = server.route('/estimated', (_, response) => {
+    delay = 0;
+    response.end();
+  });
+  const before = () => new Promise((resolve) => setTimeout(resolve, delay));
+  const inputs = [server.file('a', 500, { step: 4, before }), server.file('b', 500)].map((src) => ({ src, size: 500 }));
+  const { updates } = await tab.run(
+    async ([inputs, estimated]) => {
+      const updates = [];
+      const onProgress = (progress) => updates.push(progress) && progress.secondsLeft > 0 && fetch(estimated);
+      await bundle(inputs, { concurrency: 1, onProgress }).blob();
+      return { updates };
+    },
+    [inputs, estimated],
+  );
   expect(updates[0]).toMatchObject({ totalBytes: 1000, totalFiles: 2 });
   expect(updates.some(({ active, secondsLeft }) => active[0]?.name === 'a' && secondsLeft > 0)).toBe(true);
   expectSaneProgress(updates);
