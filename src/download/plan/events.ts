@@ -85,17 +85,19 @@ function answered(file: File, request: Request, start: number, end: number | und
   const requests = changed(file, request, { position: start, reach: end ?? Infinity, state: 'answered' });
   if (request.further) return { ...file, requests };
   // The server is there again, so what it refused before is worth another try.
-  const { decoded } = file.found;
   return {
     ...file,
     requests,
     most: Infinity,
     misses: request.range ? file.misses : 0,
     bothEnds: file.bothEnds !== ignoresRange,
-    found: { decoded: decoded === 'unknown' ? undefined : decoded },
+    found: { decoded: decodedOf(file) },
     speed: { ...file.speed, caughtUp: world.now },
   };
 }
+
+/** A check that the server did not answer is made again, or a passing refusal would cost all the bytes so far. */
+const decodedOf = ({ found }: File): Finding | undefined => (found.decoded === 'unknown' ? undefined : found.decoded);
 
 /** The other answers were judged against bytes that are gone. Nor did ranges fit, if that is why. */
 const restarted = (file: File, request: Request): File => ({
@@ -152,7 +154,13 @@ function retried(file: File, failure: Failure, isFruitless: boolean, world: Circ
   // To another origin, a Range that it refuses looks like any other network error.
   const misses = file.misses + Number(isFruitless && failure.kind !== 'refused');
   const plainNext = misses > file.misses && misses === MOST_MISSES;
-  return { ...file, attempts, misses, plainNext, found: { ...file.found, origin: undefined } };
+  return {
+    ...file,
+    attempts,
+    misses,
+    plainNext,
+    found: { ...file.found, origin: undefined, decoded: decodedOf(file) },
+  };
 }
 
 function checked(before: File, check: Check, finding: Finding, world: Circumstances): File {
