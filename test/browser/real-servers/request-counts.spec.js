@@ -53,13 +53,15 @@ async function expectOneEach({ tab, proxy, real, url }, { setup, files, jobs = J
     const trial = long && !http2 && job.connections !== 1 ? TRIAL : 0;
     // From another origin, a range must prove the length that goes into a streamed header.
     const proof = setup !== SAME_ORIGIN && output !== 'blob' ? 1 : 0;
+    // Before its first range from another origin, WebKit must be shown to decode one.
+    const decoding = trial && setup !== SAME_ORIGIN && test.info().project.name === 'webkit' ? 1 : 0;
     const log = real.log?.().slice(logged);
     for (const name of Object.keys(files)) {
       const exchanges = exchangesFor(wire, name);
       const { length } = log?.filter(({ path }) => path === `/files/${name}`) ?? exchanges;
       const label = `requests for ${name} in ${JSON.stringify(job)}: ${trafficOf({ exchanges })}`;
       expect.soft(length, label).toBeGreaterThanOrEqual(1);
-      expect.soft(length, label).toBeLessThanOrEqual(name === LARGE ? 1 + proof + trial : 1);
+      expect.soft(length, label).toBeLessThanOrEqual(name === LARGE ? 1 + proof + trial + decoding : 1);
     }
   }
 }
