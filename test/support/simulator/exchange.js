@@ -72,7 +72,7 @@ export class Exchange {
   }
 
   abort(reason) {
-    this.#finish(reason, 'is closed by the page');
+    this.#close(reason);
     this.#body?.error(reason);
     this.#body = undefined;
   }
@@ -119,7 +119,7 @@ export class Exchange {
       },
       cancel: () => {
         this.#body = undefined;
-        this.#finish('end', 'is closed by the page');
+        this.#close('end');
       },
     });
   }
@@ -162,6 +162,11 @@ export class Exchange {
     if (framing !== 'length') return framing === 'close';
     const isEncoded = 'content-encoding' in headers;
     return this.#world.plan.browser === 'firefox' ? isEncoded && !http2 : http2 && !isEncoded;
+  }
+
+  #close(outcome) {
+    if (this.isOpen && !this.headers.has('range')) this.file.askedWithPlainOpen ??= this.file.asked;
+    this.#finish(outcome, 'is closed by the page');
   }
 
   #finish(outcome, why) {

@@ -57,7 +57,7 @@ async function* wrongError({ plan, files }, error) {
   if (!file) return yield { kind: 'gives a wrong error', detail };
   const causes = causesOf(plan, file);
   // A pause closes requests, which a plain fetch never does.
-  const mayLose = plan.pause && causes.includes(saysChanged);
+  const mayLose = (plan.pause || hasRangesOfTwoVersions(file)) && causes.includes(saysChanged);
   if (!mayLose && (await playPlain(new World(plan)))) yield { kind: 'fails where a plain fetch succeeds', detail };
   else if (!causes.length) yield { kind: 'gives up on a passing fault', detail };
   else if (!causes.some((fits) => fits(error))) yield { kind: 'gives a wrong error', detail };
@@ -65,8 +65,16 @@ async function* wrongError({ plan, files }, error) {
 
 const saysChanged = ({ code, message }) => code === 'network' && /changed/.test(message);
 
+/**
+ * Ranges have taken over from the plain request, on the strength of a date that a replacement has kept. Once two of them
+ * disagree, every seam is in doubt, and to go on with either might join two versions.
+ */
+const hasRangesOfTwoVersions = ({ change, asked, askedWithPlainOpen }) =>
+  change?.kind === 'replacement under the same date' && asked > askedWithPlainOpen;
+
 /** For each lasting reason why this file could not be had, a test of the error that it calls for. */
-function causesOf(plan, { origin, missing, link, ranOut, renewed, interrupted, version }) {
+function causesOf(plan, file) {
+  const { origin, missing, link, ranOut, renewed, interrupted, version } = file;
   const isHidden = origin !== PAGE && plan.servers.find((server) => server.origin === origin).hidesErrors;
   const says = (status) => (error) =>
     isHidden && status >= 400 ? error.code === 'network' : error.code === 'http' && error.status === status;
@@ -75,6 +83,6 @@ function causesOf(plan, { origin, missing, link, ranOut, renewed, interrupted, v
   if (ranOut && interrupted && !renewed) causes.push(says(link.refusal === 'login page' ? 200 : link.refusal));
   // Only a stream, which cannot take back its start, may give up on a file that has changed.
   const passesOn = plan.output === 'stream' && plan.options.onError !== 'skip' && !plan.options.resumeKey;
-  if (version && passesOn && (interrupted || plan.pause)) causes.push(saysChanged);
+  if (version && passesOn && (interrupted || plan.pause || hasRangesOfTwoVersions(file))) causes.push(saysChanged);
   return causes;
 }
