@@ -60,7 +60,7 @@ export async function* toEntries(transfers: AsyncIterable<Transfer>, context: En
     if (isContested && !transfer.unverified && !item.integrity) contestable.set(header.name, isContested);
     const saved = savedOf(header, transfer);
     manifest?.add(saved);
-    history.add(saved);
+    history.add(saved, item.input);
     await breathe();
   }
   for (const [name, isContested] of contestable) if (isContested()) report.unverified.push(name);

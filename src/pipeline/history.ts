@@ -7,6 +7,8 @@ import type { Skipped } from './types.js';
 interface Past {
   entries: SavedEntry[];
   skipped: Set<Skipped>;
+  /** Every input that they have left out, even if it has come since. */
+  retriable: Set<unknown>;
   /** Missing where they made archives. */
   folder: FileSystemDirectoryHandle | undefined;
 }
@@ -14,6 +16,8 @@ interface Past {
 /** For each input that an app has taken from a report, the downloads that left it out. A URL can carry nothing itself. */
 const takenUrls = new Map<unknown, Past[]>();
 const takenObjects = new WeakMap<object, Past[]>();
+/** An array that has been a retry stays one, since a user may click twice. */
+const retries = new WeakMap<object, Past>();
 
 const pastsOf = (input: unknown): Past[] => takenObjects.get(input as object) ?? takenUrls.get(input) ?? [];
 
@@ -24,8 +28,8 @@ function setTaken(input: unknown, past: Past, isTaken: boolean): void {
   else takenUrls.delete(input);
 }
 
-/** The input of each entry that was left out. */
-const inputs = new WeakMap<Skipped, unknown>();
+/** The input of each entry that was left out, or that a retry has saved. */
+const inputs = new WeakMap<Skipped | SavedEntry, unknown>();
 
 /** One job's place in its download. A job is a retry if its list holds nothing but inputs from one download's reports. */
 export class History {
@@ -34,6 +38,7 @@ export class History {
   /** What they have left out, and the part of that which this job does not try again. */
   leftOut: Skipped[] = [];
   stillLeftOut: Skipped[] = [];
+  readonly #given: unknown[];
   readonly #list: Set<unknown>;
   /** The downloads that it may belong to, the latest first. */
   readonly #candidates: Past[];
@@ -45,7 +50,9 @@ export class History {
 
   constructor(given?: unknown) {
     const list: unknown[] = Array.isArray(given) ? given : [];
-    this.#candidates = pastsOf(list[0]).filter((past) => list.every((input) => pastsOf(input).includes(past)));
+    const pasts = new Set([retries.get(list) ?? [], ...list.map(pastsOf)].flat());
+    this.#given = list;
+    this.#candidates = [...pasts].filter(({ retriable }) => list.every((input) => retriable.has(input)));
     this.#list = new Set(this.#candidates.length ? list : []);
   }
 
@@ -58,25 +65,34 @@ export class History {
     this.#hasChecksums = hasChecksums;
     // Outside a browser, one process may serve many users, and one's list must not pass for another's retry.
     this.#entries = globalThis.location && (maySkip || this.#past) ? [] : undefined;
-    this.earlier = this.#past?.entries ?? [];
+    // What is tried once more replaces the copy of an earlier retry, which the user may not have kept.
+    this.earlier = this.#past?.entries.filter((each) => !this.#triesAgain(each)) ?? [];
     this.leftOut = [...(this.#past?.skipped ?? [])];
-    this.stillLeftOut = this.leftOut.filter((each) => !this.#list.has(inputs.get(each)));
+    this.stillLeftOut = this.leftOut.filter((each) => !this.#triesAgain(each));
   }
 
-  add(entry: SavedEntry): void {
+  add(entry: SavedEntry, input?: unknown): void {
+    if (!this.#entries) return;
     // Any other sum is of no use to a later manifest.
-    this.#entries?.push(this.#hasChecksums ? entry : { ...entry, sum: undefined });
+    const kept = this.#hasChecksums ? entry : { ...entry, sum: undefined };
+    this.#entries.push(kept);
+    if (this.#past) inputs.set(kept, input);
   }
 
   /** The job has succeeded, and has left these out. */
   close(skipped: Skipped[]): void {
     if (!this.#entries) return;
-    const past = this.#past ?? { entries: [], skipped: new Set(), folder: this.#folder };
+    const past = this.#past ?? { entries: [], skipped: new Set(), retriable: new Set(), folder: this.#folder };
     const leftOutAgain = new Set<unknown>(skipped.map(({ input }) => input));
-    for (const each of this.leftOut) if (this.#list.has(inputs.get(each))) past.skipped.delete(each);
+    for (const each of this.leftOut) if (this.#triesAgain(each)) past.skipped.delete(each);
     for (const input of this.#list) if (!leftOutAgain.has(input)) setTaken(input, past, false);
-    past.entries = past.entries.concat(this.#entries);
+    past.entries = past.entries.filter((each) => !this.#triesAgain(each)).concat(this.#entries);
+    if (this.#past) retries.set(this.#given, past);
     for (const each of skipped) offer(each, past);
+  }
+
+  #triesAgain(entry: Skipped | SavedEntry): boolean {
+    return this.#list.has(inputs.get(entry));
   }
 }
 
@@ -85,8 +101,9 @@ function offer(skipped: Skipped, past: Past): void {
   const { input } = skipped;
   inputs.set(skipped, input);
   past.skipped.add(skipped);
+  past.retriable.add(input);
   const get = (): unknown => {
-    if (past.skipped.has(skipped)) setTaken(input, past, true);
+    setTaken(input, past, true);
     return input;
   };
   Object.defineProperty(skipped, 'input', { get });

@@ -85,3 +85,41 @@ test('a list stays a retry until its files have come, and archiveSize knows it',
   }, urls);
   expect([size, names]).toEqual([blobSize, ['scan (1).tif', 'SHA256SUMS', 'MISSING.txt']]);
 });
+
+for (const again of ['the same array', 'the report']) {
+  test(`a retry that is repeated from ${again} gives the same names`, async ({ tab, server }) => {
+    const paths = await tab.run(
+      async ([urls, again]) => {
+        const options = { manifest: true, onError: 'skip' };
+        const job = bundle(urls, options);
+        const restOf = () => job.report.skipped.map(({ input }) => input);
+        const blobs = [await job.blob()];
+        const rest = restOf();
+        blobs.push(await bundle(rest, options).blob());
+        blobs.push(await bundle(again === 'the report' ? restOf() : rest, options).blob());
+        return Promise.all(blobs.map((blob) => upload(blob)));
+      },
+      [serveScans(server), again],
+    );
+    for (const kept of [paths, [paths[0], paths[2]]]) {
+      const folder = scratch();
+      for (const path of kept) run(GNU_TAR, ['-xmf', path, '-C', folder]);
+      expect(readTree(folder)).toMatchObject(asTree(SCANS));
+      expect(checkedIn(folder)).toBe(2);
+    }
+  });
+}
+
+test('a copy of a retry that has brought only some of its files is a retry too', async ({ tab, server }) => {
+  const names = await tab.run(
+    async (urls) => {
+      const job = bundle(urls, { onError: 'skip' });
+      await job.blob();
+      const rest = job.report.skipped.map(({ input }) => input);
+      await bundle([...rest], { onError: 'skip' }).blob();
+      return [...(await readFiles(await bundle([...rest], { onError: 'skip' }).blob())).keys()];
+    },
+    [...serveScans(server), '/gone'],
+  );
+  expect(names).toEqual(['scan (1).tif']);
+});
