@@ -126,6 +126,8 @@ export interface FileRecord {
   offer?: { extension?: string; codings?: string[]; length?: number };
   /** The browser could not confirm its end. Not in the oldest records. */
   unverified?: boolean;
+  /** In a part's record, for a URL with a query: the CRC-32 of its last 8 KiB. Not in the oldest records. */
+  tail?: number;
   /** Set on a closing span of no length, once the file is complete and checked. */
   size?: number;
 }

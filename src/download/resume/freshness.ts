@@ -1,11 +1,13 @@
 // Whether a file that an earlier run has finished is still the one on the server.
 
 import { claimsOffline } from '../../platform/browser-faults.js';
+import { crc32 } from '../../platform/crc32.js';
 import type { FileRecord } from '../../storage/records.js';
 import { placeOf } from '../answers/place.js';
 import { contentLength } from '../answers/response.js';
-import { versionOf } from '../answers/version.js';
+import { OVERLAP, versionOf } from '../answers/version.js';
 import { ask } from '../driver/ask.js';
+import type { Request } from '../driver/request.js';
 import type { Asking, Reply, Resource } from '../driver/resource.js';
 import type { Failure } from '../plan/retry.js';
 import type { Origin } from '../scheduler/origin.js';
@@ -22,17 +24,21 @@ const withoutCoding = (validator: string): string => validator.replace(/-(gzip|b
 /** Throws where the server answers with something that is not the file. */
 export async function freshnessOf(resource: Resource, file: FileRecord): Promise<Freshness> {
   if (!file.validator || !resource.repeatable) return 'fresh';
-  const { size = 0, foreign } = file;
-  // Another origin may hide the length. The last byte and one more show it.
-  const range = foreign && size ? { start: size - 1, end: size + 1 } : { start: 0, end: 1 };
-  const mayBeEncoded = file.length !== size;
-  const found = await compare(resource, file, { range, unless: foreign ? undefined : file.etag }, !mayBeEncoded);
+  const mayBeEncoded = file.length !== (file.size ?? 0);
+  const found = await compare(resource, file, smallestRequestFor(file), !mayBeEncoded);
   if (found === 'fresh' || found === 'stale') return found;
   if (!mayBeEncoded) return found === 'changed' ? 'stale' : found;
   // A server may keep the encoded file as one of its own. Or it has no other, and Chromium refuses a range of that.
   const whole = await compare(resource, file, { head: true }, true);
   if (whole === 'fresh') return whole;
   return found === 'unchecked' && whole === 'unchecked' ? whole : 'stale';
+}
+
+function smallestRequestFor({ size = 0, foreign, etag, tail }: FileRecord): Asking {
+  if (tail !== undefined) return { range: { start: Math.max(0, size - OVERLAP), end: size + 1 } };
+  // Another origin may hide the length. The last byte and one more show it.
+  const range = foreign && size ? { start: size - 1, end: size + 1 } : { start: 0, end: 1 };
+  return { range, unless: foreign ? undefined : etag };
 }
 
 /** @param insists No other check follows, so this one is retried. */
@@ -45,7 +51,12 @@ async function compare(
   const { origin } = resource;
   const mayRetry = ({ kind }: Failure): boolean =>
     (insists || kind === 'refused') && !outOfReach.has(origin) && !claimsOffline();
-  const asked = await ask(resource, { ...asking, known: file, isStored: true }, (reply) => read(reply, file), mayRetry);
+  const check = async (reply: Reply, request: Request): Promise<Freshness | 'changed'> => {
+    const found = read(reply, file);
+    const showsTail = found === 'fresh' && reply.response.status === 206 && file.tail !== undefined;
+    return showsTail && crc32(await request.peek(OVERLAP + 1)) !== file.tail ? 'stale' : found;
+  };
+  const asked = await ask(resource, { ...asking, known: file, isStored: true }, check, mayRetry);
   if (!asked.failure) {
     outOfReach.delete(origin);
     origin.succeeded();

@@ -126,9 +126,11 @@ export class Journal {
   async freshnessOf(item: Item, file: FileRecord): Promise<Freshness> {
     const resource = await this.#resourceAt(item, file);
     if (!resource) return 'stale';
-    // Under another query, only a validator could show that it is no other file.
-    const isKnown = file.validator || item.key !== undefined || file.source === hashOf(resource.url?.href ?? '');
-    return isKnown ? freshnessOf(resource, file) : 'stale';
+    if (item.key !== undefined || file.source === hashOf(resource.url?.href ?? '')) {
+      return freshnessOf(resource, { ...file, tail: undefined });
+    }
+    // Another query may be another signature, or another file. So it takes a validator, and its last bytes must be equal.
+    return file.validator ? freshnessOf(resource, file) : 'stale';
   }
 
   #match(item: Item): Match | undefined {

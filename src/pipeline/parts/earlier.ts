@@ -1,3 +1,4 @@
+import { OVERLAP } from '../../download/answers/version.js';
 import type { Journal } from '../../download/resume/journal.js';
 import { isPickedFile } from '../../evidence/listing.js';
 import { SavedEntries } from '../../evidence/saved-entries.js';
@@ -5,6 +6,8 @@ import type { Header } from '../../formats/entry.js';
 import { release } from '../../inputs/collect.js';
 import type { Item } from '../../inputs/item.js';
 import { cleanPath } from '../../inputs/names.js';
+import { crc32 } from '../../platform/crc32.js';
+import type { Body } from '../../storage/body.js';
 import type { SavedEntry } from '../../storage/records.js';
 import type { JobContext, LoaderContext } from '../context.js';
 import { savedOf } from '../entries.js';
@@ -24,6 +27,7 @@ export class EarlierParts {
   readonly #saved: SavedEntries;
   /** The entries that did not have to be read. */
   readonly #found = new WeakMap<Transfer, SavedEntry>();
+  readonly #tails = new WeakMap<Transfer, number | undefined>();
 
   constructor(entries: SavedEntry[], job: JobContext, journal: Journal) {
     this.entries = entries;
@@ -84,7 +88,10 @@ export class EarlierParts {
         // The oldest records do not say what a link points to.
         manifest?.add({ linkname, ...entry });
         if (name !== prefixOf(options) + path) this.#job.report.renamed.push({ from: path, to: name });
-      } else yield transfer;
+      } else {
+        if (state === 'complete') this.#tails.set(transfer, await tailOf((transfer.source ?? transfer).body));
+        yield transfer;
+      }
       this.#journal.finished(item.source ?? item);
     }
   }
@@ -93,6 +100,17 @@ export class EarlierParts {
   describe(header: Header, transfer: Transfer): SavedEntry {
     const { file, size } = (transfer.source ?? transfer).body;
     const marks = this.#saved.marksOf(transfer.item, file);
-    return { ...savedOf(header, transfer), marks, file: file && { ...file, size, marks: undefined } };
+    const tail = this.#tails.get(transfer);
+    return { ...savedOf(header, transfer), marks, file: file && { ...file, size, tail, marks: undefined } };
   }
+}
+
+/** What tells a download from another one whose URL differs only in its query. */
+async function tailOf(body: Body): Promise<number | undefined> {
+  const { file, size } = body;
+  if (!size || !file?.validator || file.source === file.resource) return undefined;
+  const length = Math.min(OVERLAP, size);
+  // A transform may have taken them already.
+  const bytes = await body.read(size - length, size);
+  return bytes.length === length ? crc32(bytes) : undefined;
 }

@@ -157,6 +157,21 @@ test('a new file in front of others with its name is saved, and no other twice',
   expectFiles(paths, Object.fromEntries(names.map((name, index) => [name, content(`${index + 1}`, KiB)])));
 });
 
+test('a name under another query is known by its last bytes, whatever its ETag says', async ({ tab, server }) => {
+  serveInvoices(server);
+  const list = (id) => `() => [{ name: 'a', src: '/get?id=${id}' }, { name: 'b', src: '/get?sign=${id}&id=9' }]`;
+  const { paths } = await twoRuns(tab, list(1), list(2));
+  expectFiles(paths, { a: content('1', KiB), b: content('9', KiB), 'a (1)': content('2', KiB) });
+});
+
+test('a large file under a fresh signature costs only its last bytes', async ({ tab, server }) => {
+  const values = server.file('large', MiB);
+  const list = (sign) => `(url) => [{ name: 'a', src: url + '?sign=${sign}' }, { name: '${sign}', data: '' }]`;
+  const { paths } = await twoRuns(tab, list('x'), list('y'), { values });
+  expectFiles(paths, { a: content('large', MiB), x: '', y: '' });
+  expect(server.sent()).toBe(MiB + 8 * KiB);
+});
+
 test('a lazy list with fresh signatures is fetched again, and no file is saved twice', async ({ tab, server }) => {
   serveInvoices(server);
   const list = (ids, sign) => `[${ids}].map((id) => ({ name: 'f' + id, src: '/get?sign=${sign}&id=' + id }))`;
