@@ -1,4 +1,5 @@
 import type { Header } from '../../formats/entry.js';
+import type { Transfer } from '../../pipeline/transfer.js';
 import { ignore } from '../../platform/errors.js';
 import type { Directory, Judge, Place } from './directory.js';
 import type { Turn } from './turn.js';
@@ -41,15 +42,13 @@ export class Claim {
 
   /**
    * Lets those behind it go on.
-   * @param failed The name of an entry that is left out, and may come in a later run.
+   * @param failed An entry that is left out, and may come in a later run.
    */
-  async end(failed?: string): Promise<void> {
-    if (!this.#naming.isTaken)
-      await (failed === undefined ? this.#naming.take(ignore) : this.name(failed).catch(ignore));
+  async end(failed?: Pick<Transfer, 'name' | 'label'>): Promise<void> {
+    if (failed && failed.name === undefined) this.#directory.hasUnnamedEntry = true;
+    if (!this.#naming.isTaken) await (failed ? this.name(failed.label).catch(ignore) : this.#naming.take(ignore));
     const file = this.#file;
     if (!file || file.placing.isTaken) return;
-    await file.placing
-      .take(() => (failed === undefined ? undefined : this.#directory.reserve(file.path)))
-      .catch(ignore);
+    await file.placing.take(() => failed && this.#directory.reserve(file.path)).catch(ignore);
   }
 }

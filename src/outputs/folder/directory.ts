@@ -1,6 +1,7 @@
 import type { Likeness } from '../../evidence/folder-files.js';
 import { ignore, nameOf } from '../../platform/errors.js';
-import { baseOf, folded, folderOf, nth, spelled } from './spelling.js';
+import { Families } from './families.js';
+import { baseOf, familyOf, folded, folderOf, nth, spelled } from './spelling.js';
 import { Line } from './turn.js';
 
 /** A file that was there before the job. */
@@ -29,17 +30,23 @@ export interface Place {
  */
 export type Judge = (file: File, sizeMayCount: boolean) => Promise<Likeness | 'outdated'>;
 
-/** What paths share that may compete for a number. */
-const familyOf = (path: string): string => folded(path).replace(/ \(\d+\)/g, '');
-
 interface Folder {
   /** Empty, or with a closing slash. */
   path: string;
   handle: FileSystemDirectoryHandle;
+  families: Families;
 }
+
+const folderAt = (path: string, handle: FileSystemDirectoryHandle): Folder => ({
+  path,
+  handle,
+  families: new Families(handle),
+});
 
 /** The folder that a job fills. It gives no entry the place of another, or of a file that the user has there. */
 export class Directory {
+  /** An entry has failed before the server named it, so any numbered files may include its own. */
+  hasUnnamedEntry = false;
   readonly #overwrite: boolean;
   readonly #folders: Map<string, Promise<Folder>>;
   readonly #claimed = new Set<string>();
@@ -48,7 +55,7 @@ export class Directory {
 
   constructor(handle: FileSystemDirectoryHandle, overwrite: boolean) {
     this.#overwrite = overwrite;
-    this.#folders = new Map([['', Promise.resolve({ path: '', handle })]]);
+    this.#folders = new Map([['', Promise.resolve(folderAt('', handle))]]);
   }
 
   /** Gives false where another entry has that path. */
@@ -97,7 +104,10 @@ export class Directory {
 
   /** Goes through "a.txt", "a (1).txt"… up to the first that is the entry, or is free. */
   async #search(folder: Folder, wanted: string, judge: Judge): Promise<Place> {
+    const mayBeShifted = this.#overwrite && this.hasUnnamedEntry && (await folder.families.of(wanted)).length > 1;
+    const overwrite = this.#overwrite && !mayBeShifted;
     const doubtful: Found[] = [];
+    const judged = new Set<string>();
     for (let count = 0; ; count++) {
       const name = nth(wanted, count);
       const path = folder.path + name;
@@ -107,8 +117,12 @@ export class Directory {
       const file = await handle?.getFile();
       // A crash leaves an empty file.
       const verdict = file?.size ? await judge(file, !this.#overwrite && !this.hasNamesake(path)) : 'outdated';
+      judged.add(folded(path));
       if (file && verdict === 'doubtful') doubtful.push({ path, file });
-      if ((verdict === 'other' || verdict === 'doubtful') && !this.#overwrite) continue;
+      if ((verdict === 'other' || verdict === 'doubtful') && !overwrite) continue;
+      const mayHaveMoved = !file?.size && !overwrite && this.hasNamesake(path);
+      const moved = mayHaveMoved && (await this.#searchFamily(folder, wanted, judge, judged, doubtful));
+      if (moved) return moved;
       // The path stays free for a namesake that proves to have these bytes.
       if (handle && verdict === 'presumed')
         return { path, handle, same: file, isPresumed: true, doubtful, vacate: async () => {} };
@@ -121,6 +135,27 @@ export class Directory {
       };
       return { path, handle: made, doubtful, vacate };
     }
+  }
+
+  /**
+   * An earlier list may have had its duplicate names in another order, and so have given the entry another number.
+   * @param doubtful Gains the files that cannot be told from it yet.
+   */
+  async #searchFamily(
+    folder: Folder,
+    wanted: string,
+    judge: Judge,
+    judged: Set<string>,
+    doubtful: Found[],
+  ): Promise<Place | undefined> {
+    for (const { handle, file } of await folder.families.of(wanted)) {
+      const path = folder.path + handle.name;
+      if (judged.has(folded(path)) || this.#claimed.has(folded(path))) continue;
+      const verdict = await judge(file, false);
+      if (verdict === 'doubtful') doubtful.push({ path, file });
+      if (verdict === 'same' && this.claim(path)) return { path, handle, same: file, doubtful, vacate: async () => {} };
+    }
+    return undefined;
   }
 
   /** Removes the file at `path`, if it is outdated. */
@@ -150,7 +185,7 @@ async function enter(above: Folder, wanted: string): Promise<Folder> {
   for (let count = 0; ; count++) {
     const name = nth(wanted, count);
     try {
-      return { path: `${above.path}${name}/`, handle: await above.handle.getDirectoryHandle(name, { create: true }) };
+      return folderAt(`${above.path}${name}/`, await above.handle.getDirectoryHandle(name, { create: true }));
     } catch (error) {
       if (nameOf(error) !== 'TypeMismatchError') throw error;
     }

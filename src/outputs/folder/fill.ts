@@ -196,7 +196,7 @@ class Filling {
         await claim.end();
         return ignore;
       }
-      await claim.end(transfer.label);
+      await claim.end(transfer);
       meter.finish(transfer, false);
       meter.addDone(0);
       const skipped = skippedOf(transfer.item, transfer.label, error);
@@ -239,7 +239,7 @@ class Filling {
     return () => {
       this.#noteName(label, saved);
       this.#manifest?.add(entry);
-      history.add(entry);
+      history.add(entry, item.input);
       if (isExisting && !this.#existing.has(item)) report.existing?.push(path);
       if (isExisting) this.#existing.set(item, path);
       else if (unverified) report.unverified.push(path);

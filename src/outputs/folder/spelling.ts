@@ -43,5 +43,8 @@ export async function spelled<T>(name: string, path: string, work: (spelling: st
 
 export const nth = (name: string, count: number): string => (count ? numbered(name, ` (${count})`) : name);
 
+/** What paths share that may compete for a number. */
+export const familyOf = (path: string): string => folded(path).replace(/ \(\d+\)/g, '');
+
 export const folderOf = (path: string): string => path.slice(0, Math.max(0, path.lastIndexOf('/')));
 export const baseOf = (path: string): string => path.slice(path.lastIndexOf('/') + 1);

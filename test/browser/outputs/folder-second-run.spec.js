@@ -198,6 +198,25 @@ test('a new file in front of another with its name and size is not taken for tha
   expect(updates.at(-1)).toMatchObject({ files: 2, totalFiles: 2, bytes: 6 });
 });
 
+const INVOICE = { 'content-disposition': 'attachment; filename=invoice.pdf' };
+
+test('a list of duplicate names that grows at its front adds only the new files', async ({ tab, server }) => {
+  const inputs = [];
+  for (const body of ['one', 'two', 'three', 'four']) {
+    inputs.unshift(text(server, `/${body}`, body, INVOICE));
+    expect((await saveFolder(tab, inputs)).existing).toHaveLength(inputs.length - 1);
+  }
+  expect(Object.values(await folderTree(tab)).sort()).toEqual(['four', 'one', 'three', 'two']);
+});
+
+test('overwrite spares the file of an entry that fails before it has a name', async ({ tab, server }) => {
+  const inputs = ['one', 'two', 'three'].map((body) => text(server, `/${body}`, body, INVOICE));
+  await saveFolder(tab, inputs);
+  const told = await saveFolder(tab, ['/gone', ...inputs.slice(1)], { overwrite: true, onError: 'skip' });
+  expect(told.existing).toEqual(['invoice (1).pdf', 'invoice (2).pdf']);
+  await expectTree(tab, { 'invoice.pdf': 'one', 'invoice (1).pdf': 'two', 'invoice (2).pdf': 'three' });
+});
+
 test('a second job in the folder is busy, in this tab and in another @core', async ({ tab, server, driver }) => {
   const held = gate();
   const src = server.file('a', 2 * MiB, { stallAt: MiB, gate: held });
