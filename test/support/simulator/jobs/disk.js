@@ -84,6 +84,10 @@ export function handlesOf(disk, { clock, random, log }) {
       resolve: async (other) => (other.folder === folder ? [] : null),
       getFileHandle: async (name, { create } = {}) => fileHandle(name, await child(name, create, false)),
       getDirectoryHandle: async (name, { create } = {}) => folderHandle(name, await child(name, create, true)),
+      async *values() {
+        await wait();
+        for (const [name, node] of [...folder]) yield (node instanceof Map ? folderHandle : fileHandle)(name, node);
+      },
       async removeEntry(name) {
         await wait();
         if (!folder.delete(name)) throw failure('NotFoundError');

@@ -70,6 +70,13 @@ export const FAULTS = [
     'true',
     1322,
   ],
+  [
+    'a file in a part is known under another query by its validators alone',
+    'src/download/resume/freshness.ts',
+    'showsTail &&',
+    'false &&',
+    3063,
+  ],
   ['a part counts as saved at its click', 'src/storage/part-log.ts', 'now() + START_MS + size / SLOWEST_DISK', 'now()'],
   [
     'parts with another password belong together',
@@ -112,6 +119,19 @@ export const FAULTS = [
     'false',
   ],
   ['a file in a folder is not compared byte by byte', 'src/outputs/folder/file.ts', 'alike.delete(found)', '{}'],
+  [
+    'a file is looked for under its present number only',
+    'src/outputs/folder/directory.ts',
+    'mayHaveMoved &&',
+    'false &&',
+  ],
+  [
+    'a second click on a retry is a download of its own',
+    'src/pipeline/history.ts',
+    'retries.set(this.#given, past)',
+    '{}',
+  ],
+  ['a second retry counts on the copies of the first', 'src/pipeline/history.ts', 'inputs.set(kept, input)', '{}'],
   ['a blocked file fails the whole folder', 'src/outputs/folder/file.ts', '!isAbort(cause)', 'true'],
   [
     'two jobs fill one folder at once',

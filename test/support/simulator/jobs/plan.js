@@ -60,7 +60,19 @@ export function planOf(seed) {
   bend?.(plan, random);
   if (!plan.isUndisturbed) addTroubles(plan, random);
   plan.rival = plan.output === 'folder' && plan.runCount === 1 && random.chance(0.3);
-  return reconcile({ ...plan, runs: runsOf(plan, random) });
+  const runs = runsOf(plan, random);
+  plan.retriesTwice = chance(0.4);
+  if (plan.isSigned && plan.output !== 'folder' && server.ranges === 'served') swapSome(plan, runs, random);
+  return reconcile({ ...plan, runs });
+}
+
+/** Another query may stand for another file with the same headers. Only its bytes show that. */
+function swapSome({ files }, runs, { chance }) {
+  for (const change of runs.flatMap(({ changes }) => changes)) {
+    const { kind, hasKey, isPiped } = files[change.id];
+    if (change.kind === 'replaced' && kind === 'download' && !hasKey && !isPiped && chance(0.5))
+      change.kind = 'swapped';
+  }
 }
 
 function serverOf({ pick, chance }) {

@@ -51,9 +51,14 @@ export async function play(browser, plan, files) {
   // A stream has been used up.
   const rest = report.skipped.map(({ input }) => input).filter(({ data }) => !data?.next);
   const run = { ...plan.runs.at(-1), isRest: true };
-  return rest.length < report.skipped.length
-    ? outcomes
-    : [...outcomes, await playRun(browser, plan, run, files, rest, 'rest')];
+  if (rest.length < report.skipped.length) return outcomes;
+  const retry = () => playRun(browser, plan, run, files, rest, 'rest');
+  if (!plan.retriesTwice) return [...outcomes, await retry()];
+  // The user has dismissed the first retry's dialog, and clicks again.
+  const dismissed = await retry();
+  if (dismissed.ending !== 'success') return [...outcomes, dismissed];
+  browser.disk.downloads = browser.disk.downloads.filter((download) => download.run !== dismissed.number);
+  return [...outcomes, await retry()];
 }
 
 /** A signal for Requests, which aborts once all of those have come. */

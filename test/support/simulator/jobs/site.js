@@ -25,10 +25,14 @@ function firstVersion({ id, size, looksLike }, seed) {
   return other;
 }
 
-/** Gives a file its next version. */
+/** Gives a file its next version, or with `swapped` other bytes under the same validators. */
 export function change(file, kind, now) {
   const old = file.versions[file.version];
   const fresh = (size) => content(`${file.id} ${file.version} ${now}`, size);
+  if (kind === 'swapped') {
+    file.versions[file.version] = fresh(old.length);
+    return;
+  }
   const edited = Math.floor(0.8 * old.length);
   const next = {
     replaced: () => fresh(old.length),

@@ -131,9 +131,22 @@ function* wrongFiles({ browser, plan, files }, outcomes) {
   const isFirstTry =
     (plan.runs.length === 1 && !plan.rival) || plan.isUndisturbed || !['folder', 'parts'].includes(run.output);
   if (isFirstTry && unclaimed.size > excusedOf(outcomes)) yield ['gives a file twice', `${[...unclaimed]}`];
+  if (run.output === 'folder' && !plan.overwrite) yield* needlessCopies(folder, files);
   // A folder may also hold the files of other lists, and older versions.
   const covered = run.output === 'folder' ? copies : paths.map((path) => [path]);
   if (plan.options.manifest) yield* wrongManifest(folder, covered, run);
+}
+
+/** However its lists were ordered, a folder gets no file under two numbers. An empty file counts as absent. */
+function* needlessCopies(folder, files) {
+  const numbered = [...folder].filter(([path, bytes]) => / \(\d+\)/.test(path) && bytes.length);
+  for (const file of files) {
+    for (const version of file.versions.map((bytes) => plainOf(file, bytes))) {
+      const copies = numbered.filter(([, bytes]) => bytes.equals(version)).map(([path]) => path);
+      const owners = files.filter((other) => other.versions.some((bytes) => plainOf(other, bytes).equals(version)));
+      if (copies.length > owners.length) yield ['gives a file twice', `${copies}`];
+    }
+  }
 }
 
 const excusedOf = (outcomes) => outcomes.reduce((sum, { report }) => sum + report.unverified.length, 0);
