@@ -14,7 +14,7 @@ const launchFirefox = (quota) =>
 async function openInChromium(driver, url, quota) {
   const tab = await driver.open(url);
   const downloads = join(driver.profile, 'downloads');
-  mkdirSync(downloads);
+  mkdirSync(downloads, { recursive: true });
   // The override lasts as long as this session.
   const session = await driver.context.newCDPSession(tab.page);
   if (quota) await session.send('Storage.overrideQuotaForOrigin', { origin: url, quotaSize: quota });
@@ -33,6 +33,13 @@ export async function underQuota(engine, url, quota, work) {
     await driver.close();
     rmSync(driver.profile, { recursive: true, force: true, maxRetries: 10 });
   }
+}
+
+/** Opens a page in a browser that saves into the `downloads` folder of `profile`, which an earlier one may have used. */
+export async function launchSaving(engine, profile, url) {
+  const driver = await (engine === 'firefox' ? launchRemote(engine, profile) : launchChromium(profile));
+  const tab = engine === 'firefox' ? await driver.open(url) : (await openInChromium(driver, url)).tab;
+  return { driver, tab };
 }
 
 const QUIET_MS = 500;

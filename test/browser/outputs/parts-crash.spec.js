@@ -1,26 +1,14 @@
 // Parts as the browsers' own downloads, through a reload and a killed browser.
 import { mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { launchChromium } from '../../support/chromium.js';
 import { content, MiB } from '../../support/content.js';
 import { expect, test } from '../../support/fixtures.js';
 import { asTree, readTree, scratch } from '../../support/judge.js';
 import { checkedIn, extractParts, filesOf, serve } from '../../support/parts.js';
-import { savedIn } from '../../support/quota.js';
-import { launchRemote } from '../../support/remote.js';
+import { launchSaving, savedIn } from '../../support/quota.js';
 import { gate } from '../../support/server.js';
 
 test.skip(({ engine }) => engine === 'webkit', "WebKitGTK's test browser saves no downloads.");
-
-async function launch(engine, profile, url) {
-  const driver = await (engine === 'firefox' ? launchRemote(engine, profile) : launchChromium(profile));
-  const tab = await driver.open(url);
-  if (engine === 'chromium') {
-    const session = await driver.context.newCDPSession(tab.page);
-    await session.send('Browser.setDownloadBehavior', { behavior: 'allow', downloadPath: join(profile, 'downloads') });
-  }
-  return { driver, tab };
-}
 
 const SIZE = 3 * MiB;
 const FILES = filesOf(8, SIZE);
@@ -46,7 +34,7 @@ test('parts with a manifest survive a reload and a killed browser @core', async 
   server.file('f3', SIZE, { stallAt: SIZE - 1, gate: second });
   server.file('f5', SIZE, { stallAt: SIZE - 1, gate: third });
 
-  const before = await launch(engine, profile, server.url);
+  const before = await launchSaving(engine, profile, server.url);
   try {
     await saveUpTo(before.tab, urls, 1);
     await before.tab.reload();
@@ -60,7 +48,7 @@ test('parts with a manifest survive a reload and a killed browser @core', async 
   for (const name of readdirSync(downloads)) if (name !== 'all-1.zip') rmSync(join(downloads, name));
 
   third.open();
-  const { driver, tab } = await launch(engine, profile, server.url);
+  const { driver, tab } = await launchSaving(engine, profile, server.url);
   try {
     await saveUpTo(tab, urls, 4);
     const { parts } = await tab.run(() => saved.then(() => job.report));
