@@ -97,7 +97,9 @@ export class Receiver {
     const { body, passedOn, checksum } = this.#store;
     const { version: known, label } = this.#file;
     if (!known || !(body.size || passedOn)) return false;
-    if (proof) return true;
+    // A hash allows for another version, which may have another length. A plain response brings all of that one anyway.
+    const mayBeResized = proof === 'integrity' && !order.range && known.exact && version.length === undefined;
+    if (proof && (passedOn || !mayBeResized)) return true;
     if (!passedOn) return isAlike(known, version) && body.size === body.end;
     // A server weakens its ETag when it compresses. With no tag at all, the next answer may have it again.
     if (checksum === undefined && version.validator !== known.validator) {

@@ -43,6 +43,13 @@ export const FAULTS = [
     550,
   ],
   [
+    'a length that a range has proved binds the next version',
+    'src/download/driver/receiver.ts',
+    '(passedOn || !mayBeResized)',
+    'true',
+    12018124,
+  ],
+  [
     'a local entry counts twice in a compressed part',
     'src/pipeline/queue.ts',
     "state !== 'loading' || flow.passedOn",
