@@ -128,8 +128,8 @@ function* wrongFiles({ browser, plan, files }, outcomes) {
     else if (excuse >= 0) excuses.splice(excuse, 1);
     else yield ['loses a file, or gives wrong bytes', `${file.name} (${file.id}), among ${[...folder.keys()]}`];
   }
-  const isFirstTry =
-    (plan.runs.length === 1 && !plan.rival) || plan.isUndisturbed || !['folder', 'parts'].includes(run.output);
+  const isOnlyRun = plan.runs.length === 1 && !plan.rival && !(plan.retriesTwice && run.output === 'folder');
+  const isFirstTry = isOnlyRun || plan.isUndisturbed || !['folder', 'parts'].includes(run.output);
   if (isFirstTry && unclaimed.size > excusedOf(outcomes)) yield ['gives a file twice', `${[...unclaimed]}`];
   if (run.output === 'folder' && !plan.overwrite) yield* needlessCopies(folder, files);
   // A folder may also hold the files of other lists, and older versions.
