@@ -65,16 +65,18 @@ test('a stopped reader stops the downloads within a bound, and cancelling closes
 });
 
 test('a stopped reader stops one huge download too', async ({ tab, server }) => {
-  server.file('f', 4096 * MiB);
+  // Firefox and WebKit buffer what comes in the half second before the request is closed, so the rate must have a limit.
+  server.file('f', 4096 * MiB, { step: MiB, delay: 10 });
   await tab.run(async () => {
     globalThis.reader = bundle(['/f']).stream().getReader();
     await reader.read();
-    await sleep(3000);
   });
-  const sent = server.sent();
-  await tab.run(() => sleep(1000));
-  expect(server.sent()).toBe(sent);
-  expect(sent).toBeLessThan(256 * MiB);
+  let sent;
+  while (sent !== server.sent() && server.sent() < 256 * MiB) {
+    sent = server.sent();
+    await tab.run(() => sleep(1500));
+  }
+  expect(server.sent()).toBeLessThan(256 * MiB);
   await tab.run(() => reader.cancel());
 });
 
