@@ -10,22 +10,22 @@ const STEP = 64 * KiB;
 const SLACK_MS = 15;
 
 /** Gives the time at which `bytes` more will have passed at `rate` bytes a second. */
-function pacer(rate) {
+function pacer(rate, now) {
   let free = 0;
   return (bytes) => {
-    free = Math.max(free, performance.now() - SLACK_MS) + (bytes * 1000) / rate;
+    free = Math.max(free, now() - SLACK_MS) + (bytes * 1000) / rate;
     return free;
   };
 }
 
 /** Gives a function like `sendFile` whose answers all go over one such link. */
-export function shapedLink({ latency, connectionRate, linkRate } = FAR) {
-  const link = pacer(linkRate);
+export function shapedLink({ latency, connectionRate, linkRate } = FAR, now = () => performance.now()) {
+  const link = pacer(linkRate, now);
   return async (request, response, options) => {
     await sleep(latency);
-    const connection = pacer(connectionRate);
+    const connection = pacer(connectionRate, now);
     const before = async (bytes) => {
-      const wait = Math.max(connection(bytes), link(bytes)) - performance.now();
+      const wait = Math.max(connection(bytes), link(bytes)) - now();
       if (wait > 0) await sleep(wait);
     };
     return sendFile(request, response, { step: STEP, before, ...options });

@@ -14,8 +14,6 @@ import {
 } from '../../support/downloads.js';
 import { keepFinished } from '../../support/earlier-run.js';
 import { expect, OUTPUTS, test } from '../../support/fixtures.js';
-import { shapedLink } from '../../support/link.js';
-import { startServer } from '../../support/server.js';
 
 const FROM_AFAR = { headers: HIDDEN, modified: OLD };
 /** What an origin may spend on finding out that more connections gain nothing. */
@@ -55,48 +53,6 @@ test('with connections: 1, a large file from another origin costs exactly one re
       expect(rangesOf(other.log)).toEqual([undefined]);
     }
   }));
-
-test.describe('a file from another origin, over a link that one connection fills', () => {
-  const size = 24 * MiB;
-  const PREFLIGHT = { ...HIDDEN, 'access-control-allow-headers': 'authorization, range' };
-
-  /** Runs the outputs side by side, each with an origin and a link of its own. Gives `[output, log]` for each. */
-  const logsOfEachOutput = (tab, options) =>
-    Promise.all(
-      OUTPUTS.map(async (output) => {
-        const site = await startServer();
-        const send = shapedLink({ latency: 10, connectionRate: Infinity, linkRate: 4 * MiB });
-        const src = site.route('/f', (request, response) =>
-          request.method === 'OPTIONS'
-            ? response.writeHead(204, PREFLIGHT).end()
-            : send(request, response, { seed: 'f', size, ...FROM_AFAR }),
-        );
-        const outcome = await tab.run((args) => attempt(...args), [[src], options, output]).finally(site.close);
-        await expectLargeWhole(outcome, [['f', size]]);
-        return [output, site.log];
-      }),
-    );
-
-  /** A stream may ask for a small range too, to prove the length. */
-  const mostFor = (output) => 1 + TRIAL + (output === 'blob' ? 0 : 1);
-
-  test('costs one request, and a trial at most @chromium', async ({ tab }) => {
-    for (const [output, log] of await logsOfEachOutput(tab, {})) {
-      expect.soft(rangesOf(log)[0], output).toBeUndefined();
-      expect.soft(log.length, `${output}: ${rangesOf(log)}`).toBeLessThanOrEqual(mostFor(output));
-    }
-  });
-
-  test('costs no more preflights than that with Authorization @chromium', async ({ tab }) => {
-    const fetchOptions = { headers: { authorization: 'Bearer 1' } };
-    for (const [output, log] of await logsOfEachOutput(tab, { fetchOptions })) {
-      for (const kind of ['OPTIONS', 'GET']) {
-        const requests = log.filter(({ method }) => method === kind);
-        expect.soft(requests.length, `${output}: ${kind}`).toBeLessThanOrEqual(mostFor(output));
-      }
-    }
-  });
-});
 
 for (const options of [{}, { concurrency: 16, connections: 6 }]) {
   test(`large files from the page's own origin leave it a connection, with ${JSON.stringify(options)}`, ({

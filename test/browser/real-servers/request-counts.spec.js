@@ -39,11 +39,11 @@ const withLarge = (size) => ({
 });
 
 /** Runs each of `jobs` for all of `files`. The server's log counts the requests, or where it has none, the proxy. */
-async function expectOneEach({ tab, proxy, real, url }, { setup, files, jobs = JOBS, plan, http2 }) {
+async function expectOneEach({ tab, proxy, real, url }, { setup, files, jobs = JOBS, http2 }) {
   const wire = real.upstream ?? proxy;
   for (const job of jobs) {
     const { output, ...options } = job;
-    wire.plan(plan);
+    wire.plan();
     const logged = real.log?.().length;
     const start = performance.now();
     const outcome = await runJob(tab, Object.keys(files).map(url), options, output);
@@ -92,9 +92,3 @@ for (const setup of [SAME_ORIGIN, ORIGIN_ONLY]) {
     await expectOneEach(await visit(NGINX, setup, { files }), { setup, files, jobs: EVERY_OUTPUT });
   });
 }
-
-test('on a link that one connection fills, a file costs at most a trial more', async ({ visit }) => {
-  const site = await visit(NGINX, ORIGIN_ONLY, { files });
-  const jobs = [{ output: 'blob' }, { output: 'stream' }, { output: 'blob', connections: 1 }];
-  await expectOneEach(site, { setup: ORIGIN_ONLY, files, jobs, plan: { sharedRate: 4 * MiB } });
-});

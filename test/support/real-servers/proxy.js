@@ -14,15 +14,13 @@ const headOf = (chunk) => chunk.toString('latin1', 0, HEAD_BYTES).split('\r\n\r\
 export async function startProxy(filesPort, pagePort) {
   const clients = new Set();
   let plan;
-  /** Chunks queue here for their share of `sharedRate`. */
-  let link = Promise.resolve();
 
   const proxy = {
     /**
      * Starts to count afresh, in response bytes over all connections.
      * At each count in `cutAt` it awaits `linger()` and closes that connection. From `holdAt` on it passes nothing more,
      * nor of any one response from `holdEachAt` on. At `waitAt` all connections await one call of `meanwhile()`.
-     * No connection passes more than `rate` bytes a second, nor all together more than `sharedRate`.
+     * No connection passes more than `rate` bytes a second.
      */
     plan({ cutAt = [], linger, holdAt = Infinity, holdEachAt = Infinity, waitAt = Infinity, ...rest } = {}) {
       plan = { cutAt: [...cutAt], linger, holdAt, holdEachAt, waitAt, ...rest };
@@ -46,13 +44,7 @@ export async function startProxy(filesPort, pagePort) {
   }
 
   async function delay(chunk) {
-    const send = (rate) => sleep((1000 * chunk.length) / rate);
-    const { rate, sharedRate } = plan;
-    if (rate) await send(rate);
-    if (sharedRate) {
-      link = link.then(() => send(sharedRate));
-      await link;
-    }
+    if (plan.rate) await sleep((1000 * chunk.length) / plan.rate);
     if (proxy.sent < plan.waitAt) return;
     plan.waiting ??= plan.meanwhile();
     await plan.waiting;
