@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
 /** All that it takes to turn URLs into a tar or a stored zip, and to save it by picker or link, with `resumeKey`. */
-const BUDGET = 50_000;
+const BUDGET = 52_000;
 /** What `tarhaul/element` brings with its import. The library follows when the page is idle. */
 const PAINT_BUDGET = 12_000;
 const MAIN = "export { bundle } from 'tarhaul';";

@@ -55,7 +55,10 @@ export const stalled = (entry: string, milliseconds: number): TarhaulError =>
 /** A fault of the network or the server that no retry can mend. */
 export class FinalError extends TarhaulError {}
 
-/** The start of another version has been passed on. */
+export const keepsChanging = (entry: string): TarhaulError =>
+  new FinalError('network', 'it keeps changing on the server.', { entry });
+
+/** The start of another version has been read. */
 export class FileChanged extends FinalError {
   constructor(entry: string) {
     super('network', 'it changed on the server after a part had been used. Try again.', { entry });

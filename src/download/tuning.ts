@@ -55,6 +55,8 @@ export const WORTH_A_REQUEST = 256 * KiB;
 export const WORTH_PROVING = 16 * MiB;
 /** Large enough that a round trip does not count, small enough to hold in a buffer, or to fetch twice. */
 export const PIECE = 32 * MiB;
+/** Files load side by side up to about this many bytes, which a browser can buffer whether or not they are read. */
+export const MOST_UNDER_WAY = 32 * MiB;
 /** What Chromium buffers of a response that is not read. Other browsers are held to about the same. */
 export const BROWSER_BUFFER = 128 * MiB;
 

@@ -1,9 +1,8 @@
 // Whether a file in a folder is the one that an entry would bring.
 
-import type { Item } from '../inputs/item.js';
+import { type Item, untransformed } from '../inputs/item.js';
 import { type Bytes, equalBytes, MiB } from '../platform/bytes.js';
 import { readSlice } from '../platform/chunks.js';
-import type { Body } from '../storage/body.js';
 import { isGet } from './listing.js';
 
 /**
@@ -16,12 +15,12 @@ export type Likeness = 'same' | 'other' | 'presumed' | 'doubtful';
 export interface Expected {
   item: Item;
   /** Its certain size, and a length that may be that of other bytes: compressed, or still to be transformed. */
-  size: number | undefined;
-  hint: number | undefined;
+  size?: number;
+  hint?: number;
   /** In seconds. */
-  mtime: number | undefined;
-  /** What has come of its content so far. */
-  body: Pick<Body, 'end' | 'read'>;
+  mtime?: number;
+  /** What has come of its content so far, up to this length. */
+  peek(length: number): Promise<Bytes> | undefined;
 }
 
 export interface Circumstances {
@@ -33,17 +32,17 @@ export interface Circumstances {
 }
 
 export async function likenessOf(file: File, expected: Expected, circumstances: Circumstances): Promise<Likeness> {
-  const { item, size, hint, mtime = 0, body } = expected;
+  const { item, size, hint, mtime = 0, peek } = expected;
   const { sizeMayCount, fetchOptions, hasIntegrity, signal } = circumstances;
   if (size !== undefined && file.size !== size) return 'other';
   if (item.integrity) return (await hasIntegrity(file, item.integrity)) ? 'same' : 'other';
   const own = item.bytes ? new Blob([item.bytes]) : item.blob;
   // One that cannot be read fails with its own error when it is to be written.
   if (own) return (await haveSameBytes(own, file, signal).catch(() => false)) ? 'same' : 'other';
-  const start = await body.read(0, Math.min(body.end, MiB));
+  const start = (await peek(MiB)) ?? new Uint8Array();
   if (start.length && !(await hasBytesAt(file, 0, start))) return 'other';
   if (start.length === size) return 'same';
-  const source = item.source ?? item;
+  const source = untransformed(item);
   // A namesake may come later, and then the file must be asked for after all.
   const canAskLater = !!source.src && (item.size !== undefined || isGet(source, fetchOptions));
   const hasItsSize = size !== undefined || (!item.source && file.size === hint);

@@ -2,7 +2,7 @@
 
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
-import type { Item } from '../inputs/item.js';
+import { type Item, untransformed } from '../inputs/item.js';
 import { methodOf } from '../inputs/url.js';
 import { utf8 } from '../platform/bytes.js';
 import { is, kindOf } from '../platform/kinds.js';
@@ -28,7 +28,7 @@ function traitsOf(item: Item): Marks {
   };
 }
 
-export const isPickedFile = (item: Item): boolean => kindOf((item.source ?? item).blob) === 'File';
+export const isPickedFile = (item: Item): boolean => kindOf(untransformed(item).blob) === 'File';
 
 function fileTraitOf(item: Item): string | undefined {
   if (!isPickedFile(item)) return undefined;

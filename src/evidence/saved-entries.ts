@@ -1,6 +1,6 @@
 // Whether an entry is in a part that an earlier run has saved.
 
-import type { Item } from '../inputs/item.js';
+import { type Item, untransformed } from '../inputs/item.js';
 import { cleanPath } from '../inputs/names.js';
 import { crc32 } from '../platform/crc32.js';
 import type { FileRecord, SavedEntry } from '../storage/records.js';
@@ -30,7 +30,7 @@ export class SavedEntries {
    * @param stored The record of its download. Bytes that a weak mark has found must not gain a stronger one.
    */
   marksOf(item: Item, stored?: FileRecord): string[] {
-    const source = item.source ?? item;
+    const source = untransformed(item);
     const { url, key, name } = this.#listing.marksOf(source);
     const known = [url, key, this.#listing.isComplete ? name : undefined];
     const held = stored ? known.filter((mark) => Object.values(stored.marks ?? {}).includes(mark)) : known;
@@ -69,7 +69,7 @@ export class SavedEntries {
 
   /** The id that entries had before they had marks, where it can stand for this entry alone. */
   #plainIdOf(item: Item): string | undefined {
-    const source = item.source ?? item;
+    const source = untransformed(item);
     const { key, url, bytes, blob } = source;
     const name = givenName(source);
     const marks = this.#listing.marksOf(source);

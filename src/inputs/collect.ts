@@ -5,7 +5,7 @@ import { load } from '../platform/load.js';
 import { breathe } from '../platform/waiting.js';
 import { accepts, type CollectOptions } from './filter.js';
 import type { Handle } from './folders.js';
-import { type Item, toItem } from './item.js';
+import { type Item, toItem, untransformed } from './item.js';
 import type { Input } from './types.js';
 import { notice } from './warnings/notice.js';
 
@@ -81,7 +81,7 @@ async function* toItems(list: List, options: CollectOptions): AsyncGenerator<Ite
 
 /** Closes what an item holds open, when it will not be read. */
 export function release(item: Item): void {
-  const { response, stream: data } = item.source ?? item;
+  const { response, stream: data } = untransformed(item);
   const stream = response?.body ?? data;
   if (is(stream, 'ReadableStream')) stream.cancel().catch(ignore);
 }

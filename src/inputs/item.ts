@@ -138,3 +138,6 @@ function toContent(data: Data, label: string): Pick<Item, 'src' | 'bytes' | 'blo
 }
 
 export const isRemote = ({ src, response }: Item): boolean => !!(src || response);
+
+/** What goes into the item's transform, or without one the item itself. */
+export const untransformed = (item: Item): Item => item.source ?? item;

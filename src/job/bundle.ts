@@ -18,5 +18,5 @@ export function bundle(inputs: Inputs, options: BundleOptions = {}): Job {
     const chosen = withFormatOf(fileName, options);
     return compressed(containerFor(chosen), chosen);
   };
-  return handleOf(new Run(snapshot(inputs), options, makeWriter, new History(inputs)));
+  return handleOf(new Run(snapshot(inputs), options, { makeWriter, history: new History(inputs) }));
 }

@@ -1,11 +1,13 @@
 import { bareWriter } from '../formats/bare/write.js';
+import type { EntryType } from '../formats/entry.js';
+import type { ArchiveWriter } from '../formats/format.js';
 import { compressed } from '../formats/writers.js';
 import { isPacked } from '../formats/zip/write.js';
 import { cleanPath } from '../inputs/names.js';
-import type { Entry, FilterEntry, Input } from '../inputs/types.js';
+import type { Entry, Input } from '../inputs/types.js';
 import type { SaveMethod, SaveOptions } from '../outputs/disk/types.js';
 import type { Archive, Delivery } from '../outputs/output.js';
-import type { Needs } from '../pipeline/types.js';
+import { History } from '../pipeline/history.js';
 import type { Part } from '../platform/bytes.js';
 import { demand, ignore } from '../platform/errors.js';
 import { isBlob, kindOf } from '../platform/kinds.js';
@@ -50,22 +52,23 @@ export interface DownloadJob extends Job {
 export function download(input: Input | Blob, options: DownloadOptions = {}): DownloadJob {
   const offered = awaitedName();
   const fitted = awaitedName();
-  // The filter is the first to hear an entry's name.
-  const filter = ({ name, type }: FilterEntry): boolean => {
+  const onName = (name: string, type: EntryType): void => {
     demand(type === 'file', 'download() takes one file. Use bundle() for a folder.', name);
     offered.tell(name);
-    return true;
   };
   const settings: BundleOptions =
-    typeof options === 'object' && options ? { ...options, filter, onError: 'fail', manifest: false } : options;
-  const run = new Run([withName(input)], settings, () => {
+    typeof options === 'object' && options
+      ? { ...options, filter: undefined, onError: 'fail', manifest: false }
+      : options;
+  const makeWriter = (): ArchiveWriter => {
     demand(!Array.isArray(input), 'download() takes one file. Use bundle() for a list.');
     demand(
       !settings.format && !isPacked(settings),
       'The options format, deflate and password are for bundle(): download() makes no archive.',
     );
     return compressed(bareWriter(fitted.tell), options);
-  });
+  };
+  const run = new Run([withName(input)], settings, { makeWriter, onName, history: new History() });
   const job = handleOf(run);
   const saveNamed = job.save;
 
@@ -136,10 +139,9 @@ function nameOf(input: Input | Blob): string | undefined {
 
 /** Starts the download before its output is chosen, so that the response can name the file. */
 function startEarly(archive: Archive, mayStream: boolean): Archive {
-  const needs: Needs = mayStream ? { content: 'bytes', early: true } : { content: 'references', early: false };
-  const parts = archive.parts(needs)[Symbol.asyncIterator]();
+  const parts = archive.parts(mayStream ? 'stream' : 'blob')[Symbol.asyncIterator]();
   const first = parts.next();
-  first.catch(archive.fail);
+  first.catch(archive.job.fail);
   async function* all(): AsyncGenerator<Part> {
     for (let next = await first; !next.done; next = await parts.next()) yield next.value;
   }

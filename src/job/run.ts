@@ -4,21 +4,22 @@ import type { ArchiveWriter } from '../formats/format.js';
 import { checkList, mayDownload } from '../inputs/collect.js';
 import type { Archive, Output } from '../outputs/output.js';
 import { makeArchive } from '../pipeline/archive.js';
-import type { Downloads, JobContext } from '../pipeline/context.js';
-import { History } from '../pipeline/history.js';
+import type { JobContext } from '../pipeline/context.js';
 import { Meter } from '../pipeline/meter.js';
-import { losesBlobsWithTheirRecords } from '../platform/browser-faults.js';
-import { demand, ignore, TarhaulError } from '../platform/errors.js';
+import { demand, ignore } from '../platform/errors.js';
 import { abortable, onAbort } from '../platform/waiting.js';
 import { proveReadable } from '../storage/failures.js';
-import { Ledger } from '../storage/ledger.js';
-import { openStore } from '../storage/open.js';
-import { Spool } from '../storage/spool.js';
-import type { Store } from '../storage/store.js';
+import { JobStorage } from '../storage/job-storage.js';
 import { checkOptions } from './options.js';
 import type { BundleOptions, Progress, Report } from './types.js';
 
 const PROGRESS_MS = 100;
+
+/** What `bundle` and `download` do differently. */
+export interface JobKind extends Pick<JobContext, 'history' | 'onName'> {
+  /** Called once the options have been checked. */
+  makeWriter(fileName?: string): ArchiveWriter;
+}
 
 /** The life of one job. One signal ends all of its parts. */
 export class Run {
@@ -26,22 +27,14 @@ export class Run {
   readonly #controller = new AbortController();
   readonly #signal = this.#controller.signal;
   readonly #meter = new Meter();
-  readonly #ledger = new Ledger();
   readonly #network: Network;
-  /** Holds the downloads, and with a `resumeKey` keeps them. */
-  #spool: Spool;
-  /** Holds all else, such as decrypted bytes, and never keeps it. Without a `resumeKey` the two are one. */
-  readonly #scratch: Spool;
+  readonly #storage: JobStorage;
   readonly #inputs: unknown;
   readonly #options: BundleOptions;
-  readonly #makeWriter: (fileName?: string) => ArchiveWriter;
-  readonly #history: History;
-  #job: JobContext | undefined;
-  #journal: Journal | undefined;
-  #downloads: Promise<Downloads> | undefined;
-  /** Until its store is open, a job with a key is taken to be resumable. */
-  #isKept: boolean;
+  readonly #kind: JobKind;
   readonly #mayDownload: boolean;
+  #journal: Journal | undefined;
+  #recalled: Promise<Journal | undefined> | undefined;
   /** What must have cleaned up before the job ends. */
   #finishing: Promise<unknown> | undefined;
   /** The output is whole and its records are going, so a stop would lose both. */
@@ -50,24 +43,15 @@ export class Run {
   #started = false;
   #hasToldEnd = false;
 
-  /** @param makeWriter Called once the options have been checked. */
-  constructor(
-    inputs: unknown,
-    options: BundleOptions,
-    makeWriter: (fileName?: string) => ArchiveWriter,
-    history = new History(),
-  ) {
-    this.#history = history;
+  constructor(inputs: unknown, options: BundleOptions, kind: JobKind) {
     this.#inputs = inputs;
     this.#options = options;
-    this.#makeWriter = makeWriter;
-    this.#network = new Network(options, this.#signal);
-    const spoolFor = (resumeKey?: string): Spool =>
-      new Spool(() => this.#openStore(resumeKey), this.#signal, this.stop, this.#ledger);
-    this.#isKept = !!options?.resumeKey && options.storage !== 'memory';
+    this.#kind = kind;
     this.#mayDownload = mayDownload(inputs);
-    this.#scratch = spoolFor();
-    this.#spool = options?.resumeKey ? spoolFor(options.resumeKey) : this.#scratch;
+    this.#network = new Network(options, this.#signal);
+    this.#storage = new JobStorage(Object(options), this.#signal, this.stop, (store) => {
+      this.report.storage = store;
+    });
   }
 
   /** Ends the job with this reason. A failure ends it in the same way. */
@@ -89,7 +73,7 @@ export class Run {
     const { existing, parts } = this.report;
     const keepsAny = !!parts || (this.#journal?.keepsAny ?? this.#mayDownload);
     // A folder is its own record of what has come.
-    const resumable = !!existing || (this.#isKept && this.#ledger.keeps && keepsAny);
+    const resumable = !!existing || (this.#storage.isKept && keepsAny);
     return { state: this.#state(), resumable, ...this.#meter.read() };
   }
 
@@ -111,26 +95,20 @@ export class Run {
       // The picker makes a file, and StreamSaver a download, before the pipeline starts.
       if (fileName) checkList(this.#inputs);
       const { value, blob } = await abortable(output(this.#archive(fileName)), signal);
-      const restsOnOldRecords = this.#meter.resumed > 0 && losesBlobsWithTheirRecords();
-      const underBlob = restsOnOldRecords ? 'retire' : 'deliver';
       this.#isDelivering = true;
-      await this.#spool.close(blob ? underBlob : 'drop');
-      await this.#scratch.close(blob ? 'deliver' : 'drop');
+      await this.#storage.close('finished', !!blob || this.#hasSavedParts);
       await Promise.resolve(blob && proveReadable(blob)).finally(() => {
         this.#isDelivering = false;
       });
       this.#meter.ended = !signal.aborted;
       this.#tell();
       signal.throwIfAborted();
-      this.#history.close(this.report.skipped);
+      this.#kind.history.close(this.report.skipped);
       return value;
     } catch (error) {
       this.stop(error);
       await this.#finishing;
-      // A cancel clears what earlier runs have stored, even if this one had not come to look at it.
-      if (options?.resumeKey && this.#cancelled) this.#spool.store().catch(ignore);
-      await this.#spool.close(options?.resumeKey && !this.#cancelled ? 'keep' : 'drop');
-      await this.#scratch.close('drop');
+      await this.#storage.close(this.#cancelled ? 'cancelled' : 'stopped', this.#hasSavedParts);
       this.#tell(true);
       throw signal.reason;
     } finally {
@@ -139,36 +117,38 @@ export class Run {
     }
   }
 
+  get #hasSavedParts(): boolean {
+    return !!this.report.parts?.some(({ earlier }) => !earlier);
+  }
+
   #archive(fileName?: string): Archive {
-    const writer = this.#makeWriter(fileName);
+    const { makeWriter, ...kind } = this.#kind;
+    const writer = makeWriter(fileName);
     const job: JobContext = {
+      ...kind,
       inputs: this.#inputs,
       options: this.#options,
       network: this.#network,
-      scratch: this.#scratch,
-      storage: this.#options.storage,
+      storage: this.#storage,
       meter: this.#meter,
       report: this.report,
-      history: this.#history,
-      openDownloads: () => this.#openDownloads(),
+      openJournal: () => this.#openJournal(),
       tell: () => this.#tell(),
       follow: (signal) => this.#follow(signal),
       fail: this.stop,
     };
-    this.#job = job;
     return {
       job,
       writer,
-      type: () => writer.type,
       signal: this.#signal,
-      spool: this.#scratch,
-      openStorage: () => this.#openDownloads().then(({ spool }) => spool.store()),
       finishFirst: (work) => {
         this.#finishing = work.catch(ignore);
         return work;
       },
-      parts: (needs) => makeArchive(job, writer, needs),
-      fail: this.stop,
+      parts: (purpose) => {
+        this.#storage.quota.purpose = purpose;
+        return makeArchive(job, writer);
+      },
     };
   }
 
@@ -204,25 +184,11 @@ export class Run {
     }
   }
 
-  #openDownloads(): Promise<Downloads> {
-    this.#downloads ??= this.#options.resumeKey ? this.#recall() : Promise.resolve({ spool: this.#scratch });
-    return this.#downloads;
-  }
-
-  /** Where storage is of no use, the job goes on as it would without a key. */
-  async #recall(): Promise<Downloads> {
-    const store = await this.#spool.store().catch((error: unknown) => {
-      if (!(error instanceof TarhaulError && error.code === 'storage')) throw error;
-      this.#spool = this.#scratch;
+  #openJournal(): Promise<Journal | undefined> {
+    this.#recalled ??= this.#storage.openResumable().then((store) => {
+      this.#journal = store?.kept && new Journal(store.kept, this.#network);
+      return this.#journal;
     });
-    this.#isKept = !!store?.kept;
-    this.#journal = store?.kept && new Journal(store.kept, this.#network);
-    return { spool: this.#spool, journal: this.#journal };
-  }
-
-  async #openStore(resumeKey?: string): Promise<Store> {
-    const store = await openStore((this.#job ?? this.#options).storage, resumeKey);
-    this.report.storage = store.kind;
-    return store;
+    return this.#recalled;
   }
 }

@@ -2,11 +2,12 @@ import type { Header } from '../formats/entry.js';
 import type { OutgoingEntry } from '../formats/format.js';
 import { containerFor } from '../formats/writers.js';
 import { collect } from '../inputs/collect.js';
+import type { Item } from '../inputs/item.js';
 import { snapshot } from '../inputs/snapshot.js';
 import type { Inputs } from '../inputs/types.js';
-import { openManifest } from '../pipeline/context.js';
-import { headerMaker } from '../pipeline/headers.js';
+import { Contents } from '../pipeline/contents.js';
 import { History } from '../pipeline/history.js';
+import { headOf } from '../pipeline/sources/source.js';
 import type { Bytes } from '../platform/bytes.js';
 import { checkOptions } from './options.js';
 import type { BundleOptions } from './types.js';
@@ -23,12 +24,8 @@ export async function archiveSize(inputs: Inputs, options: BundleOptions = {}): 
   const { signal = new AbortController().signal } = options;
   const writer = containerFor(options);
   if (options.deflate) return undefined;
-  const history = new History(inputs);
-  await history.open(false, false);
-  const skipped = [...history.stillLeftOut];
-  const makeHeader = headerMaker(options, writer, { renamed: [], skipped }, history.earlier);
-  const manifest = await openManifest(options, signal);
-  for (const entry of history.earlier) manifest?.add(entry);
+  const context = { options, history: new History(inputs), report: { renamed: [], skipped: [] } };
+  const contents = await Contents.open(context, signal, writer.holds);
   const { items } = collect(snapshot(inputs), options);
   let total = 0;
   let isKnown = true;
@@ -39,20 +36,25 @@ export async function archiveSize(inputs: Inputs, options: BundleOptions = {}): 
     return { header, content: [], checksum: () => 0 };
   }
 
+  function headerOf(item: Item): Header | undefined {
+    try {
+      return contents.headerOf(item, headOf(item));
+    } catch (error) {
+      return contents.skip(item, item.label, error);
+    }
+  }
+
   async function* hollowEntries(): AsyncGenerator<OutgoingEntry> {
     for await (const item of items) {
       signal.throwIfAborted();
-      if (typeof item.name !== 'string' || item.size === undefined) {
-        isKnown = false;
-        return;
-      }
-      const header = makeHeader(item, item.name, item.size, item.mtime);
+      isKnown = typeof item.name === 'string' && item.size !== undefined;
+      if (!isKnown) return;
+      const header = headerOf(item);
       if (!header) continue;
-      manifest?.add({ ...header, sum: ANY_SUM });
+      contents.manifest?.add({ ...header, sum: ANY_SUM });
       yield hollow(header);
     }
-    for (const { header } of manifest?.files(makeHeader, skipped, history.leftOut.length > 0) ?? [])
-      yield hollow(header);
+    for (const { header } of contents.manifestFiles()) yield hollow(header);
   }
 
   for await (const part of writer.write(hollowEntries(), signal)) total += (part as Bytes).length;

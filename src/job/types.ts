@@ -4,21 +4,15 @@ import type { SaveMethod, SaveOptions } from '../outputs/disk/types.js';
 import type { FolderOptions } from '../outputs/folder/save.js';
 import type { Counts, EntryReport, PipelineOptions } from '../pipeline/types.js';
 import type { Bytes } from '../platform/bytes.js';
-import type { StorageChoice, StoreKind } from '../storage/store.js';
+import type { StorageOptions } from '../storage/job-storage.js';
+import type { StoreKind } from '../storage/store.js';
 
 /** How `bundle` fetches, names and stores. */
-export interface BundleOptions extends PipelineOptions, NetworkOptions, FormatOptions {
+export interface BundleOptions extends PipelineOptions, NetworkOptions, FormatOptions, StorageOptions {
   /** Called about ten times a second at most, and always with the last state, after a failure or a cancel too. */
   onProgress?: (progress: Progress) => void;
   /** Cancels the job, as `cancel(signal.reason)` does. */
   signal?: AbortSignal;
-  /**
-   * Where bytes wait. `'auto'` (the default) is IndexedDB where it works, else memory. `'opfs'` is faster, but the files
-   * behind a Blob stay until its page has gone and a later job sweeps them.
-   */
-  storage?: StorageChoice;
-  /** Keeps the downloaded bytes across a failure, a reload or a crash, for 7 days. The same call again carries on. */
-  resumeKey?: string;
 }
 
 /** How far a job has come. */

@@ -1,99 +1,162 @@
-// Wires the pipeline: inputs → queue → transfers → entries → writer.
+// The consumer that makes one archive: inputs → queue → entries → writer.
 
-import type { ArchiveWriter } from '../formats/format.js';
+import type { Journal } from '../download/resume/journal.js';
+import type { Header } from '../formats/entry.js';
+import type { ArchiveWriter, OutgoingEntry } from '../formats/format.js';
 import { collect } from '../inputs/collect.js';
-import type { Part } from '../platform/bytes.js';
-import { isBytes } from '../platform/bytes.js';
+import { type Item, isRemote, untransformed } from '../inputs/item.js';
+import { cleanPath } from '../inputs/names.js';
+import { isBytes, type Part } from '../platform/bytes.js';
 import { discarded } from '../platform/collector.js';
-import { type JobContext, loaderFor, openManifest } from './context.js';
-import { type Passed, toEntries } from './entries.js';
-import { Fit } from './fit.js';
-import { headerMaker } from './headers.js';
-import { loadEntry, newTransfer } from './loader.js';
-import type { EarlierParts } from './parts/earlier.js';
-import { type Allowance, Queue } from './queue.js';
-import type { Needs } from './types.js';
-
-/** What changes where the entries go into several archives. */
-export interface InParts {
-  allowance: Allowance;
-  /** Missing where no run can follow this one, or come before it. */
-  earlier: EarlierParts | undefined;
-}
-
-const needsOf = (writer: ArchiveWriter, wanted: Needs): Needs =>
-  writer.needs.bytes ? { ...wanted, content: 'bytes' } : wanted;
+import { crc32 } from '../platform/crc32.js';
+import { breathe } from '../platform/waiting.js';
+import type { SavedEntry } from '../storage/records.js';
+import { Contents } from './contents.js';
+import { type JobConsumer, type JobContext, openQueue } from './context.js';
+import type { Queue } from './queue.js';
+import type { Queued } from './queued.js';
+import { SizeCheck } from './size-check.js';
+import { SMALL } from './sources/buffered.js';
+import type { Needs, Source, Summary } from './sources/source.js';
 
 /** The archive, part by part. */
-export const makeArchive = (job: JobContext, writer: ArchiveWriter, wanted: Needs): AsyncGenerator<Part> =>
-  written(makeEntries(job, writer, wanted), job, writer, wanted);
-
-/** The job's entries, in input order. */
-export async function* makeEntries(
-  job: JobContext,
-  writer: ArchiveWriter,
-  wanted: Needs,
-  { allowance, earlier }: Partial<InParts> = {},
-): AsyncGenerator<Passed> {
-  const { options, network, meter, report, history, fail } = job;
-  const needs = needsOf(writer, wanted);
-  const collection = collect(job.inputs, options);
-  const manifest = await openManifest(options, network.signal);
-  await history.open(options.onError === 'skip', !!manifest?.newSum);
-  for (const entry of earlier?.entries ?? []) history.add(entry);
-  const saved = [...history.earlier, ...(earlier?.entries ?? [])];
-  const makeHeader = headerMaker(options, writer, report, saved, earlier?.targets);
-  for (const entry of saved) manifest?.add(entry);
-  const loader = loaderFor(job, await job.openDownloads(), { ...needs, ...writer.needs }, manifest);
-  if (!needs.early && !writer.compresses) loader.fit = new Fit(loader.spool, fail, !!allowance);
-  const queue = new Queue({
-    needs,
-    network,
-    allowance,
-    fail,
-    listed(item) {
-      meter.announce(item.size);
-      loader.fit?.note(item, item.size);
-      loader.journal?.listed(item.source ?? item);
-    },
-    async allListed() {
-      meter.listed = true;
-      await loader.journal?.allListed();
-      await loader.fit?.checked;
-    },
-    create: (item, consumer) => newTransfer(item, consumer, earlier?.loaderOf(item, loader) ?? loader),
-    start: (transfer) => (earlier ? earlier.load(transfer, loader) : loadEntry(transfer, loader)),
-  });
-  const transfers = queue.inOrder(collection);
-  const context = { needs, report, makeHeader, manifest, history, isReproducible: options.mtime !== undefined };
-  yield* toEntries(earlier?.withoutSaved(transfers, loader, manifest) ?? transfers, context);
+export async function* makeArchive(job: JobContext, writer: ArchiveWriter): AsyncGenerator<Part> {
+  const archive = await Entries.open(job, writer);
+  async function* all(): AsyncGenerator<OutgoingEntry> {
+    for await (const entry of archive.start()) {
+      const outgoing = await archive.present(entry);
+      if (outgoing) yield outgoing;
+      await archive.finish(entry, outgoing?.header);
+    }
+    yield* archive.last();
+  }
+  yield* archive.write(all());
 }
 
-/** One archive of these entries. */
-export async function* written(
-  entries: AsyncIterable<Passed>,
-  { network, report, tell }: JobContext,
-  writer: ArchiveWriter,
-  wanted: Needs,
-): AsyncGenerator<Part> {
-  const needs = needsOf(writer, wanted);
-  for await (const part of writer.write(needs.content === 'bytes' ? entries : rechecked(entries), network.signal)) {
-    if (!isBytes(part)) yield part;
-    else if (part.length) {
-      if (needs.content === 'bytes') await discarded(part.length);
-      yield part;
+export function savedOf({ name, type, size, linkname }: Header, label: string, summary?: Summary): SavedEntry {
+  return { path: cleanPath(label), name, type, size, linkname, sum: summary?.sum, unverified: !!summary?.unverified };
+}
+
+/** The steps by which a job's entries go into an archive. */
+export class Entries {
+  readonly contents: Contents;
+  readonly journal: Journal | undefined;
+  readonly #job: JobContext;
+  readonly #writer: ArchiveWriter;
+  /** A stream's reader sets the pace. Otherwise all of the archive waits in storage. */
+  readonly #isStream: boolean;
+  readonly #content: Needs['content'];
+  readonly #contestable = new Map<string, () => boolean>();
+
+  private constructor(job: JobContext, writer: ArchiveWriter, contents: Contents, journal: Journal | undefined) {
+    this.#job = job;
+    this.#writer = writer;
+    this.contents = contents;
+    this.journal = journal;
+    this.#isStream = job.storage.quota.purpose === 'stream';
+    this.#content = this.#isStream || writer.needs.bytes ? 'bytes' : 'references';
+  }
+
+  static async open(job: JobContext, writer: ArchiveWriter): Promise<Entries> {
+    const contents = await Contents.open(job, job.network.signal, writer.holds);
+    return new Entries(job, writer, contents, await job.openJournal());
+  }
+
+  /** @param own What a consumer of several archives does differently. */
+  start(own: Partial<JobConsumer> = {}): Queue {
+    const job = this.#job;
+    const sizes = this.#isStream || this.#writer.compresses ? undefined : new SizeCheck(job.storage, job.fail);
+    return openQueue(job, collect(job.inputs, job.options), {
+      pace: this.#content === 'bytes' ? 'in turn' : 'whole',
+      journal: this.journal,
+      needsOf: (item) => this.needsOf(item),
+      start: (entry) => this.load(entry),
+      listed: (item) => sizes?.note(item, item.size),
+      allListed: () => sizes?.checked,
+      // The length of what goes into a transform says too little about what comes out.
+      changed: ({ item, expectedSize }) => sizes?.note(item, isRemote(item) || item.size ? expectedSize : 0),
+      ...own,
+    });
+  }
+
+  needsOf(item: Item): Needs {
+    const { checksum = false, noSizes } = this.#writer.needs;
+    const isFetched = isRemote(untransformed(item));
+    // What has been written cannot be left out any more.
+    const mayBeSkipped =
+      this.#job.options.onError === 'skip' && !!(isFetched || item.stream || item.integrity || item.source);
+    const isEarly = !mayBeSkipped && (isFetched ? this.#isStream : this.#content === 'bytes');
+    const early = isEarly ? 'unless kept' : 'never';
+    return { content: this.#content, early, size: !noSizes, crc: checksum, newSum: this.contents.manifest?.newSum };
+  }
+
+  /** An entry that fails ends the job at once, not when its turn comes. */
+  load(entry: Queued): void {
+    const { meter, fail } = this.#job;
+    entry.load().then(
+      () => meter.finish(entry, entry.source?.summary?.size),
+      (error: unknown) => {
+        if (entry.status.isRead || !this.contents.maySkip(error)) return fail(error);
+        entry.uncount();
+        meter.finish(entry, 0);
+      },
+    );
+  }
+
+  /** Gives the entry under its final name, once it can be read, unless it is left out. */
+  async present(entry: Queued): Promise<OutgoingEntry | undefined> {
+    const { item } = entry;
+    const { options, network } = this.#job;
+    let content: AsyncIterable<Part> | undefined;
+    let header: Header | undefined;
+    try {
+      content = await entry.read();
+      header = content && this.contents.headerOf(item, entry.head);
+    } catch (error) {
+      network.signal.throwIfAborted();
+      return this.contents.skip(item, entry.label, error);
+    }
+    if (!content || !header) return undefined;
+    this.contents.noteName(entry.label, header);
+    const source = entry.source as Source;
+    // Whether a large entry is complete by now is a matter of timing, which must not show in a reproducible archive.
+    const isLate = options.mtime !== undefined && source.status.mayBeReadEarly && header.size > SMALL;
+    const checksum = (): number | undefined => (isLate && source.status.unread ? undefined : source.summary?.crc);
+    return { header, mediaType: entry.head.type, content, checksum };
+  }
+
+  /** @param header Given if the entry has been written. */
+  async finish(entry: Queued, header: Header | undefined): Promise<void> {
+    const summary = entry.source?.summary;
+    entry.leave();
+    this.journal?.finished(entry.item);
+    if (!header) return;
+    if (summary?.unverified) this.#job.report.unverified.push(header.name);
+    else if (summary?.isContested) this.#contestable.set(header.name, summary.isContested);
+    this.contents.add(savedOf(header, entry.label, summary), entry.item.input);
+    await breathe();
+  }
+
+  /** What follows the job's own entries. */
+  *last(): Generator<OutgoingEntry> {
+    for (const [name, isContested] of this.#contestable) if (isContested()) this.#job.report.unverified.push(name);
+    for (const { given, header, bytes } of this.contents.manifestFiles()) {
+      this.contents.noteName(given, header);
+      yield { header, content: [bytes], checksum: () => crc32(bytes) };
     }
   }
-  // While the app can still refuse an archive that lacks too much.
-  if (report.skipped.length) tell();
-}
 
-/** Throws at the end if a picked file that was joined by reference has changed. */
-async function* rechecked(entries: AsyncIterable<Passed>): AsyncGenerator<Passed> {
-  const rechecks: (() => Promise<unknown>)[] = [];
-  for await (const entry of entries) {
-    yield entry;
-    if (entry.transfer?.recheck) rechecks.push(entry.transfer.recheck);
+  /** One archive of these entries. */
+  async *write(entries: AsyncIterable<OutgoingEntry>): AsyncGenerator<Part> {
+    const { network, report, tell } = this.#job;
+    for await (const part of this.#writer.write(entries, network.signal)) {
+      if (!isBytes(part)) yield part;
+      else if (part.length) {
+        if (this.#content === 'bytes') await discarded(part.length);
+        yield part;
+      }
+    }
+    // While the app can still refuse an archive that lacks too much.
+    if (report.skipped.length) tell();
   }
-  await Promise.all(rechecks.map((recheck) => recheck()));
 }

@@ -1,68 +1,50 @@
-import type { Transfer } from './transfer.js';
+import type { Queued } from './queued.js';
+import type { Backlog } from './schedule.js';
 
-/** What one entry adds to a backlog, or all of them do. */
-interface Share {
-  /** Bytes that have come, and those of them that are in memory. */
-  received: number;
-  held: number;
-  /** Bytes that the reader is yet to get, as far as sizes are known. */
-  owed: number;
+/** What one entry adds to the totals. */
+interface Share extends Backlog {
   /** Entries whose size is not even guessed at. */
   unsized: number;
 }
 
-const NOTHING: Share = { received: 0, held: 0, owed: 0, unsized: 0 };
+const NONE: Share = { entries: 0, owed: 0, received: 0, waiting: 0, inMemory: 0, unsized: 0 };
 
-function shareOf({ size, hint, body }: Transfer): Share {
-  const expected = size ?? hint;
-  const owed = Math.max(expected ?? 0, body.size) - body.taken;
-  return { received: body.size, held: body.held, owed, unsized: Number(expected === undefined) };
+function shareOf({ status, expectedSize }: Queued): Share {
+  const { state, received, waiting, inMemory } = status;
+  const entries = state === 'complete' && received && !waiting ? 0 : 1;
+  const owed = waiting + Math.max(0, (expectedSize ?? 0) - received);
+  return { entries, owed, received, waiting, inMemory, unsized: Number(expectedSize === undefined) };
 }
 
-/** Running totals over the entries that have started, and are not in the archive yet. */
-export class Backlog {
-  readonly #shares = new Map<Transfer, Share>();
-  readonly #total = { ...NOTHING };
-  #passed = 0;
-  #passedBytes = 0;
-
-  get held(): number {
-    return this.#total.held;
-  }
+/** Keeps a queue's totals up to date, so that no step has to go through all of its entries. */
+export class RunningTotals {
+  readonly #shares = new Map<Queued, Share>();
+  readonly #total = { ...NONE };
+  /** The entries that have left. */
+  #left = 0;
+  #leftBytes = 0;
 
   /** An entry whose size is still unknown counts as an average one. */
-  get owed(): number {
-    const { owed, unsized } = this.#total;
-    return owed + (unsized * (this.#passedBytes + owed)) / (this.#passed + this.#shares.size - unsized || 1);
+  get backlog(): Backlog {
+    const { owed, unsized, received } = this.#total;
+    const average = (this.#leftBytes + owed) / (this.#left + this.#shares.size - unsized || 1);
+    return { ...this.#total, owed: owed + unsized * average, received: received + this.#leftBytes };
   }
 
-  receivedBehind(front: Transfer): number {
-    return this.#total.received - (this.#shares.get(front)?.received ?? 0);
-  }
-
-  add(transfer: Transfer): void {
-    this.#shares.set(transfer, NOTHING);
-    this.update(transfer);
-  }
-
-  update(transfer: Transfer): void {
-    if (this.#shares.has(transfer)) this.#replace(transfer, shareOf(transfer));
-  }
-
-  remove(transfer: Transfer): void {
-    this.#replace(transfer, NOTHING);
-    this.#shares.delete(transfer);
-    this.#passed++;
-    this.#passedBytes += transfer.size ?? 0;
-  }
-
-  #replace(transfer: Transfer, share: Share): void {
-    const before = this.#shares.get(transfer) ?? NOTHING;
+  update(entry: Queued): void {
+    const before = this.#shares.get(entry) ?? NONE;
+    const share = entry.hasLeft ? NONE : shareOf(entry);
     const total = this.#total;
-    total.received += share.received - before.received;
-    total.held += share.held - before.held;
+    total.entries += share.entries - before.entries;
     total.owed += share.owed - before.owed;
+    total.received += share.received - before.received;
+    total.waiting += share.waiting - before.waiting;
+    total.inMemory += share.inMemory - before.inMemory;
     total.unsized += share.unsized - before.unsized;
-    this.#shares.set(transfer, share);
+    if (!entry.hasLeft) this.#shares.set(entry, share);
+    else if (this.#shares.delete(entry)) {
+      this.#left++;
+      this.#leftBytes += before.received;
+    }
   }
 }

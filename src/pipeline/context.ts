@@ -1,80 +1,78 @@
-// What a job lends its pipeline, and what the pipeline lends each entry.
+// What a job lends its consumer, and the queue over its inputs that every consumer starts from.
 
+import { fitName } from '../download/names/fit-name.js';
 import type { Journal } from '../download/resume/journal.js';
-import type { Network } from '../download/scheduler/network.js';
-import type { ArchiveWriter } from '../formats/format.js';
-import { load } from '../platform/load.js';
-import type { Spool } from '../storage/spool.js';
-import type { StorageChoice } from '../storage/store.js';
-import type { LocalContext } from './copy.js';
+import type { EntryType } from '../formats/entry.js';
+import type { Collection } from '../inputs/collect.js';
+import type { Item } from '../inputs/item.js';
+import { cleanPath } from '../inputs/names.js';
+import type { JobStorage } from '../storage/job-storage.js';
 import type { History } from './history.js';
-import type { Manifest } from './manifest.js';
 import type { Meter } from './meter.js';
-import type { RemoteContext } from './remote.js';
-import type { TransferContext } from './transfer.js';
-import type { EntryReport, Needs, PipelineOptions } from './types.js';
+import { type Consumer, Queue } from './queue.js';
+import { opener } from './sources/open.js';
+import type { Environment } from './sources/sink.js';
+import type { Needs } from './sources/source.js';
+import type { EntryReport, PipelineOptions } from './types.js';
 
-/** Where a job's downloads wait. */
-export interface Downloads {
-  spool: Spool;
-  /** What earlier runs of the same `resumeKey` have stored there. */
-  journal?: Journal | undefined;
-}
-
-export interface JobContext {
+export interface JobContext extends Pick<Environment, 'network' | 'follow'> {
   inputs: unknown;
   options: PipelineOptions;
-  network: Network;
-  scratch: Spool;
-  /** An output may change it until a store has been opened. */
-  storage: StorageChoice | undefined;
+  storage: JobStorage;
   meter: Meter;
   report: EntryReport;
   history: History;
-  openDownloads(): Promise<Downloads>;
-  /** Cancels the job when a signal of the app's aborts. Gives a function that undoes that. */
-  follow(signal: AbortSignal): () => void;
+  /** What earlier runs have stored, where the job can be resumed. */
+  openJournal(): Promise<Journal | undefined>;
+  /** Hears what an entry is called, as soon as that is known, and perhaps again. */
+  onName?(name: string, type: EntryType): void;
   /** Tells the app of the progress now. */
   tell(): void;
   fail(error: unknown): void;
 }
 
-/** All that an entry may need on its way. Each part takes its own share of it. */
-export interface LoaderContext extends TransferContext, RemoteContext, LocalContext, Pick<JobContext, 'follow'> {
-  options: PipelineOptions;
-  network: Network;
-  meter: Meter;
+export interface JobConsumer extends Omit<Consumer, 'open' | 'countResumed' | 'fail'> {
+  needsOf(item: Item): Needs;
+  /** Without one, downloads are not kept. */
+  journal?: Journal | undefined;
 }
 
-export async function openManifest({ manifest }: PipelineOptions, signal: AbortSignal): Promise<Manifest | undefined> {
-  if (!manifest) return undefined;
-  return new (await load('the manifest', () => import('./manifest.js'))).Manifest(manifest, signal);
+export function countResumed({ report, meter }: JobContext, bytes: number): void {
+  report.resumedBytes += bytes;
+  meter.resumed += Math.max(0, bytes);
 }
 
-export function loaderFor(
-  { options, network, scratch, meter, report, follow }: JobContext,
-  { spool, journal }: Downloads,
-  needs: Needs & ArchiveWriter['needs'],
-  manifest: Manifest | undefined,
-): LoaderContext {
-  spool.ledger.isPassage = needs.early;
-  return {
-    options,
-    needs,
-    network,
-    signal: network.signal,
-    concurrency: network.concurrency,
-    spool,
-    scratch,
-    journal,
-    meter,
-    follow,
-    checksums: !!needs.checksum,
-    noSizes: !!needs.noSizes,
-    newSum: manifest?.newSum,
-    countResumed(bytes) {
-      report.resumedBytes += bytes;
-      meter.resumed += Math.max(0, bytes);
+/** Starts the entries, and has their progress counted. */
+export function openQueue(job: JobContext, collection: Collection, consumer: JobConsumer): Queue {
+  const { network, meter, options, follow, fail } = job;
+  const { journal } = consumer;
+  const { scratch, downloads, quota } = job.storage;
+  const storage = { scratch, quota, downloads: journal ? downloads : scratch };
+  const open = opener({ network, storage, journal, filter: options.filter, follow });
+  return new Queue(collection, network, {
+    ...consumer,
+    fail,
+    open: (item, observer) => open(item, consumer.needsOf(item), observer),
+    countResumed: (bytes) => countResumed(job, bytes),
+    listed(item) {
+      if (typeof item.name === 'string') job.onName?.(cleanPath(item.name), item.attributes.type);
+      meter.announce(item.size);
+      journal?.listed(item);
+      consumer.listed?.(item);
     },
-  };
+    async allListed() {
+      meter.listed = true;
+      await journal?.allListed();
+      await consumer.allListed?.();
+    },
+    changed(entry) {
+      const { name, offer } = entry.source?.head ?? {};
+      if (name) job.onName?.(cleanPath(fitName(name, offer)), entry.item.attributes.type);
+      consumer.changed?.(entry);
+    },
+    start(entry) {
+      meter.start(entry);
+      consumer.start(entry);
+    },
+  });
 }

@@ -1,22 +1,18 @@
 // The files that describe an archive to whoever is handed it. Loaded on demand.
 
 import { bytesToHex } from '@noble/hashes/utils.js';
-import type { Header } from '../formats/entry.js';
-import type { Item } from '../inputs/item.js';
-import { toItem } from '../inputs/item.js';
 import type { Bytes } from '../platform/bytes.js';
 import { utf8 } from '../platform/bytes.js';
 import type { SavedEntry } from '../storage/records.js';
-import type { Sum } from './content.js';
-import type { HeaderMaker } from './headers.js';
 import { Batches } from './integrity/batches.js';
+import type { Sum } from './sources/content.js';
 import type { ManifestNames, Skipped } from './types.js';
 
 /** One of a manifest's files. */
 export interface ManifestFile {
-  item: Item;
-  header: Header;
-  bytes: Bytes;
+  name: string;
+  /** @param path The name that it really gets. */
+  contentAt(path: string): Bytes;
 }
 
 export const MISSING_HEAD = 'These files were left out:\n\n';
@@ -69,25 +65,16 @@ export class Manifest {
     if (known) this.#sums.set(name, known);
   }
 
-  /**
-   * Call once every entry has its name: these files yield theirs.
-   * @param replacesMissing An earlier archive has a list of what was left out, which would stay when both are extracted.
-   */
-  *files(makeHeader: HeaderMaker, skipped: Skipped[], replacesMissing = false): Generator<ManifestFile> {
-    function* file(name: string, lines: (path: string) => string[]): Generator<ManifestFile> {
-      const item = toItem({ name, data: '' }, 0);
-      const header = makeHeader(item, name, 0);
-      if (!header) return;
-      const bytes = utf8(lines(header.name).join(''));
-      yield { item: { ...item, bytes, size: bytes.length }, header: { ...header, size: bytes.length }, bytes };
-    }
+  /** @param replacesMissing Even an empty list of what was left out is wanted. */
+  *files(skipped: Skipped[], replacesMissing: boolean): Generator<ManifestFile> {
     if (this.#checksums) {
-      yield* file(this.#checksums, (own) =>
-        [...this.#sums].map(([name, sum]) => checksumLine(sum, relative(own, name))),
-      );
+      const lines = (own: string): string[] =>
+        [...this.#sums].map(([name, sum]) => checksumLine(sum, relative(own, name)));
+      yield { name: this.#checksums, contentAt: (path) => utf8(lines(path).join('')) };
     }
     if (this.missing && (skipped.length || replacesMissing)) {
-      yield* file(this.missing, () => (skipped.length ? [MISSING_HEAD, ...skipped.map(missingLine)] : [NONE_MISSING]));
+      const text = skipped.length ? MISSING_HEAD + skipped.map(missingLine).join('') : NONE_MISSING;
+      yield { name: this.missing, contentAt: () => utf8(text) };
     }
   }
 }

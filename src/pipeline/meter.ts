@@ -1,20 +1,11 @@
 import { now } from '../platform/waiting.js';
-import type { Transfer } from './transfer.js';
+import type { Queued } from './queued.js';
 import type { Counts, PipelineOptions } from './types.js';
 
 /** Speed is measured over this long. */
 const SPEED_MS = 3000;
 /** Each entry counts for its header too, so that empty files move the bar. */
 const OVERHEAD = 512;
-
-/** What the meter reads of an entry under way. */
-type Metered = Pick<Transfer, 'label' | 'body' | 'size' | 'hint' | 'flow' | 'download' | 'source'>;
-
-/** A transform's output comes in order, and so in bursts. Its source says better how far the entry has come. */
-const bytesOf = ({ body, size, source }: Metered): number =>
-  Math.max(body.size, Math.min(source?.body.size ?? 0, size ?? Infinity));
-
-const downloadOf = (entry: Metered): Metered['download'] => (entry.source ?? entry).download;
 
 interface Totals {
   files: number;
@@ -36,7 +27,7 @@ export class Meter {
   /** Bytes that came from storage, and say nothing about speed. */
   resumed = 0;
   expected: PipelineOptions['expected'];
-  readonly #active = new Set<Metered>();
+  readonly #active = new Set<Queued>();
   readonly #samples: [time: number, bytes: number][] = [];
   #doneFiles = 0;
   #doneBytes = 0;
@@ -52,14 +43,14 @@ export class Meter {
     else this.#queuedBytes += size * count;
   }
 
-  start(entry: Metered): void {
-    this.announce(entry.size, -1);
+  start(entry: Queued): void {
+    this.announce(entry.item.size, -1);
     this.#active.add(entry);
   }
 
-  /** @param counts False for an entry that turned out to be filtered. */
-  finish(entry: Metered, counts = true): void {
-    if (this.#active.delete(entry) && counts) this.addDone(entry.body.size);
+  /** @param size Missing for an entry that turned out to be filtered. */
+  finish(entry: Queued, size: number | undefined): void {
+    if (this.#active.delete(entry) && size !== undefined) this.addDone(size);
   }
 
   addDone(size: number, count = 1): void {
@@ -69,9 +60,8 @@ export class Meter {
 
   /** Whether nothing moves, because of a failure that is being retried. */
   get isWaiting(): boolean {
-    const active = [...this.#active];
-    const isMoving = (entry: Metered): boolean => downloadOf(entry)?.isMoving ?? entry.flow.hasRoom;
-    return active.some((entry) => downloadOf(entry)?.error) && !active.some(isMoving);
+    const activities = [...this.#active].flatMap(({ source }) => source?.activity ?? []);
+    return activities.some(({ error }) => error) && !activities.some(({ isMoving }) => isMoving);
   }
 
   read(): Counts {
@@ -82,14 +72,14 @@ export class Meter {
     let unsized = this.#queuedUnsized;
     let certain = this.listed && !unsized;
     let unsizedBytes = 0;
-    for (const entry of active) {
-      bytes += bytesOf(entry);
-      certain &&= entry.size !== undefined;
-      const expected = entry.size ?? entry.hint ?? -1;
-      if (expected >= bytesOf(entry)) known += expected;
+    for (const { status, head } of active) {
+      bytes += status.received;
+      certain &&= head.size !== undefined;
+      const expected = head.size ?? head.hint ?? -1;
+      if (expected >= status.received) known += expected;
       else {
         unsized++;
-        unsizedBytes += bytesOf(entry);
+        unsizedBytes += status.received;
       }
     }
     // An entry without a size is taken for an average one, or for half done.
@@ -112,9 +102,9 @@ export class Meter {
       totalFiles: this.listed ? count : hint.files,
       bytesPerSecond,
       secondsLeft: this.ended ? 0 : predictable ? Math.max(0, all.bytes - bytes) / bytesPerSecond : undefined,
-      active: active.map((entry) => {
-        const error = downloadOf(entry)?.error;
-        return { name: entry.label, bytes: bytesOf(entry), size: entry.size ?? entry.hint, ...(error && { error }) };
+      active: active.map(({ label, status, head, source }) => {
+        const error = source?.activity.error;
+        return { name: label, bytes: status.received, size: head.size ?? head.hint, ...(error && { error }) };
       }),
     };
   }

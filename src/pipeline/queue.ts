@@ -1,194 +1,201 @@
+import { DownloadLimit } from '../download/scheduler/limit.js';
 import type { Network } from '../download/scheduler/network.js';
-import type { Collection } from '../inputs/collect.js';
-import type { Item } from '../inputs/item.js';
-import { MiB } from '../platform/bytes.js';
-import { now, Waiting } from '../platform/waiting.js';
-import { Backlog } from './backlog.js';
-import { feed, type Listener } from './feed.js';
-import type { Consumer } from './flow.js';
-import { AHEAD, OVERSHOOT, type Transfer, WINDOW } from './transfer.js';
-import type { Needs } from './types.js';
+import { type Collection, release } from '../inputs/collect.js';
+import { type Item, untransformed } from '../inputs/item.js';
+import { after, breathe, now, onAbort, Waiting } from '../platform/waiting.js';
+import type { Space } from '../storage/quota.js';
+import { RunningTotals } from './backlog.js';
+import { type Host, Queued } from './queued.js';
+import { type Backlog, type Pace, type Schedule, schedule } from './schedule.js';
+import { SMALL } from './sources/buffered.js';
+import type { Allowance } from './sources/source.js';
 
-/** No entry starts while this many bytes are waiting in memory, or are owed to a reader. */
-export const OWED_BYTES = 32 * MiB;
-/** How many entries may wait behind the front one. */
-export const AHEAD_ENTRIES = 1024;
-/** How far the front entry may run ahead of its reader. */
-export const FRONT_BYTES = 2 * MiB;
-/** After this long without a byte for the front entry, the others may be what holds it up. */
-export const STARVED_MS = 1000;
-
-/** Says which entries may be stored now, where there is not room for all. */
-export interface Allowance {
-  allowsFront(size: number): boolean;
-  /**
-   * @param owed The size of all entries that have started.
-   * @param received How much of those behind the front one has come.
-   */
-  allowsBehind(owed: number, received: number): boolean;
-  /** Called when it allows more than it did. */
-  onRoom: () => void;
-}
-
-export interface QueueContext extends Listener {
-  allowance?: Allowance | undefined;
-  needs: Needs;
-  network: Pick<Network, 'signal' | 'loading' | 'allowsEntry' | 'concurrency'>;
-  create(item: Item, consumer: Consumer): Transfer;
-  /** Rejects with whatever ends the job. */
-  start(transfer: Transfer): Promise<void>;
+/** What a queue needs of its consumer. */
+export interface Consumer extends Pick<Host, 'open' | 'countResumed'> {
+  pace: Pace;
+  /** Called for every item, in order, as soon as it is known. */
+  listed?(item: Item): void;
+  /** Called once the list has ended. What has not started waits for it. */
+  allListed?(): unknown;
+  /** It is this entry's turn to load. */
+  start(entry: Queued): void;
+  changed?(entry: Queued): void;
+  space?(): Space;
+  outer?(): Allowance;
+  /** The list has failed. */
   fail(error: unknown): void;
 }
 
-/** Starts transfers as there is room for them, and passes them on in input order. */
-export class Queue {
-  readonly #context: QueueContext;
-  /** Started and not yet passed on in full. The first is the front. */
-  readonly #transfers: Transfer[] = [];
-  readonly #backlog = new Backlog();
-  /** Those behind the front one that have been refused room. */
-  readonly #heldUp = new Set<Transfer>();
-  /** For the front entry, and for room for the next. */
-  readonly #waiting: Waiting;
-  #exhausted = false;
+/** Carries out the schedule for one list, and gives its entries in the list's order. */
+export class Queue implements AsyncIterable<Queued> {
+  /** Those that count against the limit on downloads, each with the size that the limit has heard of. */
+  readonly loading = new Map<Queued, number | undefined>();
+  readonly #consumer: Consumer;
+  readonly #network: Network;
+  readonly #limit: DownloadLimit;
+  readonly #closed = new AbortController();
+  readonly #waiting = new Waiting(this.#closed.signal);
+  readonly #host: Host;
+  readonly #totals = new RunningTotals();
+  readonly #forgetJob: () => void;
+  /** The first entry that has not left, the first that has not been given out, and the last. */
+  #front: Queued | undefined;
+  #ungiven: Queued | undefined;
+  #last: Queued | undefined;
+  #isFed = false;
+  #headway = { entry: undefined as Queued | undefined, bytes: 0, at: 0 };
+  #isReviewDue = false;
+  #timer: { at: number; cancel(): void } | undefined;
 
-  constructor(context: QueueContext) {
-    this.#context = context;
-    this.#waiting = new Waiting(context.network.signal);
-    if (context.allowance) context.allowance.onRoom = () => this.#offerRoom();
+  constructor(collection: Collection, network: Network, consumer: Consumer) {
+    this.#consumer = consumer;
+    this.#network = network;
+    this.#limit = new DownloadLimit(network, !!consumer.outer);
+    const { open, countResumed, pace } = consumer;
+    const changed = (entry: Queued): void => this.#changed(entry);
+    this.#host = { open, countResumed, changed, waiting: this.#waiting, takesBack: pace === 'side by side' };
+    this.#forgetJob = onAbort(network.signal, () => this.close(network.signal.reason));
+    network.watchers.add(this);
+    if (network.signal.aborted) this.close(network.signal.reason);
+    this.#feed(collection).catch(consumer.fail);
   }
 
-  /** Each transfer once it can go into the archive. Its place is freed when the next is asked for. */
-  async *inOrder(collection: Collection): AsyncGenerator<Transfer> {
-    const transfers = this.#transfers;
-    this.#feed(collection).catch(this.#context.fail);
+  get backlog(): Backlog {
+    return this.#totals.backlog;
+  }
+
+  /** Each entry once it has started. The consumer calls `leave` on it. */
+  async *[Symbol.asyncIterator](): AsyncGenerator<Queued> {
     for (;;) {
-      await this.#waiting.until(() => (transfers[0] ? transfers[0].passOn() : this.#exhausted), true);
-      if (!transfers[0]) return;
-      yield transfers[0];
-      this.#advance();
+      await this.#waiting.until(() => this.#ungiven || this.#isFed);
+      const entry = this.#ungiven;
+      if (!entry) return;
+      this.#ungiven = entry.next;
+      yield entry;
     }
   }
 
-  #advance(): void {
-    const passed = this.#transfers.shift() as Transfer;
-    this.#backlog.remove(passed);
-    this.#heldUp.delete(passed);
-    this.#offerRoom();
+  /** Closes every source, and ends every wait. */
+  close(reason?: unknown): void {
+    this.#closed.abort(reason);
+    this.#forgetJob();
+    this.#network.watchers.delete(this);
+    this.#timer?.cancel();
+    while (this.#front) this.#front.leave();
   }
 
-  #offerRoom(): void {
-    const [front] = this.#transfers;
-    front?.flow.touch();
-    front?.offerRoom();
-    if (front) this.#freeHeldUp(front);
+  /** Has the schedule looked at again, once the changes of this step are all in. */
+  review(): void {
+    if (this.#isReviewDue) return;
+    this.#isReviewDue = true;
+    queueMicrotask(() => {
+      this.#isReviewDue = false;
+      if (!this.#closed.signal.aborted) this.#carryOut(this.#schedule());
+    });
+  }
+
+  #carryOut({ read, front, behind, changesAt }: Schedule): void {
+    for (const entry of this.loading.keys()) {
+      entry.source?.allow(entry.source.status.isRead ? read : entry === this.#front ? front : behind);
+    }
+    // An entry that is not allowed anything is not starving.
+    if (!front.ahead) this.#headway.entry = undefined;
     this.#waiting.changed();
+    const at = Math.min(changesAt, this.#limit.changesAt(now()));
+    if (at >= (this.#timer?.at ?? Infinity)) return;
+    this.#timer?.cancel();
+    const wake = (): void => {
+      this.#timer = undefined;
+      this.review();
+    };
+    // In Node, a stream that nobody reads any more must not keep the process alive.
+    this.#timer = { at, cancel: after(at - now(), wake, false) };
   }
 
-  #freeHeldUp(front: Transfer): void {
-    if (!this.#heldUp.size || !this.#hasRoomBehind(front)) return;
-    const heldUp = [...this.#heldUp];
-    this.#heldUp.clear();
-    for (const transfer of heldUp) transfer.offerRoom();
-  }
-
-  async #feed(collection: Collection): Promise<void> {
-    const waiting = this.#waiting;
-    await feed(collection, {
-      ...this.#context,
-      waiting,
-      hasRoom: () => this.#hasRoomForEntry(),
-      start: (item) => this.#start(item),
+  #schedule(): Schedule {
+    const { pace, space, outer } = this.#consumer;
+    const { paused, concurrency } = this.#network;
+    const entry = this.#front;
+    const status = entry?.status;
+    const time = now();
+    const bytes = (status?.received ?? 0) + (status?.unread ?? 0);
+    if (entry !== this.#headway.entry || bytes !== this.#headway.bytes) this.#headway = { entry, bytes, at: time };
+    return schedule({
+      now: time,
+      pace,
+      paused,
+      networkBoundAt: concurrency.networkBoundAt,
+      backlog: this.backlog,
+      front: status && { status, size: entry?.leastSize ?? 0, activeAt: this.#headway.at },
+      space: space?.(),
+      outer: outer?.(),
     });
-    this.#exhausted = true;
-    waiting.changed();
   }
 
-  #hasRoomForEntry(): boolean {
-    const { needs, allowance } = this.#context;
-    const { owed, held } = this.#backlog;
-    const mostOwed = this.#waitsForNetwork() ? WINDOW : OWED_BYTES;
-    const hasRoom = needs.content === 'bytes' ? owed < mostOwed : held < OWED_BYTES;
-    const { length } = this.#transfers;
-    return hasRoom && length < AHEAD_ENTRIES && (!length || (allowance?.allowsBehind(owed, 0) ?? true));
-  }
-
-  /** Then later entries go further ahead, into storage, so that every connection has something to bring. */
-  #waitsForNetwork(): boolean {
-    const [front] = this.#transfers;
-    const isReaderIdle = front?.state === 'loading' && (!front.flow.passedOn || front.body.unread < FRONT_BYTES);
-    return isReaderIdle && this.#context.network.concurrency.isNetworkBound(now());
-  }
-
-  get #mostAhead(): number {
-    if (!this.#isPaced) return Infinity;
-    return this.#waitsForNetwork() ? WINDOW : AHEAD;
-  }
-
-  #start(item: Item): Transfer {
-    const { network, create, start, fail } = this.#context;
-    const transfer: Transfer = create(item, {
-      hasRoom: () => this.#hasRoomFor(transfer),
-      windowEnd: () => this.#windowEndFor(transfer),
-      isStarved: () => this.#isStarved(),
-      hasMemory: () => transfer === this.#transfers[0] || this.#backlog.held < AHEAD + OVERSHOOT,
-      changed: () => {
-        this.#backlog.update(transfer);
-        if (transfer === this.#transfers[0]) this.#freeHeldUp(transfer);
-        this.#waiting.changed();
-      },
-    });
-    this.#transfers.push(transfer);
-    this.#backlog.add(transfer);
-    start(transfer).then(() => {
-      network.loading--;
-      transfer.changed();
-    }, fail);
-    return transfer;
-  }
-
-  #hasRoomFor(transfer: Transfer): boolean {
-    const [front] = this.#transfers;
-    if (!front) return true;
-    if (front === transfer) {
-      const isBehindReader = this.#isPaced && front.flow.passedOn && front.body.unread >= FRONT_BYTES;
-      return !isBehindReader && this.#isAllowed(front);
+  #changed(entry: Queued): void {
+    this.#totals.update(entry);
+    if (this.loading.has(entry)) {
+      const { head, status } = entry;
+      const size = head.size ?? head.hint ?? (status.received > SMALL ? status.received : undefined);
+      if (size !== undefined && (size > SMALL || size !== this.loading.get(entry))) this.#limit.noteSize(size);
+      this.loading.set(entry, size);
+      if (!entry.isLoading && this.loading.delete(entry)) this.#limit.count(-1);
     }
-    const hasRoom = this.#hasRoomBehind(front);
-    if (!hasRoom) this.#heldUp.add(transfer);
-    return hasRoom;
+    while (this.#front?.hasLeft) this.#front = this.#front.next;
+    this.#consumer.changed?.(entry);
+    this.review();
   }
 
-  /** Whether bytes come at a reader's pace. */
-  get #isPaced(): boolean {
-    return this.#context.needs.content === 'bytes';
+  #mayStart(): boolean {
+    return this.#limit.allowsMore(now()) && this.#schedule().mayStart;
   }
 
-  #isAllowed({ state, flow, size, hint, body }: Transfer): boolean {
-    // An entry that has been passed on is counted by whoever took it.
-    if (state !== 'loading' || flow.passedOn) return true;
-    return this.#context.allowance?.allowsFront(Math.max(size ?? hint ?? 0, body.size)) ?? true;
+  #start(item: Item): Queued {
+    const entry = new Queued(item, this.#host);
+    if (this.#last) this.#last.next = entry;
+    this.#last = entry;
+    this.#front ??= entry;
+    this.#ungiven ??= entry;
+    this.loading.set(entry, undefined);
+    this.#limit.count(1);
+    this.#changed(entry);
+    this.#consumer.start(entry);
+    return entry;
   }
 
-  #hasRoomBehind(front: Transfer): boolean {
-    const received = this.#backlog.receivedBehind(front);
-    if (received >= this.#mostAhead) return false;
-    return this.#context.allowance?.allowsBehind(this.#backlog.owed, received) ?? true;
-  }
-
-  #windowEndFor(transfer: Transfer): number {
-    const [front] = this.#transfers;
-    if (front !== transfer) return this.#hasRoomFor(transfer) ? this.#mostAhead : 0;
-    if (!this.#isAllowed(front)) return 0;
-    // An entry that cannot pass early goes through storage anyway.
-    return this.#isPaced && front.mayPassEarly ? front.body.taken + WINDOW : Infinity;
-  }
-
-  #isStarved(): boolean {
-    const [front] = this.#transfers;
-    if (!this.#isPaced && !this.#context.allowance) return false;
-    if (front?.state !== 'loading' || (front.flow.passedOn && front.body.unread) || !this.#isAllowed(front))
-      return false;
-    return now() - front.flow.lastActive > STARVED_MS;
+  /** Starts the items in order, as the schedule allows. */
+  async #feed({ items, lazy }: Collection): Promise<void> {
+    const waiting = this.#waiting;
+    // An item is taken out as it starts, so that it can be freed.
+    const unstarted = new Set<Item>();
+    const rest = unstarted.values();
+    const startNext = (): Queued | undefined => {
+      const item = unstarted.size && this.#mayStart() ? (rest.next().value as Item) : undefined;
+      return item && unstarted.delete(item) ? this.#start(item) : undefined;
+    };
+    let onlyFiles = true;
+    try {
+      for await (const item of items) {
+        unstarted.add(item);
+        waiting.signal.throwIfAborted();
+        this.#consumer.listed?.(item);
+        onlyFiles &&= !!(item.blob ?? item.bytes);
+        // No request goes out before a plain list has been checked to its end, but files may be read meanwhile.
+        while (!lazy && onlyFiles && startNext());
+        if (!lazy) continue;
+        await waiting.until(startNext);
+        // A stream may be a window on its iterator's own source, as an archive's entries are: it must be read first.
+        await waiting.until(() => !(untransformed(item).stream && this.#last?.isLoading) && this.#mayStart());
+      }
+      await this.#consumer.allListed?.();
+      while (unstarted.size) {
+        await waiting.until(startNext);
+        await breathe();
+      }
+    } finally {
+      unstarted.forEach(release);
+    }
+    this.#isFed = true;
+    waiting.changed();
   }
 }

@@ -2,14 +2,6 @@ import type { CollectOptions } from '../inputs/filter.js';
 import type { Input } from '../inputs/types.js';
 import type { TarhaulError } from '../platform/errors.js';
 
-/** What an output needs of the pipeline. It says so once. */
-export interface Needs {
-  /** Bytes come at the reader's pace. With references, Blobs stand for whatever is stored or was picked. */
-  readonly content: 'bytes' | 'references';
-  /** Whether a download may be passed on before its end. It can then no longer start again. */
-  readonly early: boolean;
-}
-
 /** What a manifest's files are called. `false` leaves one out. */
 export interface ManifestNames {
   /** For `sha256sum -c`. By default `SHA256SUMS`. */

@@ -6,8 +6,11 @@ export const MiB = 1024 * KiB;
 /** `Uint8Array<ArrayBuffer>`, in words that TypeScript before 5.7 also knows. */
 export type Bytes = ReturnType<Uint8Array['slice']>;
 
-/** A part of an archive, as `new Blob` takes them. A Blob stands for its bytes, so that they can be joined without being read. */
-export type Part = Bytes | Blob;
+/** Stands for bytes that are on disk, so that they can be joined into a Blob without being read. It is called once. */
+export type Reference = () => Promise<BlobPart>;
+
+/** A part of an archive. */
+export type Part = Bytes | Reference;
 
 /** Bytes from any realm. */
 export const isBytes = (value: unknown): value is Bytes => ArrayBuffer.isView(value);

@@ -1,8 +1,5 @@
 import { ignore } from './errors.js';
 
-/** How often conditions that depend on the time are looked at again. */
-const POLL_MS = 50;
-
 /** How long our code may run before the page gets a turn. Well under the 50 ms of a long task. */
 const SLICE_MS = 12;
 
@@ -59,31 +56,25 @@ export async function sleep(milliseconds: number, signal?: AbortSignal): Promise
 interface Waiter {
   condition(): unknown;
   resolve(): void;
-  timed: boolean;
 }
 
 /** Where a few parts wait for one thing to change. Aborting the signal ends every wait. */
 export class Waiting {
   readonly signal: AbortSignal;
   readonly #waiters = new Set<Waiter>();
-  #isPolling = false;
 
   constructor(signal: AbortSignal) {
     this.signal = signal;
   }
 
-  /**
-   * Resolves once `condition` holds. It is not called again after that, so it may claim what it waited for.
-   * @param timed The condition can come true by time alone, without a call of `changed`.
-   */
-  async until(condition: () => unknown, timed = false): Promise<void> {
+  /** Resolves once `condition` holds. It is not called again after that, so it may claim what it waited for. */
+  async until(condition: () => unknown): Promise<void> {
     const { signal } = this;
     signal.throwIfAborted();
     if (condition()) return;
-    if (timed) this.#poll();
     let forget = ignore;
     await new Promise<void>((resolve, reject) => {
-      this.#waiters.add({ condition, resolve, timed });
+      this.#waiters.add({ condition, resolve });
       forget = onAbort(signal, () => reject(signal.reason));
     });
     forget();
@@ -96,19 +87,8 @@ export class Waiting {
       if (waiter.condition()) {
         this.#waiters.delete(waiter);
         waiter.resolve();
-      } else if (waiter.timed) this.#poll();
+      }
     }
-  }
-
-  #poll(): void {
-    if (this.#isPolling) return;
-    this.#isPolling = true;
-    const look = (): void => {
-      this.#isPolling = false;
-      this.changed();
-    };
-    // In Node, a stream that nobody reads any more must not keep the process alive.
-    after(POLL_MS, look, false);
   }
 }
 

@@ -1,7 +1,7 @@
 import { type Bytes, concat, isBytes, type Part } from '../platform/bytes.js';
-import { readSlice } from '../platform/chunks.js';
+import { readBlob, readSlice } from '../platform/chunks.js';
 import { persistently, storageError } from './failures.js';
-import { type FileRecord, newAttempt } from './records.js';
+import { type FileRecord, newAttempt, type Slice } from './records.js';
 import type { Span, Spool } from './spool.js';
 
 /** A stretch of a file that is held without a gap. */
@@ -38,11 +38,13 @@ export class Body {
   size = 0;
   /** Bytes taken. */
   taken = 0;
-  /** Bytes in memory. */
+  /** Bytes in memory, and bytes that were on disk before. */
   held = 0;
+  linked = 0;
   /** Stored beside the bytes, where they are to be resumed. */
   file: FileRecord | undefined;
-  #lastTaken: Span | undefined;
+  /** How much of the first part has been taken. */
+  #skipped = 0;
   readonly #first: Stretch = { start: 0, end: 0, parts: [], tail: new Uint8Array() };
   readonly #stretches: Stretch[] = [this.#first];
   readonly #spool: Spool;
@@ -79,7 +81,7 @@ export class Body {
     const { keep, mayKeep, keepStored = 0 } = this.#settings;
     const hasMemory = this.held + bytes.length <= keep && (mayKeep?.() ?? true);
     const isKept = stretch === this.#first && !isSpan(parts.at(-1)) && hasMemory;
-    const isResumable = this.file && this.#spool.ledger.keeps;
+    const isResumable = this.#isResumable;
     if (!isKept || (isResumable && this.size + bytes.length > keepStored)) return this.#store(bytes, offset, stretch);
     if (isResumable) await this.#store(bytes, offset);
     this.#keepTail(stretch, bytes);
@@ -110,11 +112,20 @@ export class Body {
   }
 
   /** Adds bytes that are already stored, by reference. */
-  link(blob: Blob, offset = this.end, release?: () => void): void {
+  link(stored: Slice, length: number, offset = this.end): void {
     const stretch = this.#stretchTo(offset);
-    stretch.parts.push({ blob, length: blob.size, release });
+    stretch.parts.push({ stored, length });
     stretch.tail = new Uint8Array();
-    this.#grow(stretch, blob.size);
+    this.linked += length;
+    this.#grow(stretch, length);
+  }
+
+  /** Call it after `link`, if more is to be written: the last bytes of each range must outlast being taken. */
+  async loadTails(): Promise<void> {
+    const { tail = 0 } = this.#settings;
+    for (const stretch of tail ? this.#stretches : []) {
+      stretch.tail = await this.read(Math.max(stretch.start, stretch.end - tail), stretch.end);
+    }
   }
 
   /** Forgets every range behind the first gap. The log can only forget a whole attempt, so a new one starts there. */
@@ -125,32 +136,28 @@ export class Body {
     }
     for (const { start, end, parts } of this.#stretches.splice(1)) {
       this.size -= end - start;
+      this.linked = Math.min(this.linked, this.size);
       this.#letGo(parts);
     }
   }
 
   /** None of its bytes will be read any more. */
   discard(): void {
-    this.release();
     for (const { parts } of this.#stretches) this.#letGo(parts.splice(0));
   }
 
   #letGo(parts: Stretch['parts']): void {
     for (const part of parts) {
-      if (!isSpan(part)) this.held -= part.length;
-      else if (part.blob) part.release?.();
-      else part.isUnwanted = true;
+      if (isSpan(part)) release(part);
+      else this.held -= part.length;
     }
   }
 
-  /** Records that the stored bytes are the whole file, or with `undefined` that they are worthless. */
-  conclude(size: number | undefined): void {
-    if (!this.file || !this.#spool.ledger.keeps) return;
-    this.#spool.add({
-      length: 0,
-      offset: this.size,
-      file: size === undefined ? { ...this.file, attempt: 0 } : { ...this.file, size },
-    });
+  /** Records that the stored bytes are the whole file, or that they are worthless. Gives that record. */
+  conclude(isWhole: boolean): FileRecord | undefined {
+    const file = this.file && (isWhole ? { ...this.file, size: this.size } : { ...this.file, attempt: 0 });
+    if (this.#isResumable) this.#spool.add({ length: 0, offset: this.size, file });
+    return file;
   }
 
   /** A copy of bytes within one range. Those that have been taken are missing from its start. */
@@ -172,45 +179,46 @@ export class Body {
     return fromParts.length > fromTail.length ? fromParts : fromTail;
   }
 
-  /** All of it at once, for a Blob. Bytes whose segment is still filling are not worth a write any more. */
-  async takeAll(): Promise<Part[]> {
+  /** Takes all that has come, without reading what is stored. Nothing may be written after that. */
+  takeParts(): Part[] {
+    this.taken = this.end;
+    this.held = 0;
+    return this.#first.parts.splice(0).map((part) => (isSpan(part) ? () => referTo(part, this.#spool) : part));
+  }
+
+  /** Takes the next of the bytes that have come before the first gap. */
+  async *take(): AsyncGenerator<Bytes> {
     const { parts } = this.#first;
-    const all: Part[] = [];
-    // Taken in the same step as the check: a moment later, a write may have started and taken the chunks away.
-    await this.#spool.waiting.until(() => {
-      if (parts.some((part) => isSpan(part) && !part.blob && !part.chunks)) return false;
-      for (const part of parts) all.push(isSpan(part) ? (part.blob ?? concat(part.chunks ?? [])) : part);
-      return true;
-    });
-    return all;
+    const [part] = parts;
+    if (!part) return;
+    const skipped = this.#skipped;
+    // A span that is being kept and is still filling stays, so that reading it does not cut up its record.
+    const isGrowing = isSpan(part) && part.chunks && parts.length === 1 && this.#isResumable;
+    this.#skipped = isGrowing ? part.length : 0;
+    this.taken += part.length - skipped;
+    if (!isGrowing) parts.shift();
+    if (!isSpan(part)) {
+      this.held -= part.length;
+      return yield part;
+    }
+    try {
+      if (skipped === part.length) return;
+      if (part.chunks) yield copyOf(part.chunks, skipped, part.length);
+      else yield* readBlob((await blobOf(part, this.#spool)).slice(skipped), storageError);
+    } finally {
+      if (!isGrowing) release(part);
+    }
   }
 
-  /** The next part, or `undefined` where all before the first gap has been taken. */
-  async take(): Promise<Part | undefined> {
-    const part = this.#first.parts.shift();
-    if (!part) return undefined;
-    if (isSpan(part)) {
-      if (part.chunks) this.#spool.flush();
-      await this.#spool.waiting.until(() => part.blob);
-    } else this.held -= part.length;
-    this.taken += part.length;
-    this.#lastTaken = isSpan(part) ? part : undefined;
-    return isSpan(part) ? part.blob : part;
-  }
-
-  /** The part that was taken last has been read, so storage may let it go. */
-  release(): void {
-    this.#lastTaken?.release?.();
-    this.#lastTaken = undefined;
+  get #isResumable(): boolean {
+    return !!this.file && this.#spool.quota.keepsDownloads;
   }
 
   async #readPart(part: Bytes | Span, start: number, end: number): Promise<Bytes> {
     if (!isSpan(part)) return part.slice(start, end);
-    if (part.chunks) return concat(part.chunks).slice(start, end);
-    await this.#spool.waiting.until(() => part.blob);
-    return persistently(() => readSlice(part.blob as Blob, start, end)).catch((cause) =>
-      Promise.reject(storageError(cause)),
-    );
+    if (part.chunks) return copyOf(part.chunks, start, end);
+    const blob = await blobOf(part, this.#spool, true);
+    return persistently(() => readSlice(blob, start, end)).catch((cause) => Promise.reject(storageError(cause)));
   }
 
   /** The stretch that ends at `offset`, which may be a new one. */
@@ -244,3 +252,30 @@ export class Body {
 }
 
 const isSpan = (part: Bytes | Span | undefined): part is Span => !!part && !isBytes(part);
+
+function release(span: Span, isInBlob = false): void {
+  span.isUnwanted = true;
+  span.stored?.release(isInBlob);
+}
+
+function copyOf(chunks: Bytes[], start: number, end: number): Bytes {
+  let offset = 0;
+  return concat(
+    chunks.map((chunk) => {
+      offset += chunk.length;
+      return chunk.subarray(Math.max(0, start - offset + chunk.length), Math.max(0, end - offset + chunk.length));
+    }),
+  );
+}
+
+async function blobOf(span: Span, { waiting }: Spool, isBrief = false): Promise<Blob> {
+  await waiting.until(() => span.stored);
+  return (span.stored as Slice).blob(isBrief);
+}
+
+/** Bytes whose segment is still filling are not worth a write any more. */
+async function referTo(span: Span, spool: Spool): Promise<BlobPart> {
+  const part = span.chunks ? concat(span.chunks) : await blobOf(span, spool);
+  release(span, true);
+  return part;
+}

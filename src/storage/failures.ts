@@ -6,12 +6,20 @@ import { TarhaulError } from '../platform/errors.js';
 import { sleep } from '../platform/waiting.js';
 
 const NEED_NO_QUOTA = 'the save picker, StreamSaver (streamSaverUrl), saveFolder() and stream() need no quota.';
-export const WAYS_OUT = `Pass partSize to save(). Or else: ${NEED_NO_QUOTA}`;
-export const WAYS_OUT_FOR_A_FILE = `partSize cuts no file in two, but ${NEED_NO_QUOTA}`;
+const WAYS_OUT = `Pass partSize to save(). Or else: ${NEED_NO_QUOTA}`;
+const WAYS_OUT_FOR_A_FILE = `partSize cuts no file in two, but ${NEED_NO_QUOTA}`;
 
 export function storageError(cause: unknown, entry?: string): TarhaulError {
   const message = `the browser ran out of storage or lost stored bytes. Free space, or leave private mode. ${WAYS_OUT}`;
   return new TarhaulError('storage', message, { cause, entry });
+}
+
+/** @param entry Missing where only all entries together are too large. */
+export function tooLarge(needed: number, quota: number, entry?: string): TarhaulError {
+  const inMiB = (bytes: number): string => `${Math.round(bytes / MiB)} MiB`;
+  const [what, waysOut] = entry === undefined ? ['The archive', WAYS_OUT] : ['it', WAYS_OUT_FOR_A_FILE];
+  const message = `${what} needs ${inMiB(needed)} of storage, and the browser allows ${inMiB(quota)}. ${waysOut}`;
+  return new TarhaulError('storage', message, { entry });
 }
 
 /** Storage fails now and then, as while a virus scanner holds a file. Only what fails this often is a fault. */

@@ -29,24 +29,19 @@ function cutUp(chunks: Bytes[]): Blob[] {
   return groups.map((group) => new Blob(group));
 }
 
-/** Records of bytes that were written together. */
-export interface Logged {
-  keys: IDBKeyRange;
-  /** How many bytes of resumable downloads they hold, and the ids of those. */
-  bytes: number;
-  files: string[];
-}
+/** These two are made out here: a closure beside the records would keep their Blobs in memory for as long as it lives. */
+export const freerOf = (job: JobRecord, keys: IDBKeyRange, bytes: number) => (): unknown => {
+  job.bytes -= bytes;
+  return withDatabase((database) => database.delete('segments', keys)).catch(ignore);
+};
 
-export const loggedOf = (keys: IDBKeyRange, spans: SpanRecord[]): Logged => ({
-  keys,
-  bytes: resumableBytes(spans),
-  files: spans.flatMap(({ file }) => file?.id ?? []),
-});
-
-/** Made out here: a closure beside the records would keep their Blobs in memory for as long as it lives. */
-export const releaserOf = (job: JobRecord, log: Set<Logged>, logged: Logged) => (): unknown => {
-  if (log.delete(logged)) job.bytes -= logged.bytes;
-  return withDatabase((database) => database.delete('segments', logged.keys)).catch(ignore);
+/** Only a Blob that is read after the commit refers to the disk. */
+const readerOf = (keys: IDBKeyRange, count: number) => async (): Promise<Blob> => {
+  const blobs = (await withDatabase((database) => database.getAll('segments', keys))).map(({ blob }) => blob);
+  if (blobs.length < count) throw new Error('The record is gone.');
+  await blobsRegistered();
+  // Chromium may hang on a Blob that was derived from a stored one before the site's data was cleared.
+  return blobs.length > 1 ? new Blob(blobs) : (blobs[0] as Blob);
 };
 
 export const newJob = (): JobRecord => ({
@@ -55,65 +50,44 @@ export const newJob = (): JobRecord => ({
   bytes: 0,
 });
 
-/** What earlier runs have left in the store `segments`. */
-export interface Earlier {
-  /** The number of the next record. */
-  sequence: number;
-  log: Set<Logged>;
-}
-
-export async function openRecords(job: JobRecord, swept?: Promise<void>, earlier?: Earlier): Promise<Records> {
+/** @param firstSequence The number of the next record. */
+export async function openRecords(job: JobRecord, swept?: Promise<void>, firstSequence = 0): Promise<Records> {
   const { id, resumeKey } = job;
-  const log = earlier?.log ?? new Set();
-  const lasting = new Set(losesBlobsWithTheirRecords() ? log : []);
-  let sequence = earlier?.sequence ?? 0;
+  let sequence = firstSequence;
   /** Making a segment's Blobs takes half as long as storing them. */
   let prepared: { first: Bytes | undefined; blobs: Blob[] } | undefined;
   const blobsOf = (chunks: Bytes[]): Blob[] => (resumeKey ? [new Blob(chunks)] : cutUp(chunks));
   const unlock = await lock(id, true);
 
-  function add(records: SegmentRecord[], spans?: SpanRecord[]): Promise<Stored> {
+  async function add(records: SegmentRecord[], spans: SpanRecord[] = []): Promise<Stored> {
     const first = sequence;
     sequence += records.length;
     const keys = IDBKeyRange.bound([id, first], [id, sequence - 1]);
-    const logged = loggedOf(keys, spans ?? []);
-    return withDatabase(async (database) => {
+    const bytes = resumableBytes(spans);
+    await withDatabase(async (database) => {
       // Bytes that a later run will trust must also survive a power cut.
       const transaction = database.transaction(['jobs', 'segments'], 'readwrite', {
         durability: resumeKey ? 'strict' : 'relaxed',
       });
       transaction
         .objectStore('jobs')
-        .put({ ...job, updated: Date.now(), bytes: job.bytes + logged.bytes })
+        .put({ ...job, updated: Date.now(), bytes: job.bytes + bytes })
         .catch(ignore);
       const puts = records.map(async (record, index) =>
         transaction.objectStore('segments').put(record, [id, first + index]),
       );
       // A request only says that it was aborted. The transaction says why.
       await Promise.all([...puts, transaction.done]).catch((error) => Promise.reject(transaction.error ?? error));
-      // Only a Blob that is read after the commit refers to the disk, and lets the one in memory go.
-      const stored = await database.getAll('segments', keys);
-      if (stored.length < records.length) throw new Error('The record is gone.');
-      await blobsRegistered();
-      job.bytes += logged.bytes;
-      if (spans) log.add(logged);
-      const blobs = stored.map(({ blob }) => blob);
-      // Chromium may hang on a Blob that was derived from a stored one before the site's data was cleared.
-      return { blob: blobs.length > 1 ? new Blob(blobs) : (blobs[0] as Blob), release: releaserOf(job, log, logged) };
     });
+    job.bytes += bytes;
+    const isFragile = losesBlobsWithTheirRecords();
+    return { read: readerOf(keys, records.length), free: freerOf(job, keys, bytes), isFragile };
   }
 
-  /** Stores the job's own record, and deletes these. */
-  function update(done: Logged[] = []): Promise<void> {
+  function update(): Promise<void> {
     return withDatabase(async (database) => {
-      const transaction = database.transaction(['jobs', 'segments'], 'readwrite', { durability: 'strict' });
-      const bytes = done.reduce((left, logged) => left - logged.bytes, job.bytes);
-      await Promise.all([
-        transaction.done,
-        transaction.objectStore('jobs').put({ ...job, bytes, updated: Date.now() }),
-        ...done.map(({ keys }) => transaction.objectStore('segments').delete(keys)),
-      ]);
-      for (const logged of done) if (log.delete(logged)) job.bytes -= logged.bytes;
+      const transaction = database.transaction('jobs', 'readwrite', { durability: 'strict' });
+      await Promise.all([transaction.done, transaction.objectStore('jobs').put({ ...job, updated: Date.now() })]);
     });
   }
 
@@ -122,9 +96,7 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, earlier
     segmentSize: resumeKey ? undefined : WIDE_SEGMENT,
     job,
     add,
-    update: () => update(),
-    free: (wanted) =>
-      update([...log].filter((each) => !lasting.has(each) && !each.files.some((id) => wanted?.has(id)))),
+    update,
     prepare(chunks) {
       if (prepared?.first !== chunks[0]) prepared = { first: chunks[0], blobs: blobsOf(chunks) };
     },
@@ -139,7 +111,7 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, earlier
     async close(ending) {
       await swept;
       if (ending === 'keep') await unlock?.();
-      else if (ending === 'retire') {
+      else if (ending === 'deliver' && losesBlobsWithTheirRecords()) {
         writeUnloadNote(id);
         await withDatabase((database) => database.put('jobs', { id, updated: Date.now(), bytes: 0 }));
       }

@@ -19,7 +19,7 @@ export async function replay(segments: SegmentRecord[]): Promise<Map<string, Kep
       if (!file) continue;
       const earlier = attempts.get(file.id);
       const parts = earlier?.file.attempt === file.attempt ? earlier.parts : [];
-      if (file.attempt) parts.push({ segment, start: end - length, end, offset });
+      if (file.attempt) parts.push({ segment, start: end - length, length, offset });
       attempts.set(file.id, { file, parts });
     }
     await breathe();
@@ -33,10 +33,11 @@ function tidied(file: FileRecord, logged: Kept['parts']): Kept {
   let reached = 0;
   let length = 0;
   for (const part of logged.sort((a, b) => a.offset - b.offset)) {
-    const repeated = Math.min(part.end - part.start, Math.max(0, reached - part.offset));
-    parts.push({ ...part, start: part.start + repeated, offset: part.offset + repeated });
-    length += part.end - part.start - repeated;
-    reached = Math.max(reached, part.offset + part.end - part.start);
+    const repeated = Math.min(part.length, Math.max(0, reached - part.offset));
+    const rest = part.length - repeated;
+    parts.push({ ...part, start: part.start + repeated, length: rest, offset: part.offset + repeated });
+    length += rest;
+    reached = Math.max(reached, part.offset + part.length);
   }
   return { file: { ...file, size: file.size === length ? length : undefined }, parts };
 }

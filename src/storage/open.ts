@@ -6,6 +6,7 @@ import { hasDatabase, withDatabase } from './database.js';
 import { persistently } from './failures.js';
 import { loadOpfs, sweepFiles } from './files.js';
 import { newJob, openRecords } from './indexeddb.js';
+import type { Quota } from './quota.js';
 import { openResumable } from './resumable.js';
 import type { StorageChoice } from './store.js';
 import { memoryStore, type Records, type Store } from './store.js';
@@ -25,15 +26,15 @@ export function reachDatabase(): Promise<void> {
 }
 
 /** The store that is asked for. `'auto'` is IndexedDB where it really stores Blobs, else memory. */
-export async function openStore(choice: StorageChoice = 'auto', resumeKey?: string): Promise<Store> {
+export async function openStore(choice: StorageChoice | undefined, quota: Quota, resumeKey?: string): Promise<Store> {
   if (choice === 'memory') return openMemory();
   const opfs = choice === 'opfs' && (await loadOpfs());
   try {
-    const records = await openIndexedDb(resumeKey);
+    const records = await openIndexedDb(quota, resumeKey);
     return opfs ? await opfs.openFiles(records) : records;
   } catch (cause) {
     if (cause instanceof TarhaulError) throw cause;
-    if (choice === 'auto') return openMemory();
+    if ((choice ?? 'auto') === 'auto') return openMemory();
     const message = 'IndexedDB cannot store Blobs here. Use storage "auto".';
     throw new TarhaulError('storage', message, { cause });
   }
@@ -48,13 +49,13 @@ async function openMemory(): Promise<Store> {
   return memoryStore;
 }
 
-async function openIndexedDb(resumeKey?: string): Promise<Records> {
+async function openIndexedDb(quota: Quota, resumeKey?: string): Promise<Records> {
   await reachDatabase();
   const records = await openRecords(newJob(), sweep().then(sweepFiles, ignore));
   // WebKit's private mode opens the database and then refuses Blobs, so only a real write tells.
-  const probe = persistently(async () => readSlice((await records.put([utf8('?')], [])).blob, 0));
+  const probe = persistently(async () => readSlice(await (await records.put([utf8('?')], [])).read(), 0));
   await probe.catch((error) => records.close('drop').finally(() => Promise.reject(error)));
   if (!resumeKey) return records;
   await records.close('drop').catch(ignore);
-  return openResumable(resumeKey);
+  return openResumable(resumeKey, quota);
 }

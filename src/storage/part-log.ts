@@ -3,8 +3,8 @@
 import { ignore } from '../platform/errors.js';
 import { after, now } from '../platform/waiting.js';
 import { persistently } from './failures.js';
+import { SLOWEST_DISK } from './free-space.js';
 import type { PartRecord, PartsRecord, SavedEntry } from './records.js';
-import { SLOWEST_DISK } from './room.js';
 import type { Records } from './store.js';
 import { writeUnloadNote } from './unload-note.js';
 

@@ -142,13 +142,25 @@ export interface Kept {
 export interface KeptPart {
   segment: SegmentRecord;
   start: number;
-  end: number;
+  length: number;
   offset: number;
-  /** Deletes the whole segment. */
-  free?(): unknown;
-  /** Says that this part will not be read again. */
-  release?(): void;
+  /** Missing where it has no bytes. */
+  stored?: Slice;
 }
+
+/** Bytes that are on disk. */
+export interface Slice {
+  /** @param isBrief Only a few of them are wanted, for a moment. */
+  blob(isBrief?: boolean): Promise<Blob>;
+  /**
+   * Says that they will not be asked for again.
+   * @param isInBlob An archive's Blob now rests on them.
+   */
+  release(isInBlob?: boolean): void;
+}
+
+/** The ids of the downloads to which these spans belong. */
+export const filesIn = (spans: SpanRecord[]): string[] => spans.flatMap(({ file }) => file?.id ?? []);
 
 export const newAttempt = (): number => 1 + Math.random();
 

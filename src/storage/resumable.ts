@@ -1,16 +1,22 @@
+import { losesBlobsWithTheirRecords } from '../platform/browser-faults.js';
 import { ignore, TarhaulError } from '../platform/errors.js';
 import { blobsRegistered, type Database, segmentsOf, withDatabase } from './database.js';
 import { persistently, storageError } from './failures.js';
 import { loadOpfs } from './files.js';
-import { type Earlier, type Logged, loggedOf, newJob, openRecords, releaserOf } from './indexeddb.js';
+import { freerOf, newJob, openRecords } from './indexeddb.js';
 import { lockSoon, type Unlock } from './locks.js';
 import { isReadable, replay } from './log.js';
-import type { JobRecord, KeptPart, SegmentRecord } from './records.js';
+import type { Quota } from './quota.js';
+import { filesIn, type JobRecord, type KeptPart, resumableBytes, type SegmentRecord } from './records.js';
 import { recallParts } from './saved-parts.js';
-import type { Records, Store } from './store.js';
+import { share } from './segment.js';
+import { type Records, type Store, storedAs } from './store.js';
 
 /** A date that is this much older than a job's last write was old when the job began, too. */
 const LONGEST_RUN_MS = 24 * 60 * 60 * 1000;
+
+/** Each read is several round trips to the browser, and opens a file. */
+const READS_AT_ONCE = 32;
 
 /** Takes a `resumeKey` for this tab, and finds its job or makes one. */
 export async function claim(resumeKey: string): Promise<{ job: JobRecord; unlock: Unlock }> {
@@ -22,61 +28,67 @@ export async function claim(resumeKey: string): Promise<{ job: JobRecord; unlock
   return { job: { ...(all.find((job) => job.resumeKey === resumeKey) ?? newJob()), resumeKey }, unlock };
 }
 
-export async function openResumable(resumeKey: string): Promise<Records> {
+export async function openResumable(resumeKey: string, quota: Quota): Promise<Records> {
   const { job, unlock } = await claim(resumeKey);
   try {
-    const { kept, parts, ...earlier } = await persistently(() => withDatabase((database) => recall(database, job)));
-    const store = await openRecords(job, undefined, earlier);
-    return { ...store, kept, parts, close: (ending) => store.close(ending).finally(unlock) };
+    const { sequence, ...found } = await persistently(() => withDatabase((database) => recall(database, job, quota)));
+    const store = await openRecords(job, undefined, sequence);
+    return { ...store, ...found, close: (ending) => store.close(ending).finally(unlock) };
   } catch (cause) {
     await unlock();
     throw storageError(cause);
   }
 }
 
+type Recalled = Pick<Store, 'kept' | 'parts'> & { sequence: number };
+
 /** Reads a job's segments, counts their bytes, and deletes those that are of no more use. */
-async function recall(database: Database, job: JobRecord): Promise<Pick<Store, 'kept' | 'parts'> & Earlier> {
+async function recall(database: Database, job: JobRecord, quota: Quota): Promise<Recalled> {
   const { id, updated } = job;
   const keys = await database.getAllKeys('segments', segmentsOf(id));
-  // One by one: a record that the browser cannot read must not take the others with it.
   const segments: (SegmentRecord | undefined)[] = [];
-  for (const key of keys) {
-    let segment = await persistently(() => database.get('segments', key)).catch(() => undefined);
-    await blobsRegistered();
-    if (segment?.inFile) segment = await (await loadOpfs()).readSegment(id, segment.inFile);
-    segments.push(segment && (isPart(segment) || (await isReadable(segment))) ? segment : undefined);
+  for (let index = 0; index < keys.length; index += READS_AT_ONCE) {
+    segments.push(...(await Promise.all(keys.slice(index, index + READS_AT_ONCE).map((key) => read(database, key)))));
   }
   const readable = segments.filter((segment) => !!segment);
   const kept = await replay(readable);
-  for (const { file } of kept.values()) {
+  const partsIn = new Map<SegmentRecord, KeptPart[]>();
+  for (const { file, parts } of kept.values()) {
     // The oldest records do not say whether their date was old when it was first seen.
     if (file.resource === undefined && (file.mtime ?? Infinity) * 1000 < updated - LONGEST_RUN_MS)
       file.date = file.mtime;
+    for (const part of parts) partsIn.get(part.segment)?.push(part) ?? partsIn.set(part.segment, [part]);
   }
-  const pieces = [...kept.values()].flatMap(({ parts }) => parts);
-  const useful = new Map<SegmentRecord, KeptPart['free']>(pieces.map(({ segment }) => [segment, undefined]));
-  const log = new Set<Logged>();
   job.bytes = 0;
   for (const [index, key] of keys.entries()) {
     const segment = segments[index];
-    if (segment && useful.has(segment)) {
-      const logged = loggedOf(IDBKeyRange.only(key), segment.spans);
-      log.add(logged);
-      job.bytes += logged.bytes;
-      useful.set(segment, freerOf(releaserOf(job, log, logged), id, segment.inFile?.name));
+    const parts = segment && partsIn.get(segment)?.filter(({ length }) => length);
+    if (segment && parts) {
+      const bytes = resumableBytes(segment.spans);
+      job.bytes += bytes;
+      const free = withFile(freerOf(job, IDBKeyRange.only(key), bytes), id, segment.inFile?.name);
+      const stored = { ...storedAs(segment.blob), free, isFragile: !!segment.inFile || losesBlobsWithTheirRecords() };
+      const sliceOf = share(stored, filesIn(segment.spans), parts.length, quota);
+      for (const part of parts) part.stored = sliceOf(part.start, part.length);
     }
     // One that cannot be read today may be readable tomorrow.
     else if (segment && !isPart(segment)) await database.delete('segments', key).catch(ignore);
   }
-  for (const piece of pieces) piece.free = useful.get(piece.segment);
-  const parts = recallParts(job, readable);
-  return { kept, parts, log, sequence: (keys.at(-1)?.[1] ?? -1) + 1 };
+  return { kept, parts: recallParts(job, readable), sequence: (keys.at(-1)?.[1] ?? -1) + 1 };
+}
+
+/** Each record has a read of its own: one that the browser cannot read must not take the others with it. */
+async function read(database: Database, key: [job: string, sequence: number]): Promise<SegmentRecord | undefined> {
+  let segment = await persistently(() => database.get('segments', key)).catch(() => undefined);
+  await blobsRegistered();
+  if (segment?.inFile) segment = await (await loadOpfs()).readSegment(key[0], segment.inFile);
+  return segment && (isPart(segment) || (await isReadable(segment))) ? segment : undefined;
 }
 
 const isPart = ({ part, numberedPart }: SegmentRecord): boolean => !!(part ?? numberedPart);
 
 /** Deletes a segment's record, and its file if it has one. */
-const freerOf = (deleteRecord: () => unknown, id: string, fileName: string | undefined) => async (): Promise<void> => {
+const withFile = (deleteRecord: () => unknown, id: string, fileName: string | undefined) => async (): Promise<void> => {
   await deleteRecord();
   if (fileName) await (await loadOpfs()).removeSegment(id, fileName);
 };

@@ -1,10 +1,10 @@
 import type { Bytes } from '../platform/bytes.js';
 import { ignore, TarhaulError } from '../platform/errors.js';
 import { Waiting } from '../platform/waiting.js';
-import { persistently, storageError } from './failures.js';
-import { Ledger } from './ledger.js';
-import type { FileRecord, SpanRecord } from './records.js';
-import { putSomehow } from './refusals.js';
+import { storageError } from './failures.js';
+import { Quota } from './quota.js';
+import { type FileRecord, filesIn, type Slice } from './records.js';
+import { share } from './segment.js';
 import { type Ending, SEGMENT, type Store, type Stored } from './store.js';
 
 /** On a slow network, how long bytes wait in memory for their segment to fill. */
@@ -12,18 +12,16 @@ const FLUSH_MS = 1000;
 
 /** A run of one body's bytes within one segment. */
 export interface Span {
+  length: number;
   /** Views of the segment's buffer, while the segment fills. */
   chunks?: Bytes[];
-  length: number;
+  /** The bytes, once they are stored. */
+  stored?: Slice;
   /** For a resumable download: which one, and where in it. */
   file?: FileRecord;
   offset?: number;
-  /** Nothing will read it: its body has the bytes in memory too, or has been dropped. */
+  /** Nothing will read it: it has been read already, or its body has the bytes in memory too, or has been dropped. */
   isUnwanted?: boolean;
-  /** The bytes, once they are stored. */
-  blob?: Blob;
-  /** Once they are stored: says that they will not be read again. */
-  release?(): void;
 }
 
 const chunksOf = (spans: Span[]): Bytes[] => spans.flatMap((span) => span.chunks ?? []);
@@ -35,7 +33,7 @@ const chunksOf = (spans: Span[]): Bytes[] => spans.flatMap((span) => span.chunks
 export class Spool {
   /** For the end of a write. */
   readonly waiting: Waiting;
-  readonly ledger: Ledger;
+  readonly quota: Quota;
   readonly #open: () => Promise<Store>;
   readonly #fail: (error: unknown) => void;
   #store: Promise<Store> | undefined;
@@ -50,12 +48,14 @@ export class Spool {
   #closed = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  /**
-   * @param fail Ends the job. A failed write concerns every body in the segment.
-   * @param ledger One for all of a job's spools, since they share the quota.
-   */
-  constructor(open: () => Promise<Store>, signal: AbortSignal, fail: (error: unknown) => void, ledger = new Ledger()) {
-    this.ledger = ledger;
+  /** @param fail Ends the job. A failed write concerns every body in the segment. */
+  constructor(
+    open: () => Promise<Store>,
+    signal: AbortSignal,
+    fail: (error: unknown) => void,
+    quota = new Quota(signal),
+  ) {
+    this.quota = quota;
     this.#open = open;
     this.waiting = new Waiting(signal);
     this.#fail = fail;
@@ -64,15 +64,8 @@ export class Spool {
   /** Opens the store on first use. */
   store(): Promise<Store> {
     // One that opened after the end would hold its locks for good.
-    this.#store ??= this.#closed ? Promise.reject(this.waiting.signal.reason) : this.#adopt();
+    this.#store ??= this.#closed ? Promise.reject(this.waiting.signal.reason) : this.#open();
     return this.#store;
-  }
-
-  async #adopt(): Promise<Store> {
-    const store = await this.#open();
-    this.#opened = store;
-    if (store.kept) this.ledger.adopt(store.kept);
-    return store;
   }
 
   /** Whether the next bytes have to wait for a write to end. */
@@ -109,17 +102,15 @@ export class Spool {
     if (this.#writing || !this.#spans.length || this.#closed) return;
     clearTimeout(this.#timer);
     const spans = this.#spans;
+    const buffer = this.#buffer;
     const chunks = chunksOf(spans);
     for (const span of spans) span.chunks = undefined;
-    const buffer = this.#buffer;
     this.#buffer = this.#spare?.length === this.#size ? this.#spare : undefined;
     this.#timer = undefined;
     this.#spans = [];
     this.#used = 0;
-    const records = spans.map(({ length, file, offset }) => ({ length, file: file && { ...file }, offset }));
-    this.#writing = this.#write(chunks, records).then(
-      (stored) => {
-        this.#handOut(stored, spans);
+    this.#writing = this.#write(chunks, spans).then(
+      () => {
         this.#spare = chunks[0] ? new Uint8Array(chunks[0].buffer) : buffer;
         this.#writing = undefined;
         if (this.#due) this.flush();
@@ -129,34 +120,24 @@ export class Spool {
     );
   }
 
-  async #write(chunks: Bytes[], spans: SpanRecord[]): Promise<Stored> {
+  async #write(chunks: Bytes[], spans: Span[]): Promise<void> {
+    if (spans.every(({ isUnwanted, file }) => isUnwanted && !file)) return;
+    const records = spans.map(({ length, file, offset }) => ({ length, file: file && { ...file }, offset }));
     const store = await this.store();
+    this.#opened = store;
     this.#size = store.segmentSize ?? SEGMENT;
-    return putSomehow(store, chunks, spans, this.ledger, this.waiting.signal);
+    this.#handOut(await this.quota.put(store, chunks, records), spans);
   }
 
   /** Gives each span its bytes. */
-  #handOut({ blob, release: free }: Stored, spans: Span[]): void {
+  #handOut(stored: Stored, spans: Span[]): void {
     const isWanted = ({ length, isUnwanted }: Span): boolean => length > 0 && !isUnwanted;
-    const isForResume = spans.some(({ file }) => file);
-    const release = this.ledger.lend(spans.filter(isWanted).length, free, isForResume);
-    let offset = 0;
+    const sliceOf = share(stored, filesIn(spans), spans.filter(isWanted).length, this.quota);
+    let start = 0;
     for (const span of spans) {
-      // Each Blob costs the browser some kilobytes, and a message.
-      if (isWanted(span))
-        Object.assign(span, { release, blob: spans.length > 1 ? blob.slice(offset, offset + span.length) : blob });
-      offset += span.length;
+      if (isWanted(span)) span.stored = sliceOf(start, span.length);
+      start += span.length;
     }
-  }
-
-  /**
-   * Frees what is stored so far, once its Blobs have gone. Never fails: a want of room shows at the next write.
-   * @param wanted The downloads whose bytes stay.
-   */
-  async free(wanted?: Set<string>): Promise<void> {
-    const store = await this.#store;
-    this.ledger.forget();
-    await persistently(async () => store?.free?.(wanted)).catch(ignore);
   }
 
   /** Never fails: what is left is swept later. */
@@ -170,7 +151,6 @@ export class Spool {
     clearTimeout(this.#timer);
     await this.#writing;
     this.#buffer = this.#spare = undefined;
-    const isLost = ending === 'keep' && this.ledger.isPassage && !this.ledger.keeps;
-    await this.#store?.then((store) => store.close(isLost ? 'drop' : ending)).catch(ignore);
+    await this.#store?.then((store) => store.close(ending)).catch(ignore);
   }
 }

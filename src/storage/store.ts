@@ -1,4 +1,5 @@
 import { type Bytes, MiB } from '../platform/bytes.js';
+import { ignore } from '../platform/errors.js';
 import type { JobRecord, Kept, PartRecord, SegmentRecord, SpanRecord } from './records.js';
 
 export const STORE_KINDS = ['indexeddb', 'opfs', 'memory'] as const;
@@ -14,17 +15,18 @@ export const SEGMENT = 8 * MiB;
  * What becomes of what a job has stored.
  * - `drop`: all of it goes now.
  * - `keep`: it stays for a resume.
- * - `deliver`: a Blob rests on it. Records go now, and files stay for as long as this page.
- * - `retire`: records too stay for as long as this page.
+ * - `deliver`: a Blob rests on it. What that Blob cannot do without stays for as long as this page.
  */
-export type Ending = 'drop' | 'keep' | 'deliver' | 'retire';
+export type Ending = 'drop' | 'keep' | 'deliver';
 
 /** A segment, once it is stored. */
 export interface Stored {
-  /** Refers to the stored bytes. */
-  blob: Blob;
-  /** Frees the bytes. The Blob must not be read after that. */
-  release?(): unknown;
+  /** Gives a Blob that refers to the stored bytes. */
+  read(): Promise<Blob>;
+  /** Deletes them. It must not hold the Blob, which would keep its quota. Never fails. */
+  free(): unknown;
+  /** A Blob of them does not outlive that. */
+  isFragile?: boolean;
 }
 
 /** Keeps one job's segments. */
@@ -42,8 +44,6 @@ export interface Store {
   readonly job?: JobRecord;
   /** And the parts that they have saved. */
   parts?: PartRecord[];
-  /** Deletes the segments so far, which leaves their Blobs readable, unless they hold bytes of a wanted download. */
-  free?(wanted?: Set<string>): Promise<void>;
 }
 
 /** The store in IndexedDB, which also keeps the records of one in files. */
@@ -51,15 +51,17 @@ export interface Records extends Store {
   readonly job: JobRecord;
   /**
    * Stores these in one transaction, and the job's own record with them.
-   * @param spans The bytes that they stand for. Without any, they stay until the job ends.
+   * @param spans The bytes that they stand for.
    */
   add(records: SegmentRecord[], spans?: SpanRecord[]): Promise<Stored>;
   /** Stores the job's own record. */
   update(): Promise<void>;
 }
 
+export const storedAs = (blob: Blob): Stored => ({ read: async () => blob, free: ignore });
+
 export const memoryStore: Store = {
   kind: 'memory',
-  put: async (chunks) => ({ blob: new Blob(chunks) }),
+  put: async (chunks) => storedAs(new Blob(chunks)),
   close: async () => {},
 };

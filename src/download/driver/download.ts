@@ -66,7 +66,7 @@ export class Download {
     const { signal } = network;
     signal.throwIfAborted();
     const forget = onAbort(signal, () => this.stop(signal.reason));
-    network.downloads.add(this);
+    network.watchers.add(this);
     const end = await new Promise<End>((resolve) => {
       this.#finish = resolve;
       this.review();
@@ -250,7 +250,7 @@ export class Download {
     this.#finish?.(end);
     this.#finish = undefined;
     this.#timer?.cancel();
-    network.downloads.delete(this);
+    network.watchers.delete(this);
     origin.keep(seat, false);
     const requests = [...this.#requests.values(), this.#check];
     this.#requests.clear();

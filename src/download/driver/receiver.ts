@@ -5,7 +5,7 @@ import type { Accepted } from '../answers/judge.js';
 import type { ByteRange } from '../answers/place.js';
 import { contentLength } from '../answers/response.js';
 import { isAlike, overlapFor, proved, type Version } from '../answers/version.js';
-import { connectionLost, FileChanged, FinalError, onlyAPart } from '../failures.js';
+import { connectionLost, FileChanged, keepsChanging, onlyAPart } from '../failures.js';
 import type { Event, Holding, Outcome } from '../plan/types.js';
 import { MOST_VERSIONS } from '../tuning.js';
 import { Merge, Mismatch } from './merge.js';
@@ -110,9 +110,7 @@ export class Receiver {
   }
 
   async #begin({ id, report }: Order, response: Response, version: Version, keep: number): Promise<boolean> {
-    if (this.#store.body.size && ++this.#versions > MOST_VERSIONS) {
-      throw new FinalError('network', 'it keeps changing on the server.', { entry: this.#file.label });
-    }
+    if (this.#store.body.size && ++this.#versions > MOST_VERSIONS) throw keepsChanging(this.#file.label);
     this.isMixed = false;
     report({ type: 'restarted', id, held: [{ start: 0, end: keep }], version });
     return this.#file.begin(response, version, this.#resource.url, keep);

@@ -64,9 +64,9 @@ export class DownloadStream implements Store, Description, Reader {
   /** The next chunk, or `undefined` at the end. */
   async next(): Promise<Bytes | undefined> {
     await this.#ready();
-    const chunk = await this.body.take();
+    const { value } = await this.body.take().next();
     this.#download.review();
-    return chunk as Bytes | undefined;
+    return value;
   }
 
   async isVouchedFor(): Promise<undefined> {}

@@ -1,9 +1,9 @@
 import { hashOf, Listing, pathOf } from '../../evidence/listing.js';
 import { type Match, plainIdOf, StoredBytes } from '../../evidence/stored-bytes.js';
-import type { Item } from '../../inputs/item.js';
+import { type Item, untransformed } from '../../inputs/item.js';
 import { ignore } from '../../platform/errors.js';
 import { breathe } from '../../platform/waiting.js';
-import { type FileRecord, type Kept, newAttempt } from '../../storage/records.js';
+import { type FileRecord, type Kept, type KeptPart, newAttempt } from '../../storage/records.js';
 import { locate } from '../driver/ask.js';
 import { Resource } from '../driver/resource.js';
 import type { Network } from '../scheduler/network.js';
@@ -12,7 +12,7 @@ import { type Freshness, freshnessOf } from './freshness.js';
 /** What an earlier run has stored of one download. */
 export interface Restored {
   file: FileRecord;
-  parts: { blob: Blob; offset: number; release?: () => void }[];
+  parts: KeptPart[];
   /** It was found by its path alone, so its name may be another file's. */
   isBorrowed: boolean;
   /** Where the list has not ended: whether a later entry has the key or name that it was found by. */
@@ -22,7 +22,7 @@ export interface Restored {
 /** What a record says of the file itself. */
 export type Description = Omit<FileRecord, 'id' | 'marks' | 'source' | 'resource' | 'attempt'>;
 
-/** Gives this run's downloads their records, and what earlier runs have stored. It takes the source of a transform. */
+/** Gives this run's downloads their records, and what earlier runs have stored. */
 export class Journal {
   readonly listing: Listing;
   /** The ids of the records whose bytes this run may still need. */
@@ -50,7 +50,8 @@ export class Journal {
     );
   }
 
-  listed(item: Item): void {
+  listed(entry: Item): void {
+    const item = untransformed(entry);
     const isKnowable = this.listing.isKnowable(item);
     this.listing.add(item);
     this.keepsAny ||= isKnowable;
@@ -75,7 +76,8 @@ export class Journal {
   }
 
   /** The entry is in an archive, or has been left out. */
-  finished(item: Item): void {
+  finished(entry: Item): void {
+    const item = untransformed(entry);
     this.#match(item);
     const id = this.#ids.get(item);
     if (id) this.#letGo(id);
@@ -106,9 +108,9 @@ export class Journal {
     const own = this.listing.marksOf(item);
     // Bytes that may yet prove to be another entry's must not pass for those of either URL.
     const marks = by === 'url' ? own : { [by]: own[by] };
-    const parts = kept.parts.filter(({ start, end }) => end > start);
+    const parts = kept.parts.filter(({ length }) => length);
     const last = parts.at(-1);
-    const reached = last ? last.offset + last.end - last.start : 0;
+    const reached = last ? last.offset + last.length : 0;
     const fits = item.size === undefined || (reached <= item.size && (kept.file.size ?? item.size) === item.size);
     const file = fits && kept.parts.length > 0 && (await this.#vet(item, kept.file));
     this.#network.signal.throwIfAborted();
@@ -116,14 +118,15 @@ export class Journal {
     this.#files.delete(file.id);
     return {
       file: { ...file, marks },
-      parts: parts.map(({ segment, start, end, ...rest }) => ({ ...rest, blob: segment.blob.slice(start, end) })),
+      parts,
       isBorrowed: by === 'path',
       isContested: isOpen ? () => !this.listing.marksOf(item)[by] : undefined,
     };
   }
 
   /** Whether a file that an earlier run has finished, and no longer stores, is still what `item` would bring. */
-  async freshnessOf(item: Item, file: FileRecord): Promise<Freshness> {
+  async freshnessOf(entry: Item, file: FileRecord): Promise<Freshness> {
+    const item = untransformed(entry);
     const resource = await this.#resourceAt(item, file);
     if (!resource) return 'stale';
     if (item.key !== undefined || file.source === hashOf(resource.url?.href ?? '')) {
@@ -157,7 +160,7 @@ export class Journal {
 
   #release({ file, parts }: Kept): void {
     this.#files.delete(file.id);
-    for (const { release } of parts) release?.();
+    for (const { stored } of parts) stored?.release();
   }
 
   /** Gives nothing where the entry is no longer where the record came from. */
@@ -176,7 +179,7 @@ export class Journal {
     if (!resource) return undefined;
     const sameUrl = !resource.url || file.source === hashOf(resource.url.href) || (!file.source && resource.renewable);
     if (sameUrl || item.key !== undefined) {
-      const freshness = file.size === undefined ? 'fresh' : await freshnessOf(resource, file);
+      const freshness = file.size === undefined ? 'fresh' : await freshnessOf(resource, { ...file, tail: undefined });
       const indirect = file.indirect || !sameUrl || resource.renewable;
       const unverified = file.unverified || freshness === 'unchecked';
       return freshness === 'stale' ? undefined : { ...file, indirect, unverified };

@@ -1,6 +1,6 @@
 import { download } from '../../index.js';
 import { MiB } from '../../platform/bytes.js';
-import { expectRoom } from '../../storage/room.js';
+import { expectSpace } from '../../storage/free-space.js';
 
 /** An archive of this size is in no other download's way. */
 const SMALL = 16 * MiB;
@@ -39,7 +39,7 @@ export class Handed {
   letGo(): void {
     if (!this.#blob) return;
     // A job that finds the quota full must know that it is worth waiting.
-    if (large.delete(this)) expectRoom(this.#blob.size);
+    if (large.delete(this)) expectSpace(this.#blob.size);
     this.#blob = undefined;
     this.#onGone();
   }

@@ -31,8 +31,8 @@ export function bundleSomething(inputs: Inputs, options: BundleOptions): Job {
     ...options,
     onProgress(progress) {
       const { skipped } = job.report;
-      if (skipped[0] && skipped.length === progress.totalFiles) throw skipped[0].error;
-      onProgress?.(progress);
+      if (skipped[0] && skipped.length === progress.totalFiles) job.stop(skipped[0].error);
+      else onProgress?.(progress);
     },
   });
   return job;

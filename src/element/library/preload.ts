@@ -15,10 +15,10 @@ export function preload(): void {
     import('../../outputs/disk/streamsaver.js'),
     import('../../outputs/folder/fill.js'),
     import('../../outputs/folder/manifest.js'),
-    import('../../pipeline/files.js'),
+    import('../../pipeline/sources/files.js'),
     import('../../pipeline/integrity/index.js'),
     import('../../pipeline/manifest.js'),
-    import('../../pipeline/transform.js'),
+    import('../../pipeline/sources/transform.js'),
     import('../../storage/opfs/index.js'),
     import('streamsaver'),
   ]);

@@ -1,5 +1,5 @@
 import { now, sleep } from '../../platform/waiting.js';
-import { expectRoom } from '../../storage/room.js';
+import { expectSpace } from '../../storage/free-space.js';
 import { toBlob } from '../blob.js';
 import type { Archive } from '../output.js';
 import type { OnFile } from './types.js';
@@ -25,6 +25,6 @@ export async function clickLink(blob: Blob, fileName: string, signal: AbortSigna
   const href = URL.createObjectURL(blob);
   Object.assign(document.createElement('a'), { href, download: fileName }).click();
   setTimeout(URL.revokeObjectURL, REVOKE_MS, href);
-  expectRoom(blob.size);
+  expectSpace(blob.size);
   onFile({ name: fileName, via: 'download', blob });
 }

@@ -25,14 +25,14 @@ export async function pour(archive: Archive, sink: Sink, explain: (cause: unknow
   signal.throwIfAborted();
   signal.addEventListener('abort', abort);
   // The user may cancel in the browser's own download list while no write is under way.
-  sink.closed.catch(explain).catch(archive.fail);
+  sink.closed.catch(explain).catch(archive.job.fail);
   for await (const bytes of gathered(chunksOf(archive))) await sink.write(bytes).catch(explain);
   signal.throwIfAborted();
   await sink.close().catch(explain);
   signal.removeEventListener('abort', abort);
 }
 
-export async function* gathered(chunks: AsyncIterable<Bytes>): AsyncGenerator<Bytes> {
+export async function* gathered(chunks: AsyncIterable<Bytes> | Bytes[]): AsyncGenerator<Bytes> {
   const batch: Bytes[] = [];
   let size = 0;
   let due = 0;

@@ -65,7 +65,7 @@ export async function openStreamSaver(
       onFile({ name: fileName, via: 'streamsaver' });
     } catch (error) {
       // So the sink is aborted, and the download does not hang.
-      archive.fail(error);
+      archive.job.fail(error);
     }
     return pour(archive, sink, notDownloaded);
   };

@@ -2,7 +2,6 @@ import type { Likeness } from '../../evidence/folder-files.js';
 import { ignore, nameOf } from '../../platform/errors.js';
 import { Families } from './families.js';
 import { baseOf, familyOf, folded, folderOf, nth, spelled } from './spelling.js';
-import { Line } from './turn.js';
 
 /** A file that was there before the job. */
 export interface Found {
@@ -51,7 +50,8 @@ export class Directory {
   readonly #folders: Map<string, Promise<Folder>>;
   readonly #claimed = new Set<string>();
   readonly #numbered = new Set<string>();
-  readonly #lines = new Map<string, Line>();
+  /** For each family of names, the latest search for a place. */
+  readonly #searches = new Map<string, Promise<unknown>>();
 
   constructor(handle: FileSystemDirectoryHandle, overwrite: boolean) {
     this.#overwrite = overwrite;
@@ -84,22 +84,26 @@ export class Directory {
     return folder;
   }
 
-  /** Files that may compete for a number take their places in turn. */
-  lineFor(path: string): Line {
+  /**
+   * Files that may compete for a number get their places in the order of the calls.
+   * @param begun Resolves once `judge` can tell. If it rejects, the place that the file would have taken stays free.
+   */
+  place(path: string, judge: Judge, begun?: Promise<void>): Promise<Place> {
+    const find = async (by: Judge): Promise<Place> => {
+      const folder = await this.folder(folderOf(path));
+      return spelled(baseOf(path), path, (name) => this.#search(folder, name, by));
+    };
+    const reserve = (error: unknown): Promise<never> =>
+      find(async () => 'other')
+        .then((place) => place.vacate())
+        .catch(ignore)
+        .then(() => Promise.reject(error));
     const family = familyOf(path);
-    const line = this.#lines.get(family) ?? new Line();
-    this.#lines.set(family, line);
-    return line;
-  }
-
-  async place(path: string, judge: Judge): Promise<Place> {
-    const folder = await this.folder(folderOf(path));
-    return spelled(baseOf(path), path, (name) => this.#search(folder, name, judge));
-  }
-
-  /** Keeps other entries from the place that a file would have taken. */
-  async reserve(path: string): Promise<void> {
-    await (await this.place(path, async () => 'other')).vacate();
+    const place = Promise.resolve(this.#searches.get(family))
+      .then(() => begun)
+      .then(() => find(judge), reserve);
+    this.#searches.set(family, place.then(ignore, ignore));
+    return place;
   }
 
   /** Goes through "a.txt", "a (1).txt"… up to the first that is the entry, or is free. */

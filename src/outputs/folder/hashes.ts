@@ -1,6 +1,6 @@
 // Hashes of files that are in the folder already.
 
-import type { Sum } from '../../pipeline/content.js';
+import type { Sum } from '../../pipeline/sources/content.js';
 import type { Bytes } from '../../platform/bytes.js';
 import { readBlob } from '../../platform/chunks.js';
 import { discarded } from '../../platform/collector.js';

@@ -1,18 +1,36 @@
+import { cleanPath } from '../../inputs/names.js';
+import type { Contents } from '../../pipeline/contents.js';
 import { escaped, MISSING_HEAD } from '../../pipeline/manifest.js';
 import type { Bytes } from '../../platform/bytes.js';
 import { MiB } from '../../platform/bytes.js';
+import { ignore } from '../../platform/errors.js';
 import type { Judge } from './directory.js';
+import type { FileContext } from './file.js';
+import { onDisk, writeFile } from './write.js';
 
 /** A larger file of that name is not worth a look. */
 const LARGEST = 64 * MiB;
 
 const linesOf = (text: string): string[] => text.split('\n').filter(Boolean);
 
+/** @param labels What this run's entries are called. */
+export async function saveManifest(contents: Contents, labels: Set<string>, context: FileContext): Promise<void> {
+  const { directory } = context;
+  const missing = contents.manifest?.missing;
+  if (missing && !contents.leftOut.length) {
+    await directory.clear(contents.prefix + cleanPath(missing), judgeEarlier(new Uint8Array(), labels)).catch(ignore);
+  }
+  for (const { given, header, bytes } of contents.manifestFiles(false)) {
+    const place = await onDisk(directory.place(header.name, judgeEarlier(bytes, labels)), given);
+    if (!place.same) await writeFile(place, [bytes], context, given).finally(() => place.vacate().catch(ignore));
+    contents.noteName(given, { ...header, name: place.path });
+  }
+}
+
 /**
  * An earlier run's manifest may be replaced where this run's says all that it did, or has dealt with all that it missed.
- * @param labels What this run's entries are called.
  */
-export function judgeEarlier(bytes: Bytes, labels: Set<string>): Judge {
+function judgeEarlier(bytes: Bytes, labels: Set<string>): Judge {
   return async (file) => {
     if (file.size > LARGEST) return 'other';
     const [earlier, now] = [await file.text(), new TextDecoder().decode(bytes)];

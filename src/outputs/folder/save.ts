@@ -30,6 +30,7 @@ export async function toFolder(
     'A folder cannot have a password. Use save() with a zip.',
   );
   job.report.existing = [];
+  job.storage.quota.purpose = 'stream';
   const directory = await (given ? permitted(given) : pickFolder());
   const { fillFolder } = await load('saveFolder', () => import('./fill.js'));
   signal.throwIfAborted();

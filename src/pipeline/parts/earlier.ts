@@ -1,116 +1,86 @@
-import { OVERLAP } from '../../download/answers/version.js';
 import type { Journal } from '../../download/resume/journal.js';
 import { isPickedFile } from '../../evidence/listing.js';
 import { SavedEntries } from '../../evidence/saved-entries.js';
 import type { Header } from '../../formats/entry.js';
-import { release } from '../../inputs/collect.js';
 import type { Item } from '../../inputs/item.js';
 import { cleanPath } from '../../inputs/names.js';
-import { crc32 } from '../../platform/crc32.js';
-import type { Body } from '../../storage/body.js';
 import type { SavedEntry } from '../../storage/records.js';
-import type { JobContext, LoaderContext } from '../context.js';
-import { savedOf } from '../entries.js';
-import { prefixOf } from '../headers.js';
-import { loadEntry } from '../loader.js';
-import type { Manifest } from '../manifest.js';
-import type { Transfer } from '../transfer.js';
+import { type Entries, savedOf } from '../archive.js';
+import { countResumed, type JobConsumer, type JobContext } from '../context.js';
+import type { Queued } from '../queued.js';
+import type { Needs } from '../sources/source.js';
 import { newFingerprint } from './fingerprint.js';
 
 /** Keeps what is in an earlier run's parts out of this run's, and describes this run's entries for the next. */
 export class EarlierParts {
-  readonly entries: SavedEntry[];
-  /** Where each file ended up, for the hard links that follow it. */
-  readonly targets = new Map<string, string>();
+  /** What it changes in the making of an archive. */
+  readonly steps: Partial<JobConsumer> = {
+    needsOf: (item) => this.#needsOf(item),
+    start: (entry) => void this.#start(entry).catch(this.#job.fail),
+  };
   readonly #job: JobContext;
+  readonly #archive: Entries;
   readonly #journal: Journal;
   readonly #saved: SavedEntries;
   /** The entries that did not have to be read. */
-  readonly #found = new WeakMap<Transfer, SavedEntry>();
-  readonly #tails = new WeakMap<Transfer, number | undefined>();
+  readonly #found = new WeakMap<Queued, SavedEntry>();
 
-  constructor(entries: SavedEntry[], job: JobContext, journal: Journal) {
-    this.entries = entries;
+  constructor(entries: SavedEntry[], job: JobContext, archive: Entries, journal: Journal) {
     this.#job = job;
+    this.#archive = archive;
     this.#journal = journal;
     this.#saved = new SavedEntries(entries, journal.listing);
-    for (const { name, unverified, file } of entries) {
-      if (unverified) job.report.unverified.push(name);
-      if (file) journal.forget(file);
+    for (const entry of entries) {
+      archive.contents.reserve(entry);
+      archive.contents.add(entry);
+      if (entry.unverified) job.report.unverified.push(entry.name);
+      if (entry.file) journal.forget(entry.file);
     }
   }
 
   /** An entry is hashed, so that it can be known by its content. One that may be known so is read to its end first. */
-  loaderOf(item: Item, loader: LoaderContext): LoaderContext {
-    if (isPickedFile(item)) return loader;
-    const needs = this.#saved.hasPath(cleanPath(item.label))
-      ? { ...loader.needs, content: 'references' as const }
-      : loader.needs;
-    return { ...loader, needs, newSum: loader.newSum ?? newFingerprint };
+  #needsOf(item: Item): Needs {
+    const needs = this.#archive.needsOf(item);
+    if (isPickedFile(item)) return needs;
+    const early = this.#saved.hasPath(cleanPath(item.label)) ? 'never' : needs.early;
+    return { ...needs, early, newSum: needs.newSum ?? newFingerprint };
   }
 
-  /** As `loadEntry`, unless the entry is known to be saved without being read. */
-  async load(transfer: Transfer, loader: LoaderContext): Promise<void> {
-    const { item } = transfer;
-    const own = this.loaderOf(item, loader);
-    const entry = this.#saved.find(item);
-    const freshness =
-      entry?.file && (await this.#journal.freshnessOf(item.source ?? item, entry.file).catch(() => 'stale'));
-    if (!entry || freshness === 'stale' || !this.#saved.claim(entry)) return loadEntry(transfer, own);
-    if (freshness === 'unchecked' && !entry.unverified) this.#job.report.unverified.push(entry.name);
-    this.#found.set(transfer, entry);
-    transfer.state = 'omitted';
-    release(item);
-    loader.fit?.note(item, 0);
-    loader.meter.announce(item.size, -1);
-    loader.meter.addDone(entry.size);
-    loader.countResumed(entry.size);
+  /** Loads the entry, unless it is known to be saved without being read. */
+  async #start(entry: Queued): Promise<void> {
+    const { item } = entry;
+    const saved = this.#saved.find(item);
+    const freshness = saved?.file && (await this.#journal.freshnessOf(item, saved.file).catch(() => 'stale'));
+    if (!saved || freshness === 'stale' || !this.#saved.claim(saved)) return this.#archive.load(entry);
+    if (freshness === 'unchecked' && !saved.unverified) this.#job.report.unverified.push(saved.name);
+    this.#found.set(entry, saved);
+    this.#job.meter.finish(entry, saved.size);
+    countResumed(this.#job, saved.size);
+    entry.leave();
   }
 
-  async *withoutSaved(
-    transfers: AsyncIterable<Transfer>,
-    { options }: LoaderContext,
-    manifest: Manifest | undefined,
-  ): AsyncGenerator<Transfer> {
-    for await (const transfer of transfers) {
-      const { item, label, sum, state } = transfer;
-      const { type, linkname: given } = item.attributes;
-      const linkname = type === 'link' ? this.targets.get(cleanPath(given)) : given;
-      const read = { path: cleanPath(label), type, sum, linkname };
-      // Stored bytes that may be a namesake's say nothing about this entry.
-      const isOwn = state === 'complete' && !(transfer.source ?? transfer).isContested;
-      const twin = isOwn ? this.#saved.findByContent(read) : undefined;
-      const entry = twin && this.#saved.claim(twin) ? twin : this.#found.get(transfer);
-      if (entry) {
-        const { path, name } = entry;
-        transfer.body.discard();
-        if (type !== 'directory') this.targets.set(path, name);
-        // The oldest records do not say what a link points to.
-        manifest?.add({ linkname, ...entry });
-        if (name !== prefixOf(options) + path) this.#job.report.renamed.push({ from: path, to: name });
-      } else {
-        if (state === 'complete') this.#tails.set(transfer, await tailOf((transfer.source ?? transfer).body));
-        yield transfer;
-      }
-      this.#journal.finished(item.source ?? item);
-    }
+  /** Whether an earlier part has this entry, which must be ready. Call it in the list's order. */
+  holds(entry: Queued): boolean {
+    const { contents } = this.#archive;
+    const summary = entry.source?.summary;
+    const { type, linkname: given } = entry.item.attributes;
+    const linkname = type === 'link' ? contents.targets.get(cleanPath(given)) : given;
+    // Stored bytes that may be another entry's say nothing about this one.
+    const isOwn = summary && !summary.isContested;
+    const twin = isOwn && this.#saved.findByContent({ path: cleanPath(entry.label), type, sum: summary.sum, linkname });
+    const saved = twin && this.#saved.claim(twin) ? twin : this.#found.get(entry);
+    if (!saved) return false;
+    if (type !== 'directory') contents.targets.set(saved.path, saved.name);
+    // The oldest records do not say what a link points to.
+    contents.manifest?.add({ linkname, ...saved });
+    contents.noteName(saved.path, saved);
+    return true;
   }
 
   /** What a later run needs to know of an entry that has gone into a part. */
-  describe(header: Header, transfer: Transfer): SavedEntry {
-    const { file, size } = (transfer.source ?? transfer).body;
-    const marks = this.#saved.marksOf(transfer.item, file);
-    const tail = this.#tails.get(transfer);
-    return { ...savedOf(header, transfer), marks, file: file && { ...file, size, tail, marks: undefined } };
+  describe(header: Header, { item, label, source }: Queued): SavedEntry {
+    const file = source?.summary?.file;
+    const marks = this.#saved.marksOf(item, file);
+    return { ...savedOf(header, label, source?.summary), marks, file: file && { ...file, marks: undefined } };
   }
-}
-
-/** What tells a download from another one whose URL differs only in its query. */
-async function tailOf(body: Body): Promise<number | undefined> {
-  const { file, size } = body;
-  if (!size || !file?.validator || file.source === file.resource) return undefined;
-  const length = Math.min(OVERLAP, size);
-  // A transform may have taken them already.
-  const bytes = await body.read(size - length, size);
-  return bytes.length === length ? crc32(bytes) : undefined;
 }

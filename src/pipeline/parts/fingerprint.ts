@@ -2,7 +2,7 @@ import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
 import { asBytes, type Bytes, concat, MiB } from '../../platform/bytes.js';
 import { ignore } from '../../platform/errors.js';
-import type { Sum } from '../content.js';
+import type { Sum } from '../sources/content.js';
 
 /** Part of the stored format. */
 const BLOCK = MiB;

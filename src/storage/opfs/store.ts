@@ -1,7 +1,7 @@
 import { type Bytes, MiB } from '../../platform/bytes.js';
 import { ignore, TarhaulError } from '../../platform/errors.js';
 import { FOLDER, type SpanRecord } from '../records.js';
-import type { Records, Store, Stored } from '../store.js';
+import { type Records, type Store, type Stored, storedAs } from '../store.js';
 import { folderOf, removeUnrecorded } from './folders.js';
 import { Writer } from './writer.js';
 
@@ -45,8 +45,8 @@ function fileStore(records: Records, folder: FileSystemDirectoryHandle, writer: 
   }
 
   /** Made out here: a closure beside the chunks would keep them in memory for as long as it lives. */
-  const releaserOf = (name: string, record: Stored | undefined) => (): void => {
-    record?.release?.();
+  const freerOf = (name: string, record: Stored | undefined) => (): void => {
+    record?.free();
     remove(name);
   };
 
@@ -58,7 +58,7 @@ function fileStore(records: Records, folder: FileSystemDirectoryHandle, writer: 
       // After the file, so that no record names bytes that are not there.
       const pointer = { blob: new Blob(), spans: [], inFile: { name, spans } };
       const record = resumeKey ? await records.add([pointer], spans) : undefined;
-      return { blob, release: releaserOf(name, record) };
+      return { ...storedAs(blob), free: freerOf(name, record), isFragile: true };
     } catch (error) {
       remove(name);
       throw error;

@@ -24,7 +24,7 @@ export const KEEPS_IN_MEMORY = {
 export const FAULTS = [
   {
     name: "a range's offset passes for speed",
-    file: 'src/pipeline/remote.ts',
+    file: 'src/pipeline/sources/remote.ts',
     find: 'this.#received > Math.max',
     replace: 'offset > Math.max',
     first: 7302609,

@@ -16,6 +16,11 @@ function emptyTarget(keep) {
   return { spool, body, write: (bytes, offset) => body.write(bytes, offset) };
 }
 
+async function contentOf(body) {
+  const parts = body.takeParts().map((part) => (typeof part === 'function' ? part() : part));
+  return new Blob(await Promise.all(parts)).arrayBuffer();
+}
+
 /** Merges `start` to `end` of a file, in chunks of random size. */
 async function send(target, file, start, end, random) {
   const merge = new Merge(target, start, OVERLAP, false);
@@ -49,7 +54,7 @@ test('ranges in any order, then the gaps between them, give the file', async () 
       await send(target, file, Math.max(0, body.end - OVERLAP), end, random);
     }
     assert.equal(body.size, SIZE);
-    assert(file.equals(Buffer.from(await new Blob(await body.takeAll()).arrayBuffer())), `seed ${seed}`);
+    assert(file.equals(Buffer.from(await contentOf(body))), `seed ${seed}`);
     await target.spool.close('drop');
   }
 });
@@ -83,7 +88,7 @@ test('an answer that goes on after a mismatch has lost none of the bytes that wa
         return merge.add(chunk);
       });
     }
-    assert(file.equals(Buffer.from(await new Blob(await target.body.takeAll()).arrayBuffer())), `seed ${seed}`);
+    assert(file.equals(Buffer.from(await contentOf(target.body))), `seed ${seed}`);
     await target.spool.close('drop');
   }
 });

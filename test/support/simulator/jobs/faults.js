@@ -23,7 +23,7 @@ export const FAULTS = [
   ['a name that several entries have is evidence', 'src/evidence/listing.ts', 'this.#counts.get(trait) === 1', 'true'],
   [
     'a namesake later in a lazy list casts no doubt on stored bytes',
-    'src/pipeline/entries.ts',
+    'src/pipeline/archive.ts',
     'if (isContested())',
     'if (false)',
     837,
@@ -37,8 +37,8 @@ export const FAULTS = [
   ],
   [
     'a size that the server gave binds the next version',
-    'src/pipeline/transfer.ts',
-    'this.item.size === undefined && this.flow.passedOn',
+    'src/pipeline/sources/buffered.ts',
+    'this.item.size === undefined && this.isRead',
     'false',
     550,
   ],
@@ -52,8 +52,8 @@ export const FAULTS = [
   [
     'a local entry counts twice in a compressed part',
     'src/pipeline/queue.ts',
-    "state !== 'loading' || flow.passedOn",
-    "state !== 'loading'",
+    'entry.source.status.isRead ? read : ',
+    '',
   ],
   [
     'an entry of a part is known by its name, whatever its bytes',
@@ -101,10 +101,15 @@ export const FAULTS = [
   [
     'a part takes the bytes of later files with it',
     'src/outputs/disk/parts.ts',
-    'spool.free(journal?.wanted)',
-    'spool.free()',
+    'quota.keepOnly(journal?.wanted)',
+    'quota.keepOnly()',
   ],
-  ['a retry knows nothing of the archive before it', 'src/pipeline/archive.ts', '[...history.earlier, ', '['],
+  [
+    'a retry knows nothing of the archive before it',
+    'src/pipeline/contents.ts',
+    'if (!folder) contents.reserve(entry);',
+    '',
+  ],
   [
     'a retry takes the place of a file that the first job saved',
     'src/outputs/folder/fill.ts',
@@ -122,10 +127,10 @@ export const FAULTS = [
   [
     'a size counts although a namesake follows',
     'src/outputs/folder/fill.ts',
-    'this.#directory.hasNamesake(path)',
+    'this.directory.hasNamesake(path)',
     'false',
   ],
-  ['a file in a folder is not compared byte by byte', 'src/outputs/folder/file.ts', 'alike.delete(found)', '{}'],
+  ['a file in a folder is not compared byte by byte', 'src/outputs/folder/write.ts', 'alike.delete(found)', '{}'],
   [
     'a file is looked for under its present number only',
     'src/outputs/folder/directory.ts',
@@ -139,7 +144,7 @@ export const FAULTS = [
     '{}',
   ],
   ['a second retry counts on the copies of the first', 'src/pipeline/history.ts', 'inputs.set(kept, input)', '{}'],
-  ['a blocked file fails the whole folder', 'src/outputs/folder/file.ts', '!isAbort(cause)', 'true'],
+  ['a blocked file fails the whole folder', 'src/outputs/folder/write.ts', '!isAbort(cause)', 'true'],
   [
     'two jobs fill one folder at once',
     'src/outputs/folder/lock.ts',
@@ -147,6 +152,6 @@ export const FAULTS = [
     'false',
     643,
   ],
-  ["a Request's signal outlasts its file", 'src/pipeline/loader.ts', '.finally(unfollow)', ''],
+  ["a Request's signal outlasts its file", 'src/pipeline/sources/remote.ts', '.finally(unfollow)', ''],
   ['a job of local data claims to be resumable', 'src/job/run.ts', '&& keepsAny', ''],
 ].map(([name, file, find, replace, first]) => ({ name, file, find, replace, first }));

@@ -1,9 +1,8 @@
-// The origin's quota: how much there is, and when some will come free.
+// What the browser says of the origin's quota, and when it will give some back.
 
 import { inventsQuota } from '../platform/browser-faults.js';
 import { MiB } from '../platform/bytes.js';
 import { collectGarbage } from '../platform/collector.js';
-import { nameOf } from '../platform/errors.js';
 import { now, sleep } from '../platform/waiting.js';
 
 /** How long a browser may hold a Blob that the page has let go: to ask its user, and then to copy it to a slow disk. */
@@ -12,32 +11,33 @@ const HELD_MS = 60_000;
 export const SLOWEST_DISK = (10 * MiB) / 1000;
 /** As a rule it is done within this long. Firefox keeps a revoked URL's Blob for 5 s more. */
 const USUALLY_MS = 10_000;
+/** No event tells of freed quota. */
 const LOOK_MS = 250;
 
-/** Until then, room may come free. All of a page's jobs share its quota. */
+/** Until then, quota may come free. All of a page's jobs share it. */
 let due = 0;
 let usuallyDue = 0;
 let expected = 0;
 
 /** How many bytes that may be. Some of them may have gone already. */
-export const expectedRoom = (): number => (now() < due ? expected : 0);
+export const expectedSpace = (): number => (now() < due ? expected : 0);
 
 /** Says that this many stored bytes will go once the browser is done with their Blobs. */
-export function expectRoom(bytes: number): void {
-  expected = expectedRoom() + bytes;
+export function expectSpace(bytes: number): void {
+  expected = expectedSpace() + bytes;
   usuallyDue = now() + USUALLY_MS;
   due = Math.max(due, now() + HELD_MS + bytes / SLOWEST_DISK);
 }
 
 /**
  * Resolves with whether a write that the quota has refused is worth another try.
- * @param isBrief The caller has another way, and waits no longer than room usually takes.
+ * @param isBrief The caller has another way, and waits no longer than it usually takes.
  */
-export async function waitForRoom(signal: AbortSignal, isBrief = false): Promise<boolean> {
+export async function waitForSpace(signal: AbortSignal, isBrief = false): Promise<boolean> {
   const until = Math.min(isBrief ? usuallyDue : due, now() + USUALLY_MS);
   if (now() > until) return false;
   // The write itself is no way to look: while those keep failing, Firefox frees nothing.
-  const usage = async (): Promise<number> => (await estimateRoom())?.usage ?? Number.NaN;
+  const usage = async (): Promise<number> => (await estimate())?.usage ?? Number.NaN;
   const full = await usage();
   do {
     collectGarbage();
@@ -45,8 +45,6 @@ export async function waitForRoom(signal: AbortSignal, isBrief = false): Promise
   } while (now() < until && (await usage()) > full - MiB);
   return true;
 }
-
-export const isQuotaError = (error: unknown): boolean => nameOf(error) === 'QuotaExceededError';
 
 export interface Estimate {
   quota: number;
@@ -56,7 +54,7 @@ export interface Estimate {
 }
 
 /** Gives `undefined` where the browser does not say, as on plain http. */
-export async function estimateRoom(): Promise<Estimate | undefined> {
+export async function estimate(): Promise<Estimate | undefined> {
   try {
     const { quota, usage = 0 } = await navigator.storage.estimate();
     return quota ? { quota, usage, isLimit: !inventsQuota(quota - usage) } : undefined;

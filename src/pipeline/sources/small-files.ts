@@ -1,6 +1,6 @@
-import { type Bytes, MiB } from '../platform/bytes.js';
-import { readSlice } from '../platform/chunks.js';
-import { nextTask } from '../platform/waiting.js';
+import { type Bytes, MiB } from '../../platform/bytes.js';
+import { readSlice } from '../../platform/chunks.js';
+import { nextTask } from '../../platform/waiting.js';
 
 /** A batch's Blob holds no bytes of its own, but its result does. */
 const BATCH_BYTES = 4 * MiB;

@@ -1,0 +1,87 @@
+import { growHead, HEAD } from '../../download/names/fit-name.js';
+import { type Bytes, MiB } from '../../platform/bytes.js';
+import { crc32 } from '../../platform/crc32.js';
+import { breathe } from '../../platform/waiting.js';
+import type { Body } from '../../storage/body.js';
+import type { Verifier } from '../integrity/index.js';
+
+/** How much is read back at once. */
+const STEP = 4 * MiB;
+
+/** A running hash, for the manifest or to know an entry again. */
+export interface Sum extends Pick<Verifier, 'update'> {
+  hex(): Promise<string>;
+}
+
+/** One version's bytes, and what is worked out from them. They may arrive in any order. */
+export class Content {
+  readonly body: Body;
+  /** The first bytes, by which a name is fitted. */
+  start: Bytes = new Uint8Array();
+  /** The CRC-32 of the bytes before the first gap, where it is wanted. */
+  crc: number | undefined;
+  verifier: Verifier | undefined;
+  readonly #sum: Sum | undefined;
+  /** How far the bytes have been seen in order. */
+  #seen = 0;
+
+  constructor(body: Body, wantsCrc: boolean, sum: Sum | undefined) {
+    this.body = body;
+    this.crc = wantsCrc ? 0 : undefined;
+    this.#sum = sum;
+  }
+
+  /** Whether anything is worked out from all of its bytes. */
+  get seesAll(): boolean {
+    return !!(this.verifier ?? this.#sum) || this.crc !== undefined;
+  }
+
+  /** How many bytes may be taken now. */
+  get ready(): number {
+    return this.#seen < this.body.end ? 0 : this.body.unread;
+  }
+
+  /** The content's own hash where it matches none that was given. */
+  async wrongHash(): Promise<string | undefined> {
+    return this.verifier?.mismatch();
+  }
+
+  async hexSum(): Promise<string | undefined> {
+    return this.#sum?.hex();
+  }
+
+  async write(bytes: Bytes, offset: number, owned = false): Promise<void> {
+    const hashed = offset === this.#seen ? this.see(bytes) : undefined;
+    await this.body.write(bytes, offset, owned);
+    if (hashed) await hashed;
+    if (this.#seen < this.body.end) await this.catchUp();
+  }
+
+  /** Reads back the bytes that came out of order, or were stored by an earlier run. */
+  async catchUp(): Promise<void> {
+    const { body } = this;
+    const wanted = this.seesAll ? body.end : Math.min(body.end, HEAD);
+    while (this.#seen < wanted) {
+      await this.see(await body.read(this.#seen, Math.min(wanted, this.#seen + STEP)));
+      await breathe();
+    }
+    this.#seen = body.end;
+  }
+
+  /** Takes over the first `length` bytes of another version. */
+  async copy({ body }: Content, length: number): Promise<void> {
+    for (let offset = 0; offset < length; offset += STEP) {
+      await this.write(await body.read(offset, Math.min(length, offset + STEP)), offset, true);
+    }
+  }
+
+  /** Hashes the next bytes, without keeping them. */
+  see(bytes: Bytes): Promise<unknown> | undefined {
+    if (this.crc !== undefined) this.crc = crc32(bytes, this.crc);
+    this.start = growHead(this.start, bytes);
+    this.#seen += bytes.length;
+    const verified = this.verifier?.update(bytes);
+    const summed = this.#sum?.update(bytes);
+    return verified && summed ? Promise.all([verified, summed]) : (verified ?? summed);
+  }
+}
