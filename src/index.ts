@@ -1,5 +1,5 @@
 export type { RetryOptions } from './download/options.js';
-export type { Data, Entry, FilterEntry, Input, Inputs } from './inputs/types.js';
+export type { Block, Data, Entry, FilterEntry, Input, Inputs } from './inputs/types.js';
 export { bundle } from './job/bundle.js';
 export { type DownloadJob, type DownloadOptions, download } from './job/download.js';
 export { archiveSize } from './job/size.js';

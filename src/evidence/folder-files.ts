@@ -44,7 +44,8 @@ export async function likenessOf(file: File, expected: Expected, circumstances: 
   if (start.length === size) return 'same';
   const source = untransformed(item);
   // A namesake may come later, and then the file must be asked for after all.
-  const canAskLater = !!source.src && (item.size !== undefined || isGet(source, fetchOptions));
+  const canAskLater =
+    item.size === undefined ? !!source.src && isGet(source, fetchOptions) : !!(source.src ?? source.blocks);
   const hasItsSize = size !== undefined || (!item.source && file.size === hint);
   const isOlder = file.lastModified < mtime * 1000;
   return sizeMayCount && canAskLater && hasItsSize && !isOlder ? 'presumed' : 'doubtful';

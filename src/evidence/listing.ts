@@ -14,14 +14,15 @@ export const hashOf = (text: string): string => bytesToHex(sha256(utf8(text)).su
 /** Signatures come and go in the query. */
 export const pathOf = (url: URL): string => url.href.replace(/[?#].*/, '');
 
-export const givenName = ({ name }: Item): string | undefined => (typeof name === 'string' ? name : undefined);
+export const givenName = ({ name, isBlock }: Item): string | undefined =>
+  typeof name === 'string' && !isBlock ? name : undefined;
 
 /** The marks of an entry before they are hashed, whether or not it shares them. */
 function traitsOf(item: Item): Marks {
   const { key, url } = item;
   const name = givenName(item);
   return {
-    url: url && JSON.stringify(key === undefined ? [url.href, name] : [url.href, 'key', key]),
+    url: url && JSON.stringify(key === undefined ? [url.href, name ?? item.isBlock] : [url.href, 'key', key]),
     key: key === undefined ? undefined : `key ${key}`,
     name: name && `name ${name}`,
     path: url && `path ${pathOf(url)}`,
@@ -39,6 +40,8 @@ function fileTraitOf(item: Item): string | undefined {
 /** One run's list, as far as it has been read. It takes the source of an entry that has `pipeThrough`. */
 export class Listing {
   isComplete = false;
+  /** An entry's blocks are read as they are needed, so even a complete list may bring further downloads. */
+  hasUnlistedBlocks = false;
   readonly #fetchOptions: RequestInit | undefined;
   readonly #counts = new Map<string, number>();
 
@@ -47,6 +50,7 @@ export class Listing {
   }
 
   add(item: Item): void {
+    this.hasUnlistedBlocks ||= !!item.blocks && !Array.isArray(item.blocks);
     for (const trait of [...Object.values(traitsOf(item)), fileTraitOf(item)]) {
       if (trait) this.#counts.set(trait, (this.#counts.get(trait) ?? 0) + 1);
     }
@@ -67,7 +71,8 @@ export class Listing {
     const byUrl = is(item.src, 'Request') ? own(url) : url && hashOf(url);
     if (key) return { url: byUrl, key: own(key) };
     if (name) return { url: byUrl, name: own(name) };
-    return { url: byUrl, path: this.isComplete && item.url?.search ? own(path) : undefined };
+    const isWhole = this.isComplete && !this.hasUnlistedBlocks;
+    return { url: byUrl, path: isWhole && item.url?.search ? own(path) : undefined };
   }
 
   /** For a File: its name, size and date, unless another has them too. */

@@ -5,7 +5,7 @@ import { load } from '../platform/load.js';
 import { breathe } from '../platform/waiting.js';
 import { accepts, type CollectOptions } from './filter.js';
 import type { Handle } from './folders.js';
-import { type Item, toItem, untransformed } from './item.js';
+import { type Item, isSource, layersOf, toItem, untransformed } from './item.js';
 import type { Input } from './types.js';
 import { notice } from './warnings/notice.js';
 
@@ -47,9 +47,7 @@ export function checkList(inputs: unknown): void {
 
 /** False where a look at the list shows that it has nothing to fetch. */
 export function mayDownload(inputs: unknown): boolean {
-  const hasSrc = (input: unknown): boolean =>
-    typeof input === 'string' || is(input, 'URL') || is(input, 'Request') || !!Object(input).src;
-  return !Array.isArray(inputs) || inputs.some(hasSrc);
+  return !Array.isArray(inputs) || inputs.some((input) => isSource(input) || Object(input).src);
 }
 
 function toList(inputs: unknown): List {
@@ -70,7 +68,8 @@ async function* toItems(list: List, options: CollectOptions): AsyncGenerator<Ite
     else {
       const item = isFromArchive(input) ? (await loadRepacked()).fromArchive(input, index) : toItem(input, index);
       item.input = input as Input;
-      if (item.integrity !== undefined) (await loadIntegrity()).checkIntegrity(item);
+      for (const layer of layersOf(item))
+        if (layer.integrity !== undefined) (await loadIntegrity()).checkIntegrity(layer);
       if (typeof item.name !== 'string' || accepts(options, item.name, item)) yield item;
       else release(item);
     }

@@ -6,7 +6,7 @@ import { is, isBlob } from '../platform/kinds.js';
 import { checkNameLimit } from '../platform/name-limit.js';
 import { isCount, isText, toSeconds } from '../platform/values.js';
 import { cleanPath } from './names.js';
-import type { Data, Entry, Input } from './types.js';
+import type { Block, Data, Entry, Input, Source } from './types.js';
 import { parseSource, urlName } from './url.js';
 import { notice } from './warnings/notice.js';
 
@@ -27,7 +27,9 @@ export interface Item {
   /** Where `src` or `response` points, unless `src` is a function. */
   url?: URL;
   /** At most one of these is set. */
-  src?: Entry['src'];
+  src?: Extract<Block, { src: unknown }>['src'];
+  /** An array has been checked. Any other list is as it was given, and is read as it is needed. */
+  blocks?: Item[] | Iterable<unknown> | AsyncIterable<unknown>;
   response?: Response;
   bytes?: Bytes;
   blob?: Blob;
@@ -35,8 +37,10 @@ export interface Item {
   /** The content is what `pipeThrough` makes of this item's. */
   source?: Item;
   pipeThrough?: Entry['pipeThrough'];
-  /** It is such a source, so its name does not say what its bytes are. */
+  /** It is such a source, or a block, so its name does not say what its bytes are. */
   isTransformed?: boolean;
+  /** Its name is that of the file to which it belongs. */
+  isBlock?: boolean;
   /** It could not be opened. */
   error?: TarhaulError;
 }
@@ -46,10 +50,13 @@ export function unreadable(entry: string, cause: unknown): TarhaulError {
   return new TarhaulError('not-found', message, { entry, cause });
 }
 
+export const isSource = (value: unknown): value is Source =>
+  typeof value === 'string' || is(value, 'URL') || is(value, 'Request');
+
 /** @param index The input's place in the list, to point at one that has no name. */
 export function toItem(input: unknown, index: number): Item {
   const place = `inputs[${index}]`;
-  if (typeof input === 'string' || is(input, 'URL') || is(input, 'Request')) return fromEntry({ src: input }, place);
+  if (isSource(input)) return fromEntry({ src: input }, place);
   if (isBlob(input)) return fromEntry({ data: input }, place);
   if (is(input, 'Response')) {
     const { src: _, ...item } = fromEntry({ src: input.url || 'data:,' }, place);
@@ -85,7 +92,8 @@ function fromEntry(entry: Entry, place: string): Item {
   const file: Partial<File> = isBlob(data) ? data : {};
   const name = givenName ?? (file.webkitRelativePath || file.name);
   const given = typeof name === 'string' && name;
-  const url = src === undefined || typeof src === 'function' ? undefined : parseSource(src, given || place);
+  const url =
+    src === undefined || typeof src === 'function' || isList(src) ? undefined : parseSource(src, given || place);
   const label = given || (url ? urlName(url) : place);
   const check = (condition: unknown, message: string): void => demand(condition, message, label);
 
@@ -100,6 +108,7 @@ function fromEntry(entry: Entry, place: string): Item {
     check(isLink || type === 'directory', 'type must be file, directory, symlink or link.');
     check(empty && !size, `a ${type} has no content.`);
   }
+  check(given || !isList(src), 'a file made of blocks needs a name.');
   if (!(src && (name === undefined || typeof name === 'function'))) checkName(name, label, type === 'directory');
   check(isLink === !!linkname, 'a link needs a linkname, and only a link has one.');
   for (const [field, value] of Object.entries({ size: size ?? 0, mode, uid, gid })) {
@@ -109,7 +118,7 @@ function fromEntry(entry: Entry, place: string): Item {
   checkNameLimit(linkname);
   check(!pipeThrough || (typeof pipeThrough === 'function' && !empty), 'pipeThrough must be a function, for a file.');
 
-  const content = src ? { src } : toContent(data === undefined ? '' : data, label);
+  const content = src ? toFetched(src, label, key) : toContent(data === undefined ? '' : data, label);
   const common = {
     label,
     name,
@@ -117,7 +126,7 @@ function fromEntry(entry: Entry, place: string): Item {
     mtime: toSeconds(mtime ?? file.lastModified, label),
     attributes: { type, mode: mode & 0o7777, uid, gid, uname, gname, linkname },
   };
-  const own = { ...common, ...content, url, size: content.bytes?.length ?? content.blob?.size };
+  const own = { ...common, ...content, url };
   if (pipeThrough) return { ...common, size, integrity, pipeThrough, source: { ...own, isTransformed: true } };
   return { ...own, size: size ?? own.size, integrity };
 }
@@ -128,10 +137,35 @@ export function checkName(name: unknown, label: string, mayBeRoot = false): asse
   demand(isText(name) && name && (mayBeRoot || cleanPath(name)), 'name must be a path, not empty, without NUL.', label);
 }
 
-function toContent(data: Data, label: string): Pick<Item, 'src' | 'bytes' | 'blob' | 'stream'> {
-  if (isBlob(data)) return { blob: data };
+export const isList = (src: unknown): src is Iterable<Block> | AsyncIterable<Block> =>
+  typeof src === 'object' &&
+  !!src &&
+  !ArrayBuffer.isView(src) &&
+  (Symbol.iterator in src || Symbol.asyncIterator in src);
+
+function toFetched(src: NonNullable<Entry['src']>, name: string, key: string | undefined): Partial<Item> {
+  if (!isList(src)) return { src };
+  if (!Array.isArray(src)) return { blocks: src };
+  const blocks = Array.from(src, (block) => toBlock(block, name, key));
+  const size = blocks.reduce((sum, { size = Number.NaN }) => sum + size, 0);
+  return { blocks, size: Number.isNaN(size) ? undefined : size };
+}
+
+/** Takes the name and the key of its file. */
+export function toBlock(block: unknown, name: string, fileKey: string | undefined): Item {
+  const { src, size, integrity, pipeThrough, key }: Entry = isSource(block) ? { src: block } : Object(block);
+  demand(src && !isList(src), 'a block must be a URL, a Request, or an object with one as its src.', name);
+  // Every file may number its blocks from the start.
+  const ownKey = isText(key) ? JSON.stringify([fileKey, fileKey ? '' : name, key]) : key;
+  const item = fromEntry({ name, src, size, integrity, pipeThrough, key: ownKey }, name);
+  Object.assign(untransformed(item), { isTransformed: true, isBlock: true });
+  return item;
+}
+
+function toContent(data: Data, label: string): Partial<Item> {
+  if (isBlob(data)) return { blob: data, size: data.size };
   const bytes = typeof data === 'string' ? utf8(data) : asBytes(data);
-  if (bytes) return { bytes };
+  if (bytes) return { bytes, size: bytes.length };
   const readable = is(data, 'ReadableStream') ? !data.locked : Symbol.asyncIterator in Object(data);
   demand(readable, 'data must be text, a Blob, bytes or an unlocked stream.', label);
   return { stream: data as ByteSource };
@@ -141,3 +175,12 @@ export const isRemote = ({ src, response }: Item): boolean => !!(src || response
 
 /** What goes into the item's transform, or without one the item itself. */
 export const untransformed = (item: Item): Item => item.source ?? item;
+
+/** Whether its content comes from the network, in whatever way. */
+export const isFetched = (item: Item): boolean => isRemote(untransformed(item)) || !!untransformed(item).blocks;
+
+/** The item and those that it is made of, as far as they are known without reading a list. */
+export function layersOf(item: Item): Item[] {
+  const inner = item.source ? [item.source] : Array.isArray(item.blocks) ? (item.blocks as Item[]) : [];
+  return [item, ...inner.flatMap(layersOf)];
+}

@@ -9,12 +9,25 @@ export type Source = string | URL | Request;
 export type Data =
   string | Blob | ArrayBuffer | ArrayBufferView | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
 
+/** One piece of a file that a server stores in many. `size`, `integrity` and `pipeThrough` speak of this piece alone. */
+export type Block =
+  | Source
+  | ({
+      /** Fetched. A function is called afresh for every attempt, for URLs that expire. */
+      src: Source | (() => Awaitable<Source>);
+      /** Which of its file's blocks this is when a job is resumed. Give one where URLs change. */
+      key?: string;
+    } & Pick<Entry, 'size' | 'integrity' | 'pipeThrough'>);
+
 /** One entry of the archive, spelled out. */
 export interface Entry {
   /** The path in the archive. By default a File's own; for a download, Content-Disposition or else the URL's end. */
   name?: string | ((response: Response) => Awaitable<string>);
-  /** Fetched. A function is called afresh for every attempt, for URLs that expire. */
-  src?: Source | (() => Awaitable<Source>);
+  /**
+   * Fetched. A function is called afresh for every attempt, for URLs that expire. A list of blocks is joined into one
+   * file, which needs a `name`.
+   */
+  src?: Source | (() => Awaitable<Source>) | Iterable<Block> | AsyncIterable<Block>;
   /** Stored as it is. A string is text, never a URL. */
   data?: Data;
   /** By default a file, or a directory where the name ends in a slash and there is no content. */

@@ -3,6 +3,7 @@ import type { EntryType } from '../formats/entry.js';
 import type { ArchiveWriter } from '../formats/format.js';
 import { compressed } from '../formats/writers.js';
 import { isPacked } from '../formats/zip/write.js';
+import { isList } from '../inputs/item.js';
 import { cleanPath } from '../inputs/names.js';
 import type { Entry, Input } from '../inputs/types.js';
 import type { SaveMethod, SaveOptions } from '../outputs/disk/types.js';
@@ -123,11 +124,11 @@ function nameSoFar({ active: [entry] }: Progress): string {
   return entry && entry.name !== 'inputs[0]' ? entry.name : NO_NAME;
 }
 
-/** With no archive to stand in, data needs no name. */
+/** With no archive to stand in, data and blocks need no name. */
 function withName(input: Input | Blob): unknown {
   const entry: Entry = isBlob(input) ? { data: input } : Object(input);
-  const isNameless = entry.data !== undefined && entry.name === undefined && kindOf(entry.data) !== 'File';
-  return isNameless ? { ...entry, name: NO_NAME } : input;
+  const needsName = isList(entry.src) || (entry.data !== undefined && kindOf(entry.data) !== 'File');
+  return needsName && entry.name === undefined ? { ...entry, name: NO_NAME } : input;
 }
 
 /** The name, where no response is needed for it. */

@@ -4,7 +4,7 @@ import type { Journal } from '../download/resume/journal.js';
 import type { Header } from '../formats/entry.js';
 import type { ArchiveWriter, OutgoingEntry } from '../formats/format.js';
 import { collect } from '../inputs/collect.js';
-import { type Item, isRemote, untransformed } from '../inputs/item.js';
+import { type Item, isFetched, isRemote } from '../inputs/item.js';
 import { cleanPath } from '../inputs/names.js';
 import { isBytes, type Part } from '../platform/bytes.js';
 import { discarded } from '../platform/collector.js';
@@ -81,11 +81,10 @@ export class Entries {
 
   needsOf(item: Item): Needs {
     const { checksum = false, noSizes } = this.#writer.needs;
-    const isFetched = isRemote(untransformed(item));
     // What has been written cannot be left out any more.
     const mayBeSkipped =
-      this.#job.options.onError === 'skip' && !!(isFetched || item.stream || item.integrity || item.source);
-    const isEarly = !mayBeSkipped && (isFetched ? this.#isStream : this.#content === 'bytes');
+      this.#job.options.onError === 'skip' && !!(isFetched(item) || item.stream || item.integrity || item.source);
+    const isEarly = !mayBeSkipped && (isFetched(item) ? this.#isStream : this.#content === 'bytes');
     const early = isEarly ? 'unless kept' : 'never';
     return { content: this.#content, early, size: !noSizes, crc: checksum, newSum: this.contents.manifest?.newSum };
   }

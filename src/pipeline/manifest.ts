@@ -3,6 +3,7 @@
 import { bytesToHex } from '@noble/hashes/utils.js';
 import type { Bytes } from '../platform/bytes.js';
 import { utf8 } from '../platform/bytes.js';
+import { reasonOf } from '../platform/errors.js';
 import type { SavedEntry } from '../storage/records.js';
 import { Batches } from './integrity/batches.js';
 import type { Sum } from './sources/content.js';
@@ -29,10 +30,9 @@ function checksumLine(sum: string, path: string): string {
   return `${name.includes('\\') ? '\\' : ''}${sum}  ${name}\n`;
 }
 
-function missingLine({ name, error: { message, entry } }: Skipped): string {
-  const reason = entry === undefined ? message : message.slice(`${JSON.stringify(entry)}: `.length);
+function missingLine({ name, error }: Skipped): string {
   // Our own words hold no query, but they may quote an error of the app's.
-  return `${escaped(name)}: ${escaped(reason.replace(/\?[^\s"']+/g, ''))}\n`;
+  return `${escaped(name)}: ${escaped(reasonOf(error).replace(/\?[^\s"']+/g, ''))}\n`;
 }
 
 /** The way to `path` from the folder that `file` is in. */

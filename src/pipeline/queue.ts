@@ -139,7 +139,7 @@ export class Queue implements AsyncIterable<Queued> {
       const size = head.size ?? head.hint ?? (status.received > SMALL ? status.received : undefined);
       if (size !== undefined && (size > SMALL || size !== this.loading.get(entry))) this.#limit.noteSize(size);
       this.loading.set(entry, size);
-      if (!entry.isLoading && this.loading.delete(entry)) this.#limit.count(-1);
+      if (!entry.isLoading && this.loading.delete(entry)) this.#limit.count(-1, now());
     }
     while (this.#front?.hasLeft) this.#front = this.#front.next;
     this.#consumer.changed?.(entry);
@@ -157,7 +157,7 @@ export class Queue implements AsyncIterable<Queued> {
     this.#front ??= entry;
     this.#ungiven ??= entry;
     this.loading.set(entry, undefined);
-    this.#limit.count(1);
+    this.#limit.count(1, now());
     this.#changed(entry);
     this.#consumer.start(entry);
     return entry;

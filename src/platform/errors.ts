@@ -33,6 +33,10 @@ export class TarhaulError extends Error {
   }
 }
 
+/** The message without the entry's name. */
+export const reasonOf = ({ message, entry }: TarhaulError): string =>
+  entry === undefined ? message : message.slice(`${JSON.stringify(entry)}: `.length);
+
 /** Throws `invalid-input` unless `condition` holds. */
 export function demand(condition: unknown, message: string, entry?: string): asserts condition {
   if (!condition) throw new TarhaulError('invalid-input', message, { entry });

@@ -1,6 +1,6 @@
 import { hashOf, Listing, pathOf } from '../../evidence/listing.js';
 import { type Match, plainIdOf, StoredBytes } from '../../evidence/stored-bytes.js';
-import { type Item, untransformed } from '../../inputs/item.js';
+import { type Item, layersOf, untransformed } from '../../inputs/item.js';
 import { ignore } from '../../platform/errors.js';
 import { breathe } from '../../platform/waiting.js';
 import { type FileRecord, type Kept, type KeptPart, newAttempt } from '../../storage/records.js';
@@ -37,6 +37,8 @@ export class Journal {
   readonly #unmatched = new Set<Item>();
   readonly #ids = new WeakMap<Item, string>();
   readonly #usedIds: Set<string>;
+  /** What each entry has had listed. */
+  readonly #itemsOf = new WeakMap<Item, Item[]>();
 
   constructor(files: Map<string, Kept>, network: Network) {
     this.#files = files;
@@ -50,12 +52,17 @@ export class Journal {
     );
   }
 
-  listed(entry: Item): void {
-    const item = untransformed(entry);
-    const isKnowable = this.listing.isKnowable(item);
-    this.listing.add(item);
-    this.keepsAny ||= isKnowable;
-    if (isKnowable && this.#files.size) this.#unmatched.add(item);
+  /** @param file For a block of a list that is read as it is needed: the file to which it belongs. */
+  listed(entry: Item, file = untransformed(entry)): void {
+    const items = this.#itemsOf.get(file) ?? [];
+    this.#itemsOf.set(file, items);
+    for (const item of layersOf(entry).filter(({ source }) => !source)) {
+      const isKnowable = this.listing.isKnowable(item);
+      items.push(item);
+      this.listing.add(item);
+      this.keepsAny ||= isKnowable || this.listing.hasUnlistedBlocks;
+      if (isKnowable && this.#files.size) this.#unmatched.add(item);
+    }
   }
 
   /** What is no entry's may go when its quota is needed. */
@@ -65,7 +72,7 @@ export class Journal {
       this.#match(item);
       await breathe();
     }
-    this.forgetUnclaimed();
+    if (!this.listing.hasUnlistedBlocks) this.forgetUnclaimed();
   }
 
   /** Gives up the stored bytes that no entry has claimed so far, and says whether there were any. */
@@ -77,10 +84,11 @@ export class Journal {
 
   /** The entry is in an archive, or has been left out. */
   finished(entry: Item): void {
-    const item = untransformed(entry);
-    this.#match(item);
-    const id = this.#ids.get(item);
-    if (id) this.#letGo(id);
+    for (const item of this.#itemsOf.get(untransformed(entry)) ?? []) {
+      this.#match(item);
+      const id = this.#ids.get(item);
+      if (id) this.#letGo(id);
+    }
   }
 
   /** What is left of this attempt is of no use: the file is in a saved part. */
@@ -104,7 +112,7 @@ export class Journal {
     const kept = this.#files.get(match?.file.id ?? '');
     if (!match || !kept) return undefined;
     const { by } = match;
-    const isOpen = by !== 'url' && !this.listing.isComplete;
+    const isOpen = by !== 'url' && (!this.listing.isComplete || (item.isBlock && this.listing.hasUnlistedBlocks));
     const own = this.listing.marksOf(item);
     // Bytes that may yet prove to be another entry's must not pass for those of either URL.
     const marks = by === 'url' ? own : { [by]: own[by] };

@@ -7,7 +7,7 @@ export class DownloadLimit {
   /** How many of them load in the name of another entry, which is counted already. */
   readonly #lent: number;
   #loading = 0;
-  #started: number | undefined;
+  #aloneUntil = Infinity;
   #typicalSize: number | undefined;
 
   /** @param isNested The list is that of one entry's blocks. One of those can always load, so none waits for ever. */
@@ -24,19 +24,18 @@ export class DownloadLimit {
   }
 
   #limit(now: number): number {
-    this.#started ??= now;
     if (this.#typicalSize !== undefined) return this.#network.concurrency.limitFor(this.#typicalSize, now);
     // The first goes alone for a moment, so that its size can set the limit.
-    return now - this.#started < MOMENT_MS ? 1 : CONNECTIONS;
+    return now < this.#aloneUntil ? 1 : CONNECTIONS;
   }
 
   /** When that moment ends. */
   changesAt(now: number): number {
-    const end = (this.#started ?? Infinity) + MOMENT_MS;
-    return end > now ? end : Infinity;
+    return this.#aloneUntil > now ? this.#aloneUntil : Infinity;
   }
 
-  count(change: 1 | -1): void {
+  count(change: 1 | -1, now: number): void {
+    this.#aloneUntil = Math.min(this.#aloneUntil, now + MOMENT_MS);
     const counted = (): number => Math.max(0, this.#loading - this.#lent);
     this.#network.loading -= counted();
     this.#loading += change;

@@ -15,6 +15,7 @@ export function preload(): void {
     import('../../outputs/disk/streamsaver.js'),
     import('../../outputs/folder/fill.js'),
     import('../../outputs/folder/manifest.js'),
+    import('../../pipeline/sources/blocks.js'),
     import('../../pipeline/sources/files.js'),
     import('../../pipeline/integrity/index.js'),
     import('../../pipeline/manifest.js'),

@@ -23,8 +23,11 @@ const readFile: Producer = async (sink, { network }) => {
 const transform: Producer = async (...args) =>
   (await load('pipeThrough', () => import('./transform.js'))).transformInto(...args);
 
+const join: Producer = async (...args) => (await load('blocks', () => import('./blocks.js'))).joinInto(...args);
+
 function producerOf(item: Item): Producer {
   if (item.source) return transform;
+  if (item.blocks) return join;
   if (isRemote(item)) return fetchInto;
   return item.bytes ? copyBytes : readFile;
 }

@@ -17,7 +17,7 @@ export const FAULTS = [
   [
     'a path that many entries share finds stored bytes before its list has ended',
     'src/evidence/listing.ts',
-    'this.isComplete && item.url?.search ? own(path) : undefined',
+    'isWhole && item.url?.search ? own(path) : undefined',
     'path && hashOf(path)',
   ],
   ['a name that several entries have is evidence', 'src/evidence/listing.ts', 'this.#counts.get(trait) === 1', 'true'],

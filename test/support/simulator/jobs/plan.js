@@ -63,7 +63,29 @@ export function planOf(seed) {
   const runs = runsOf(plan, random);
   plan.retriesTwice = chance(0.4);
   if (plan.isSigned && plan.output !== 'folder' && server.ranges === 'served') swapSome(plan, runs, random);
+  // From a series of its own, so that the seeds that show a fault keep their plans.
+  const later = seeded(seed + 2 ** 28);
+  if (later.chance(0.3)) cutIntoBlocks(plan, later);
   return reconcile({ ...plan, runs });
+}
+
+/** Some downloads are stored as several blocks, each under a URL of its own. */
+function cutIntoBlocks({ files, isUndisturbed }, { pick, chance }) {
+  const draw = () => ({
+    count: pick([1, 2, 3, 7]),
+    isLazy: chance(0.5),
+    haveKeys: isUndisturbed || chance(0.5),
+    haveSizes: chance(0.3),
+    arePiped: chance(0.3),
+  });
+  const ofLookalikes = draw();
+  for (const file of files.filter(
+    ({ kind, looksLike }) => kind === 'download' && (looksLike !== undefined || chance(0.6)),
+  )) {
+    const blocks = file.looksLike === undefined ? draw() : ofLookalikes;
+    // Nothing but a hash could tell a file that changes between two of its blocks.
+    Object.assign(file, { blocks, isNamed: true, changesAt: undefined, timesOut: false });
+  }
 }
 
 /** Another query may stand for another file with the same headers. Only its bytes show that. */
@@ -242,7 +264,9 @@ function reconcile(plan) {
   }
   /** @param isDated The change comes after the file was written, so that a date can show it. */
   const mayShow = (file, kind, isDated) => {
-    // A key is the app's word that a stream has the same content.
+    // A key is the app's word that a stream has the same content, and in a part that blocks have.
+    if (file.blocks && (kind === 'swapped' || (file.hasKey && runs.some((run) => run.output === 'parts'))))
+      return false;
     if (file.kind !== 'download') return !(file.kind === 'stream' && file.hasKey);
     const showsDate = isDated && date !== 'none' && file.given !== 'size';
     const passesBySize = output === 'folder' && !overwrite && !showsDate && ['replaced', 'edited'].includes(kind);

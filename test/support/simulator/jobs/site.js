@@ -54,9 +54,32 @@ export function siteOf(plan) {
     modified: LONG_AGO - (file.kind === 'File' ? file.id * SECOND : 0),
     change: {},
   }));
-  const fileAt = ({ pathname, searchParams }) =>
-    files[pathname === '/get' ? searchParams.get('id') : pathname.split('/')[1]];
+  for (const file of files)
+    file.hostedBlocks = Array.from({ length: file.blocks?.count }, (_, at) => blockOf(file, at));
+  function fileAt({ pathname, searchParams }) {
+    const file = files[pathname === '/get' ? searchParams.get('id') : pathname.split('/')[1]];
+    return file.hostedBlocks[searchParams.get('block') ?? /\/block(\d+)$/.exec(pathname)?.[1]] ?? file;
+  }
   return { files, fileAt, Server: SiteServer };
+}
+
+function pieceOf({ blocks }, bytes, index) {
+  const startOf = (at) => Math.floor((at * bytes.length) / blocks.count);
+  return bytes.subarray(startOf(index), startOf(index + 1));
+}
+
+/** To the server it is a file, which changes with the whole. All blocks of a file have one ETag. */
+function blockOf(file, index) {
+  const { count, arePiped } = file.blocks;
+  const breaks =
+    index === count >> 1 ? file.breaks.map((each) => ({ ...each, at: Math.floor(each.at / count / 2) })) : [];
+  const stored = (bytes) => (arePiped ? masked(pieceOf(file, bytes, index)) : pieceOf(file, bytes, index));
+  return Object.defineProperties(hostedFile({ ...file, size: 0, breaks }), {
+    versions: { get: () => file.versions.map(stored) },
+    version: { get: () => file.version },
+    modified: { get: () => file.modified },
+    missing: { get: () => file.missing && index === count - 1 },
+  });
 }
 
 class SiteServer extends Server {
@@ -80,8 +103,10 @@ class SiteServer extends Server {
   }
 }
 
-function urlOf({ id, origin, name, served }, signature) {
+function urlOf({ id, origin, name, served }, signature, block) {
   const url = new URL(served === 'by query' ? `/get?id=${id}` : `/${id}/${served === 'by name' ? name : id}`, origin);
+  if (block !== undefined && served === 'by query') url.searchParams.set('block', block);
+  else if (block !== undefined) url.pathname += `/block${block}`;
   if (signature) url.searchParams.set('signature', signature);
   return url.href;
 }
@@ -99,6 +124,21 @@ async function* inChunks(bytes) {
   for (let offset = 0; offset < bytes.length; offset += 700) yield new Uint8Array(bytes.subarray(offset, offset + 700));
 }
 
+function blocksOf(file, signature) {
+  const { count, isLazy, haveKeys, haveSizes, arePiped } = file.blocks;
+  let signed = 0;
+  const list = Array.from({ length: count }, (_, index) => ({
+    src: file.isRenewed ? () => urlOf(file, `${signature}-${++signed}`, index) : urlOf(file, signature, index),
+    key: haveKeys ? `${index}` : undefined,
+    size: haveSizes ? pieceOf(file, file.versions[file.version], index).length : undefined,
+    pipeThrough: arePiped ? unmasker : undefined,
+  }));
+  async function* lazily() {
+    yield* list;
+  }
+  return isLazy ? { [Symbol.asyncIterator]: lazily } : list;
+}
+
 /** What the app passes for a file. */
 export function inputOf(file, signature, signal) {
   const { id, kind, name, isNamed, hasKey, given, isPiped, isRenewed, modified } = file;
@@ -111,6 +151,7 @@ export function inputOf(file, signature, signal) {
   if (given === 'size') entry.size = bytes.length;
   if (given === 'integrity')
     entry.integrity = `sha256-${createHash('sha256').update(plainOf(file, bytes)).digest('hex')}`;
+  if (file.blocks) return { ...entry, src: blocksOf(file, signature) };
   if (kind === 'download') {
     let signed = 0;
     entry.src = isRenewed ? () => urlOf(file, `${signature}-${++signed}`) : urlOf(file, signature);

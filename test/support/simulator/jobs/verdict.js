@@ -169,8 +169,8 @@ function* wrongManifest(folder, files, { output }) {
 function* wastedBytes({ plan, outcomes: [first, second] }) {
   if (!plan.isUndisturbed || first.ending !== 'stop') return;
   const [come, reused] = [first.progress.bytes, second.report.resumedBytes];
-  if (reused + OVERLAP * plan.files.length < come)
-    yield ['fetches stored bytes again', `${reused} of ${come} were used`];
+  const downloads = plan.files.reduce((sum, { blocks }) => sum + (blocks?.count ?? 1), 0);
+  if (reused + OVERLAP * downloads < come) yield ['fetches stored bytes again', `${reused} of ${come} were used`];
   if (come && !first.progress.resumable) yield ['denies that it can be resumed', `at ${come} bytes`];
 }
 
