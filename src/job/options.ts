@@ -55,6 +55,7 @@ export function checkOptions(options: BundleOptions): void {
     signal: [(value) => 'aborted' in Object(value), 'an AbortSignal'],
     format: oneOf(...FORMAT_NAMES),
     storage: oneOf('auto', ...STORE_KINDS),
+    scratch: oneOf('memory'),
     concurrency: limit,
     connections: limit,
     gzip: compression,

@@ -49,9 +49,7 @@ export class Run {
     this.#kind = kind;
     this.#mayDownload = mayDownload(inputs);
     this.#network = new Network(options, this.#signal);
-    this.#storage = new JobStorage(Object(options), this.#signal, this.stop, (store) => {
-      this.report.storage = store;
-    });
+    this.#storage = new JobStorage(Object(options), this.#signal, this.stop, this.report);
   }
 
   /** Ends the job with this reason. A failure ends it in the same way. */

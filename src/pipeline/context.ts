@@ -44,10 +44,8 @@ export function countResumed({ report, meter }: JobContext, bytes: number): void
 
 /** Starts the entries, and has their progress counted. */
 export function openQueue(job: JobContext, collection: Collection, consumer: JobConsumer): Queue {
-  const { network, meter, options, follow, fail } = job;
+  const { network, storage, meter, options, follow, fail } = job;
   const { journal } = consumer;
-  const { scratch, downloads, quota } = job.storage;
-  const storage = { scratch, quota, downloads: journal ? downloads : scratch };
   const open = opener({ network, storage, journal, filter: options.filter, follow });
   return new Queue(collection, network, {
     ...consumer,

@@ -11,6 +11,8 @@ export interface StorageOptions {
    * behind a Blob stay until its page has gone and a later job sweeps them.
    */
   storage?: StorageChoice;
+  /** `'memory'` keeps local data, and what `pipeThrough` gives, out of that store. Downloaded bytes still go there. */
+  scratch?: 'memory';
   /** Keeps the downloaded bytes across a failure, a reload or a crash, for 7 days. The same call again carries on. */
   resumeKey?: string;
 }
@@ -21,35 +23,44 @@ export type Outcome = 'finished' | 'stopped' | 'cancelled';
 /** One job's share of the browser's storage. */
 export class JobStorage {
   readonly quota: Quota;
-  /** Holds the downloads, and with a `resumeKey` keeps them. */
+  /** Holds the downloads. Once a `resumeKey` has been opened, it keeps them. */
   downloads: Spool;
-  /** Holds all else, such as decrypted bytes, and never keeps it. Without a `resumeKey` the two are one. */
+  /** Holds all else, such as decrypted bytes, and never keeps it. */
   readonly scratch: Spool;
-  readonly #options: StorageOptions;
+  readonly #unkept: Spool;
+  readonly #kept: Spool | undefined;
   /** Until its store is open, a job with a key is taken to be resumable. */
   #isKept: boolean;
   #measured: Promise<void> | undefined;
 
   /** @param fail Ends the job. */
   constructor(
-    options: StorageOptions,
+    { storage, scratch, resumeKey }: StorageOptions,
     signal: AbortSignal,
     fail: (error: unknown) => void,
-    onOpen: (kind: StoreKind) => void,
+    report: { storage: StoreKind | 'none' },
   ) {
-    const { storage, resumeKey } = options;
+    const quota = new Quota(signal);
     const open = async (key?: string): Promise<Store> => {
       // A file cannot be deleted while the browser may still read a part from it. IndexedDB sees to that itself.
-      const choice = storage === 'opfs' && this.quota.purpose === 'parts' ? 'indexeddb' : storage;
-      const store = await openStore(choice, this.quota, key);
-      onOpen(store.kind);
+      const store = await openStore(
+        storage === 'opfs' && quota.purpose === 'parts' ? 'indexeddb' : storage,
+        quota,
+        key,
+      );
+      report.storage = store.kind;
       return store;
     };
-    this.#options = options;
+    const openMemory = (): Promise<Store> => {
+      if (report.storage === 'none') report.storage = 'memory';
+      return openStore('memory', quota);
+    };
+    this.quota = quota;
     this.#isKept = !!resumeKey && storage !== 'memory';
-    this.quota = new Quota(signal);
-    this.scratch = new Spool(open, signal, fail, this.quota);
-    this.downloads = resumeKey ? new Spool(() => open(resumeKey), signal, fail, this.quota) : this.scratch;
+    this.#unkept = new Spool(open, signal, fail, quota);
+    this.#kept = resumeKey ? new Spool(() => open(resumeKey), signal, fail, quota) : undefined;
+    this.downloads = this.#unkept;
+    this.scratch = scratch ? new Spool(openMemory, signal, fail, quota) : this.#unkept;
   }
 
   /** Whether downloads are being kept for a later run. */
@@ -59,32 +70,31 @@ export class JobStorage {
 
   /** The store of a `resumeKey`. Where that is of no use, the job goes on as it would without a key. */
   async openResumable(): Promise<Store | undefined> {
-    if (!this.#options.resumeKey) return undefined;
-    const store = await this.downloads.store().catch((error: unknown) => {
+    const store = await this.#kept?.store().catch((error: unknown) => {
       if (!(error instanceof TarhaulError && error.code === 'storage')) throw error;
-      this.downloads = this.scratch;
     });
     this.#isKept = !!store?.kept;
-    return store?.kept && store;
+    if (!store?.kept) return undefined;
+    this.downloads = this.#kept as Spool;
+    return store;
   }
 
   /** Has the quota find out its size, once. */
   measure(): Promise<void> {
-    this.#measured ??= this.downloads.store().then((store) => this.quota.measure(store, false));
+    const isPartlyInMemory = this.scratch !== this.#unkept;
+    this.#measured ??= this.downloads.store().then((store) => this.quota.measure(store, isPartlyInMemory));
     return this.#measured;
   }
 
   /** @param hasBlobs A Blob that rests on the job's storage has been given out. */
   async close(outcome: Outcome, hasBlobs: boolean): Promise<void> {
-    const { downloads, scratch, quota } = this;
     const ending = hasBlobs ? 'deliver' : 'drop';
     // A stream deletes what it has read once the quota is full, which leaves too little to resume from.
-    const isLost = quota.purpose === 'stream' && !quota.keepsDownloads;
+    const isLost = this.quota.purpose === 'stream' && !this.quota.keepsDownloads;
     // A cancel clears what earlier runs have stored, even if this one had not come to look at it.
-    if (outcome === 'cancelled' && this.#options.resumeKey) downloads.store().catch(ignore);
-    await downloads.close(
-      outcome === 'stopped' && this.#options.resumeKey && downloads !== scratch && !isLost ? 'keep' : ending,
-    );
-    await scratch.close(ending);
+    if (outcome === 'cancelled') this.#kept?.store().catch(ignore);
+    await this.#kept?.close(outcome === 'stopped' && !isLost ? 'keep' : ending);
+    await this.#unkept.close(ending);
+    await this.scratch.close(ending);
   }
 }

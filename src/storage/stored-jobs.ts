@@ -1,6 +1,7 @@
 import { demand } from '../platform/errors.js';
-import { deleteJob, segmentsOf, withDatabase } from './database.js';
+import { deleteJob, hasDatabase, segmentsOf, withDatabase } from './database.js';
 import { sweepFiles } from './files.js';
+import { lock, lockName } from './locks.js';
 import { reachDatabase } from './open.js';
 import type { JobRecord } from './records.js';
 import { claim } from './resumable.js';
@@ -48,4 +49,40 @@ export async function discardJob(resumeKey: string): Promise<void> {
   const { job, unlock } = await claim(resumeKey);
   await deleteJob(job.id).finally(unlock);
   await sweepFiles();
+}
+
+/**
+ * Deletes all that tarhaul has stored for this origin, as when a user signs out. What a running job or a live Blob uses,
+ * in any tab, stays: cancel those jobs first.
+ */
+export async function clearStorage(): Promise<void> {
+  const isThere = (await hasDatabase().catch(() => true)) && (await isReachable());
+  const jobs = (): Promise<JobRecord[]> =>
+    isThere ? withDatabase((database) => database.getAll('jobs')) : Promise.resolve([]);
+  await Promise.all(
+    (await jobs()).map(({ id, resumeKey }) => {
+      const remove = (): Promise<void> => unlessLocked(id, () => deleteJob(id));
+      // A job that is being resumed has its key before it has its records.
+      return resumeKey ? unlessLocked(`resume:${resumeKey}`, remove) : remove();
+    }),
+  );
+  await sweepFiles();
+  const inUse = (await jobs()).flatMap(({ id, resumeKey }) => [`parts:${id}`, `element:${resumeKey}`]);
+  const unused = noteNames().filter((name) => !inUse.includes(name));
+  await Promise.all(unused.map((name) => unlessLocked(name, () => localStorage.removeItem(lockName(name)))));
+}
+
+async function unlessLocked(name: string, work: () => unknown): Promise<void> {
+  const unlock = await lock(name);
+  if (unlock) await Promise.resolve(work()).finally(unlock);
+}
+
+/** What is in localStorage. An element holds the lock of its note's name while its job runs. */
+function noteNames(): string[] {
+  try {
+    return Object.keys(localStorage).flatMap((key) => /^tarhaul:((?:parts|element):.*)/s.exec(key)?.[1] ?? []);
+  } catch {
+    // It is blocked, or this is a worker.
+    return [];
+  }
 }

@@ -13,6 +13,7 @@ export const KNOWN = {
     'signal',
     'format',
     'storage',
+    'scratch',
     'concurrency',
     'connections',
     'gzip',

@@ -31,6 +31,8 @@ export class Database {
   /** Each is a list of `{ key, value }`, in the order of the keys. */
   stores = { jobs: [], segments: [] };
   exists = false;
+  /** Every Blob that it has ever held. */
+  blobs = new Set();
   #heldBytes;
 
   /** @param heldBytes Gives the quota that deleted records still take, because the browser is reading their Blobs. */
@@ -80,6 +82,7 @@ export class Database {
       return error;
     }
     this.stores = stores;
+    for (const { value } of stores.segments) this.blobs.add(value.blob);
     for (const [index, { resolve }] of requests.entries()) resolve(results[index]);
     return null;
   }

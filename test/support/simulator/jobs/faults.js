@@ -154,4 +154,28 @@ export const FAULTS = [
   ],
   ["a Request's signal outlasts its file", 'src/pipeline/sources/remote.ts', '.finally(unfollow)', ''],
   ['a job of local data claims to be resumable', 'src/job/run.ts', '&& keepsAny', ''],
+  [
+    'scratch memory goes to storage',
+    'src/storage/job-storage.ts',
+    'this.scratch = scratch ?',
+    'this.scratch = false ?',
+  ],
+  [
+    "a block's key counts for the blocks of every file",
+    'src/inputs/item.ts',
+    "[fileKey, fileKey ? '' : name, key]",
+    '[key]',
+  ],
+  [
+    'a later file of the same name casts no doubt on stored blocks',
+    'src/pipeline/sources/blocks.ts',
+    'doubts.push(summary.isContested)',
+    '{}',
+  ],
+  [
+    'a block that fails ends its file',
+    'src/pipeline/sources/blocks.ts',
+    'sink.fail(explained(error, index))',
+    'block.leave()',
+  ],
 ].map(([name, file, find, replace, first]) => ({ name, file, find, replace, first }));

@@ -66,6 +66,7 @@ export function planOf(seed) {
   // From a series of its own, so that the seeds that show a fault keep their plans.
   const later = seeded(seed + 2 ** 28);
   if (later.chance(0.3)) cutIntoBlocks(plan, later);
+  if (later.chance(0.15)) plan.options.scratch = 'memory';
   return reconcile({ ...plan, runs });
 }
 

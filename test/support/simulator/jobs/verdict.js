@@ -36,6 +36,7 @@ async function* faultsOf(life) {
   if (last.length) yield* wrongFiles(life, last);
   yield* wastedBytes(life);
   yield* falseHopes(life);
+  yield* plaintextAtRest(life);
   yield* lostToRival(life);
   yield* leftovers(life);
   for (const { kind, detail } of browser.faults) yield [kind, detail];
@@ -180,6 +181,19 @@ function* falseHopes({ files, outcomes }) {
     const isLocal = !run.isRest && run.list.every((id) => files[id].kind !== 'download');
     const hasBegun = progress.bytes > 0 && run.output !== 'folder' && !report.parts;
     if (isLocal && hasBegun && progress.resumable) yield ['claims that it can be resumed', `in run ${number}`];
+  }
+}
+
+/** With `scratch: 'memory'`, storage never sees local data, or what a transform gives. */
+function* plaintextAtRest({ browser, plan, files }) {
+  if (!plan.options.scratch) return;
+  const stored = Buffer.concat([...browser.database.blobs].map(({ content }) => content));
+  // Two masks may undo each other, and files that look alike share their ends.
+  const isSecret = ({ kind, isPiped, blocks }) => kind !== 'download' || !!isPiped !== !!blocks?.arePiped;
+  for (const file of files.filter(isSecret)) {
+    const plain = plainOf(file, file.versions[0]);
+    const sample = plain.subarray(plain.length >> 1).subarray(0, 32);
+    if (sample.length === 32 && stored.includes(sample)) yield ['stores plaintext', file.name];
   }
 }
 
