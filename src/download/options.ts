@@ -26,6 +26,8 @@ export interface NetworkOptions extends RequestOptions {
   connections?: number;
   /** The least time, in milliseconds, between the starts of two requests to one origin. */
   requestInterval?: number;
+  /** With `false`, a resume uses the files that it has finished without asking the server whether they have changed. */
+  revalidate?: boolean;
   /** Milliseconds without a byte before a download is tried again. 60,000 by default. */
   stallTimeout?: number;
   /**

@@ -67,6 +67,7 @@ export function checkOptions(options: BundleOptions): void {
     stallTimeout: [(value) => typeof value === 'number' && value > 0, 'a positive number'],
     onError: oneOf('fail', 'skip'),
     resumeKey: text,
+    revalidate: [(value) => typeof value === 'boolean', 'true or false'],
     manifest: [isManifest, 'true or { checksums, missing }, each a file name or false'],
     expected: [isExpected, '{ files, bytes }, each a whole number'],
     prefix: [isText, 'text without NUL'],

@@ -82,6 +82,7 @@ export class Manifest {
 function sha256(signal: AbortSignal): Sum {
   const batches = new Batches('sha256', signal);
   return {
+    kind: 'sha256',
     update: (bytes) => batches.add(bytes),
     // Small files too go to the worker: here there may be thousands of them.
     hex: async () => bytesToHex((await batches.send()).digest()),

@@ -1,7 +1,7 @@
 import { type Bytes, concat, isBytes, type Part } from '../platform/bytes.js';
 import { readBlob, readSlice } from '../platform/chunks.js';
 import { persistently, storageError } from './failures.js';
-import { type FileRecord, newAttempt, type Slice } from './records.js';
+import { type Digests, type FileRecord, newAttempt, type Slice } from './records.js';
 import type { Span, Spool } from './spool.js';
 
 /** A stretch of a file that is held without a gap. */
@@ -153,9 +153,9 @@ export class Body {
     }
   }
 
-  /** Records that the stored bytes are the whole file, or that they are worthless. Gives that record. */
-  conclude(isWhole: boolean): FileRecord | undefined {
-    const file = this.file && (isWhole ? { ...this.file, size: this.size } : { ...this.file, attempt: 0 });
+  /** Records that the stored bytes are the whole file, or without digests that they are worthless. Gives that record. */
+  conclude(digests: Digests | undefined): FileRecord | undefined {
+    const file = this.file && (digests ? { ...this.file, size: this.size, digests } : { ...this.file, attempt: 0 });
     if (this.#isResumable) this.#spool.add({ length: 0, offset: this.size, file });
     return file;
   }

@@ -126,10 +126,23 @@ export interface FileRecord {
   offer?: { extension?: string; codings?: string[]; length?: number };
   /** The browser could not confirm its end. Not in the oldest records. */
   unverified?: boolean;
-  /** In a part's record, for a URL with a query: the CRC-32 of its last 8 KiB. Not in the oldest records. */
+  /** For a complete file whose URL has a query: the CRC-32 of its last 8 KiB. Not in the oldest records. */
   tail?: number;
+  /** For a complete file. Not in the oldest records. */
+  digests?: Digests;
   /** Set on a closing span of no length, once the file is complete and checked. */
   size?: number;
+}
+
+/** What has been worked out from a complete file's bytes, so that a later run need not read them for that. */
+export interface Digests {
+  /** Its first few bytes. */
+  start: number[];
+  crc?: number;
+  /** In hex, by their kind. */
+  sums?: { sha256?: string; fingerprint?: string };
+  /** The `integrity` that it was found to match. */
+  integrity?: string;
 }
 
 /** What is stored of one download. */

@@ -137,11 +137,15 @@ export class Journal {
     const item = untransformed(entry);
     const resource = await this.#resourceAt(item, file);
     if (!resource) return 'stale';
-    if (item.key !== undefined || file.source === hashOf(resource.url?.href ?? '')) {
-      return freshnessOf(resource, { ...file, tail: undefined });
-    }
+    if (item.key !== undefined || file.source === hashOf(resource.url?.href ?? ''))
+      return this.#revalidate(resource, file);
     // Another query may be another signature, or another file. So it takes a validator, and its last bytes must be equal.
     return file.validator ? freshnessOf(resource, file) : 'stale';
+  }
+
+  /** For a record that is known to be this entry's. */
+  async #revalidate(resource: Resource, file: FileRecord): Promise<Freshness> {
+    return this.#network.options.revalidate === false ? 'fresh' : freshnessOf(resource, { ...file, tail: undefined });
   }
 
   #match(item: Item): Match | undefined {
@@ -187,7 +191,7 @@ export class Journal {
     if (!resource) return undefined;
     const sameUrl = !resource.url || file.source === hashOf(resource.url.href) || (!file.source && resource.renewable);
     if (sameUrl || item.key !== undefined) {
-      const freshness = file.size === undefined ? 'fresh' : await freshnessOf(resource, { ...file, tail: undefined });
+      const freshness = file.size === undefined ? 'fresh' : await this.#revalidate(resource, file);
       const indirect = file.indirect || !sameUrl || resource.renewable;
       const unverified = file.unverified || freshness === 'unchecked';
       return freshness === 'stale' ? undefined : { ...file, indirect, unverified };

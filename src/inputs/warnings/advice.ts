@@ -25,6 +25,7 @@ export const KNOWN = {
     'stallTimeout',
     'onError',
     'resumeKey',
+    'revalidate',
     'manifest',
     'expected',
     'prefix',

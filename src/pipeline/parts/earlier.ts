@@ -81,6 +81,10 @@ export class EarlierParts {
   describe(header: Header, { item, label, source }: Queued): SavedEntry {
     const file = source?.summary?.file;
     const marks = this.#saved.marksOf(item, file);
-    return { ...savedOf(header, label, source?.summary), marks, file: file && { ...file, marks: undefined } };
+    return {
+      ...savedOf(header, label, source?.summary),
+      marks,
+      file: file && { ...file, marks: undefined, digests: undefined },
+    };
   }
 }

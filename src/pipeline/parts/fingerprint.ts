@@ -19,6 +19,7 @@ export function newFingerprint(): Sum {
   let block: Bytes[] = [];
   let length = 0;
   return {
+    kind: 'fingerprint',
     update(bytes) {
       const before = digests.length;
       for (let offset = 0; offset < bytes.length; ) {

@@ -225,11 +225,12 @@ export class BufferedSource implements Source, Sink {
     const { size } = content.body;
     const hash = await content.wrongHash();
     const hasItsSize = size === (this.head.size ?? size);
-    const sum = hasItsSize && !hash ? await content.hexSum() : undefined;
-    const own = content.body.conclude(hasItsSize && !hash);
+    const digests = hasItsSize && !hash ? await content.digests(item.integrity) : undefined;
+    const own = content.body.conclude(digests);
     if (!hasItsSize) throw this.#mismatch(`${size}`);
-    if (hash) throw new TarhaulError('integrity', `its hash is ${hash}, not the one given.`, { entry: this.#label });
-    const { crc } = content;
+    if (!digests)
+      throw new TarhaulError('integrity', `its hash is ${hash}, not the one given.`, { entry: this.#label });
+    const [crc, sum] = [digests.crc, content.sumIn(digests)];
     return { size, crc, sum, unverified, isContested: item.integrity ? undefined : isContested, file: own ?? file };
   }
 

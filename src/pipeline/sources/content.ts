@@ -3,6 +3,7 @@ import { type Bytes, MiB } from '../../platform/bytes.js';
 import { crc32 } from '../../platform/crc32.js';
 import { breathe } from '../../platform/waiting.js';
 import type { Body } from '../../storage/body.js';
+import type { Digests } from '../../storage/records.js';
 import type { Verifier } from '../integrity/index.js';
 
 /** How much is read back at once. */
@@ -10,6 +11,7 @@ const STEP = 4 * MiB;
 
 /** A running hash, for the manifest or to know an entry again. */
 export interface Sum extends Pick<Verifier, 'update'> {
+  readonly kind: keyof NonNullable<Digests['sums']>;
   hex(): Promise<string>;
 }
 
@@ -24,6 +26,8 @@ export class Content {
   readonly #sum: Sum | undefined;
   /** How far the bytes have been seen in order. */
   #seen = 0;
+  /** Set where an earlier run has worked out all that is wanted. */
+  #known: Digests | undefined;
 
   constructor(body: Body, wantsCrc: boolean, sum: Sum | undefined) {
     this.body = body;
@@ -43,11 +47,29 @@ export class Content {
 
   /** The content's own hash where it matches none that was given. */
   async wrongHash(): Promise<string | undefined> {
-    return this.verifier?.mismatch();
+    return this.#known ? undefined : this.verifier?.mismatch();
   }
 
-  async hexSum(): Promise<string | undefined> {
-    return this.#sum?.hex();
+  /** For content that is complete, and matches `integrity` if it has one. */
+  async digests(integrity: string | undefined): Promise<Digests> {
+    const sum = this.#sum;
+    if (this.#known) return this.#known;
+    return { start: [...this.start], crc: this.crc, sums: sum && { [sum.kind]: await sum.hex() }, integrity };
+  }
+
+  /** Takes an earlier run's word for a complete file, if that covers all that is wanted now. Else `catchUp` reads it. */
+  trust(digests: Digests, integrity: string | undefined): void {
+    const lacksCrc = this.crc !== undefined && digests.crc === undefined;
+    const lacksSum = this.#sum && !this.sumIn(digests);
+    if (lacksCrc || lacksSum || (integrity && integrity !== digests.integrity)) return;
+    this.#known = digests;
+    this.start = Uint8Array.from(digests.start);
+    this.#seen = this.body.end;
+  }
+
+  /** The hash that is wanted, among these. */
+  sumIn({ sums }: Digests): string | undefined {
+    return this.#sum && sums?.[this.#sum.kind];
   }
 
   async write(bytes: Bytes, offset: number, owned = false): Promise<void> {

@@ -164,12 +164,13 @@ class Remote implements Store, Description, Reader {
     // An earlier release took a range from the middle for proof of another origin's length.
     const version = { etag, date, validator, length, exact: exact && !foreign, foreign, indirect, type };
     await this.#adopt(version, file.mtime, file.size === undefined);
-    this.body.file = { ...file, size: undefined, unverified: undefined };
+    this.body.file = { ...file, size: undefined, unverified: undefined, digests: undefined };
     for (const { stored, length, offset } of parts) if (stored) this.body.link(stored, length, offset);
     if (!this.#isWanted) return;
     this.#restored = { size: this.body.size, isContested };
     sink.countResumed(this.body.size);
     if (file.size === undefined) await this.body.loadTails();
+    else if (file.digests) sink.content.trust(file.digests, sink.item.integrity);
     await sink.content.catchUp();
   }
 

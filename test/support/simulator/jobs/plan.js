@@ -67,6 +67,7 @@ export function planOf(seed) {
   const later = seeded(seed + 2 ** 28);
   if (later.chance(0.3)) cutIntoBlocks(plan, later);
   if (later.chance(0.15)) plan.options.scratch = 'memory';
+  if (later.chance(0.15)) plan.options.revalidate = false;
   return reconcile({ ...plan, runs });
 }
 
@@ -269,6 +270,8 @@ function reconcile(plan) {
     if (file.blocks && (kind === 'swapped' || (file.hasKey && runs.some((run) => run.output === 'parts'))))
       return false;
     if (file.kind !== 'download') return !(file.kind === 'stream' && file.hasKey);
+    // That is the app's word that files do not change. Another query may still stand for another file.
+    if (plan.options.revalidate === false && kind !== 'swapped') return false;
     const showsDate = isDated && date !== 'none' && file.given !== 'size';
     const passesBySize = output === 'folder' && !overwrite && !showsDate && ['replaced', 'edited'].includes(kind);
     return (etag !== 'none' || date !== 'none') && !passesBySize;
