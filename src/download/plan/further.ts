@@ -6,7 +6,8 @@ import type { File, Request, Step, Stretch, World } from './types.js';
 
 export function addRequest(file: File, world: World): Step | undefined {
   const hasRoom = file.requests.length < Math.min(file.most, world.connections) && !file.check;
-  if (!hasRoom || !world.hasSlot || world.paused || world.blocksFront) return undefined;
+  // A file that comes in pieces would have the request closed again at once, for running to the end of its gap.
+  if (!hasRoom || !world.hasSlot || world.paused || world.blocksFront || file.inPieces) return undefined;
   return open('shortcut', findShortcut(file), file, world) ?? open('split', findSplit(file, world), file, world);
 }
 
@@ -32,7 +33,7 @@ function findSplit(file: File, world: World): Stretch | undefined {
   const { requests, speed } = file;
   const isAskedFor = world.wantsConnections && file.added < world.connections - 1;
   const mayHelp = (world.wantsConnections || world.moreHelp) && !isFast(speed);
-  if (!(isAskedFor || mayHelp) || file.inPieces || !requests.some(({ state }) => state === 'useful')) return undefined;
+  if (!(isAskedFor || mayHelp) || !requests.some(({ state }) => state === 'useful')) return undefined;
 
   const shares = requests.map((request) => shareOf(file, request));
   const unattended = gapFrom(file, 0, shares);
