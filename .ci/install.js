@@ -63,7 +63,7 @@ const REQUIRED = {
 /** The same, for the engines and the screen that the tests can do without. */
 const OPTIONAL = {
   'firefox-esr': findFirefox,
-  'webkit2gtk-driver xvfb xauth': findWebKit,
+  'gir1.2-webkit2-4.1 python3-gi xvfb xauth': findWebKit,
   'xvfb xdotool': () => which('Xvfb') && which('xdotool'),
 };
 

@@ -124,7 +124,7 @@ export class Queue implements AsyncIterable<Queued> {
       now: time,
       pace,
       paused,
-      networkBoundAt: concurrency.networkBoundAt,
+      networkBoundAt: concurrency.networkBoundAt(time),
       backlog: this.backlog,
       front: status && { status, size: entry?.leastSize ?? 0, activeAt: this.#headway.at },
       space: space?.(),

@@ -26,8 +26,11 @@ export const endsCutChunksQuietly = isWebKitGtk;
 /** A range of a file that is stored with a Content-Encoding is handed over as it is, undecoded. */
 export const leavesRangesEncoded = isWebKit;
 
-/** A Blob that an earlier page has stored dies when its record is deleted. */
+/** A stored Blob dies when its record is deleted, unless it was read back while the original was still in memory. */
 export const losesBlobsWithTheirRecords = isWebKit;
+
+/** A Blob that has lived through one garbage collection keeps its memory for long after it has been let go. */
+export const keepsAgedBlobs = isWebKit;
 
 /** A Blob's memory is only freed by a garbage collection, which that memory does not bring on. */
 export const keepsDiscardedBlobs = isChromium;

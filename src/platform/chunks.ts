@@ -38,6 +38,7 @@ export function openReader(source: ByteSource, large?: boolean): ChunkReader {
       return checked(next, (reason) => reader.cancel(reason));
     } catch {
       // Not a byte stream: an app's own, or a fetch body in WebKit.
+      return gathering(openReader(source));
     }
   }
   const reader = source.getReader();
@@ -45,6 +46,44 @@ export function openReader(source: ByteSource, large?: boolean): ChunkReader {
     () => reader.read(),
     (reason) => reader.cancel(reason),
   );
+}
+
+/** More promise jobs than a read takes whose chunk is there already. */
+const JOBS_FOR_A_READ = 8;
+
+/**
+ * Joins the chunks that are waiting, as a byte stream would. WebKit's are so small that a page which handles each one
+ * falls behind a fast network, and WebKit keeps in memory all that the page has not read.
+ */
+function gathering({ read, close }: ChunkReader): ChunkReader {
+  const buffer = new Uint8Array(READ_SIZE);
+  /** A read that has been begun, and whose result has not been given out. */
+  let ahead: Promise<Bytes | undefined> | undefined;
+
+  async function atHand(): Promise<Bytes | undefined> {
+    let chunk: Bytes | undefined;
+    ahead = read();
+    ahead.then((bytes) => {
+      chunk = bytes;
+    }, ignore);
+    for (let jobs = 0; jobs < JOBS_FOR_A_READ && !chunk; jobs++) await undefined;
+    return chunk;
+  }
+
+  return {
+    close,
+    async read() {
+      let chunk = await (ahead ?? read());
+      let length = 0;
+      ahead = undefined;
+      if (!chunk || chunk.length >= READ_SIZE) return chunk;
+      for (; chunk && length + chunk.length <= READ_SIZE; chunk = await atHand()) {
+        buffer.set(chunk, length);
+        length += chunk.length;
+      }
+      return buffer.subarray(0, length);
+    },
+  };
 }
 
 function checked(

@@ -1,4 +1,4 @@
-import { losesBlobsWithTheirRecords } from '../platform/browser-faults.js';
+import { keepsAgedBlobs, losesBlobsWithTheirRecords } from '../platform/browser-faults.js';
 import { type Bytes, MiB } from '../platform/bytes.js';
 import { discarded } from '../platform/collector.js';
 import { ignore } from '../platform/errors.js';
@@ -6,12 +6,14 @@ import { blobsRegistered, deleteJob, withDatabase } from './database.js';
 import { sweepFiles } from './files.js';
 import { lock } from './locks.js';
 import { type JobRecord, resumableBytes, type SegmentRecord, type SpanRecord } from './records.js';
-import type { Records, Stored } from './store.js';
+import { type Records, type Stored, storedAs } from './store.js';
 import { writeUnloadNote } from './unload-note.js';
 
 /** Transactions run one after another, but the Blobs of one are written side by side. So a segment is cut up. */
 const RECORD = 4 * MiB;
 const WIDE_SEGMENT = 4 * RECORD;
+/** Where a Blob needs its records, a job's first bytes stay in memory too, so that a small archive leaves none behind. */
+const MOST_ALSO_IN_MEMORY = 32 * MiB;
 
 /** Not by slicing one Blob: Chromium would copy the slices. */
 function cutUp(chunks: Bytes[]): Blob[] {
@@ -54,16 +56,17 @@ export const newJob = (): JobRecord => ({
 export async function openRecords(job: JobRecord, swept?: Promise<void>, firstSequence = 0): Promise<Records> {
   const { id, resumeKey } = job;
   let sequence = firstSequence;
+  let written = 0;
+  let hasFragile = losesBlobsWithTheirRecords() && firstSequence > 0;
   /** Making a segment's Blobs takes half as long as storing them. */
   let prepared: { first: Bytes | undefined; blobs: Blob[] } | undefined;
   const blobsOf = (chunks: Bytes[]): Blob[] => (resumeKey ? [new Blob(chunks)] : cutUp(chunks));
   const unlock = await lock(id, true);
 
-  async function add(records: SegmentRecord[], spans: SpanRecord[] = []): Promise<Stored> {
-    const first = sequence;
-    sequence += records.length;
-    const keys = IDBKeyRange.bound([id, first], [id, sequence - 1]);
+  async function add(makeRecords: () => SegmentRecord[], spans: SpanRecord[] = []): Promise<Stored> {
     const bytes = resumableBytes(spans);
+    let first = 0;
+    let count = 0;
     await withDatabase(async (database) => {
       // Bytes that a later run will trust must also survive a power cut.
       const transaction = database.transaction(['jobs', 'segments'], 'readwrite', {
@@ -73,15 +76,32 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, firstSe
         .objectStore('jobs')
         .put({ ...job, updated: Date.now(), bytes: job.bytes + bytes })
         .catch(ignore);
-      const puts = records.map(async (record, index) =>
-        transaction.objectStore('segments').put(record, [id, first + index]),
+      first = sequence;
+      const puts = makeRecords().map(async (record) =>
+        transaction.objectStore('segments').put(record, [id, sequence++]),
       );
+      count = puts.length;
       // A request only says that it was aborted. The transaction says why.
       await Promise.all([...puts, transaction.done]).catch((error) => Promise.reject(transaction.error ?? error));
     });
     job.bytes += bytes;
-    const isFragile = losesBlobsWithTheirRecords();
-    return { read: readerOf(keys, records.length), free: freerOf(job, keys, bytes), isFragile };
+    const keys = IDBKeyRange.bound([id, first], [id, first + count - 1]);
+    return { read: readerOf(keys, count), free: freerOf(job, keys, bytes) };
+  }
+
+  async function put(chunks: Bytes[], spans: SpanRecord[]): Promise<Stored> {
+    const size = chunks.reduce((sum, { length }) => sum + length, 0);
+    const ready = prepared?.first === chunks[0] ? prepared?.blobs : undefined;
+    if (ready) prepared = undefined;
+    const staysInMemory = losesBlobsWithTheirRecords() && written + size <= MOST_ALSO_IN_MEMORY;
+    const held = staysInMemory ? blobsOf(chunks) : ready;
+    const records = (): SegmentRecord[] =>
+      (held ?? blobsOf(chunks)).map((blob) => ({ blob, spans: resumeKey ? spans : [] }));
+    const stored = await add(records, spans).finally(() => void discarded(size));
+    written += size;
+    if (staysInMemory) return { ...storedAs(new Blob(held)), free: stored.free };
+    hasFragile = losesBlobsWithTheirRecords();
+    return { ...stored, isFragile: hasFragile };
   }
 
   function update(): Promise<void> {
@@ -98,20 +118,13 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, firstSe
     add,
     update,
     prepare(chunks) {
-      if (prepared?.first !== chunks[0]) prepared = { first: chunks[0], blobs: blobsOf(chunks) };
+      if (!keepsAgedBlobs() && prepared?.first !== chunks[0]) prepared = { first: chunks[0], blobs: blobsOf(chunks) };
     },
-    put(chunks, spans) {
-      const ready = prepared?.first === chunks[0] ? prepared : undefined;
-      if (ready) prepared = undefined;
-      const records = (ready?.blobs ?? blobsOf(chunks)).map((blob) => ({ blob, spans: resumeKey ? spans : [] }));
-      return add(records, spans).finally(() => {
-        for (const { blob } of records) discarded(blob.size);
-      });
-    },
+    put,
     async close(ending) {
       await swept;
       if (ending === 'keep') await unlock?.();
-      else if (ending === 'deliver' && losesBlobsWithTheirRecords()) {
+      else if (ending === 'deliver' && hasFragile) {
         writeUnloadNote(id);
         await withDatabase((database) => database.put('jobs', { id, updated: Date.now(), bytes: 0 }));
       }

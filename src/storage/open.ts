@@ -7,6 +7,7 @@ import { persistently } from './failures.js';
 import { loadOpfs, sweepFiles } from './files.js';
 import { newJob, openRecords } from './indexeddb.js';
 import type { Quota } from './quota.js';
+import type { SegmentRecord } from './records.js';
 import { openResumable } from './resumable.js';
 import type { StorageChoice } from './store.js';
 import { memoryStore, type Records, type Store } from './store.js';
@@ -53,7 +54,8 @@ async function openIndexedDb(quota: Quota, resumeKey?: string): Promise<Records>
   await reachDatabase();
   const records = await openRecords(newJob(), sweep().then(sweepFiles, ignore));
   // WebKit's private mode opens the database and then refuses Blobs, so only a real write tells.
-  const probe = persistently(async () => readSlice(await (await records.put([utf8('?')], [])).read(), 0));
+  const crumb = (): SegmentRecord[] => [{ blob: new Blob([utf8('?')]), spans: [] }];
+  const probe = persistently(async () => readSlice(await (await records.add(crumb)).read(), 0));
   await probe.catch((error) => records.close('drop').finally(() => Promise.reject(error)));
   if (!resumeKey) return records;
   await records.close('drop').catch(ignore);

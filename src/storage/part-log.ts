@@ -39,7 +39,7 @@ export class PartLog {
   async note(number: number, entries: SavedEntry[]): Promise<boolean> {
     if (number !== this.#noted + 1) return false;
     const record = { blob: new Blob(), spans: [], numberedPart: { set: this.#parts.set, number, entries } };
-    const isNoted = await persistently(() => this.#records.add([record])).then(Boolean, () => false);
+    const isNoted = await persistently(() => this.#records.add(() => [record])).then(Boolean, () => false);
     if (isNoted) this.#noted = number;
     return isNoted;
   }

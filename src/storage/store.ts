@@ -51,9 +51,10 @@ export interface Records extends Store {
   readonly job: JobRecord;
   /**
    * Stores these in one transaction, and the job's own record with them.
+   * @param makeRecords Called at the last moment, so that their Blobs can be freed soon.
    * @param spans The bytes that they stand for.
    */
-  add(records: SegmentRecord[], spans?: SpanRecord[]): Promise<Stored>;
+  add(makeRecords: () => SegmentRecord[], spans?: SpanRecord[]): Promise<Stored>;
   /** Stores the job's own record. */
   update(): Promise<void>;
 }

@@ -24,12 +24,11 @@ export const findApacheModules = () => ['/usr/lib/apache2/modules'].find((path) 
 
 export const findApache = () => findApacheModules() && findServer('apache2');
 
-/** WebKitGTK's MiniBrowser, which needs a display. */
+/** A Python that can run webkit-host.py, which needs a display. Another Python on PATH would lack Debian's bindings. */
 export function findWebKit() {
-  const folders = ['x86_64', 'aarch64'].flatMap((cpu) =>
-    ['4.1', '4.0'].map((api) => `/usr/lib/${cpu}-linux-gnu/webkit2gtk-${api}`),
+  const hasBindings = ['x86_64', 'aarch64'].some((cpu) =>
+    existsSync(`/usr/lib/${cpu}-linux-gnu/girepository-1.0/WebKit2-4.1.typelib`),
   );
-  const browser =
-    process.env.WEBKIT_PATH || folders.map((folder) => join(folder, 'MiniBrowser')).find((path) => existsSync(path));
-  return which('xvfb-run') && browser;
+  const isInstalled = hasBindings && existsSync('/usr/lib/python3/dist-packages/gi');
+  return which('xvfb-run') && (process.env.WEBKIT_PYTHON || (isInstalled ? '/usr/bin/python3' : undefined));
 }

@@ -37,8 +37,8 @@ export async function underQuota(engine, url, quota, work) {
 
 /** Opens a page in a browser that saves into the `downloads` folder of `profile`, which an earlier one may have used. */
 export async function launchSaving(engine, profile, url) {
-  const driver = await (engine === 'firefox' ? launchRemote(engine, profile) : launchChromium(profile));
-  const tab = engine === 'firefox' ? await driver.open(url) : (await openInChromium(driver, url)).tab;
+  const driver = await (engine === 'chromium' ? launchChromium(profile) : launchRemote(engine, profile));
+  const tab = engine === 'chromium' ? (await openInChromium(driver, url)).tab : await driver.open(url);
   return { driver, tab };
 }
 
@@ -47,7 +47,7 @@ const QUIET_MS = 500;
 /** The paths of the downloads, in the order of their numbers, once at least `count` have ended and none is under way. */
 export async function savedIn(folder, count = 1) {
   const isWhole = (name) =>
-    !/\.(part|crdownload)$|^\./.test(name) && statSync(join(folder, name), { throwIfNoEntry: false })?.size;
+    !/\.(part|crdownload|wkdownload)$|^\./.test(name) && statSync(join(folder, name), { throwIfNoEntry: false })?.size;
   for (let before = ''; ; await sleep(QUIET_MS)) {
     const names = readdirSync(folder).sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
     const isSettled = names.length >= count && names.every(isWhole);

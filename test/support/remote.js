@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
+import { fileURLToPath } from 'node:url';
 import { chromium } from '@playwright/test';
 import { launchOptions } from './chromium.js';
 import { scratch } from './judge.js';
@@ -55,14 +56,9 @@ const COMMANDS = {
     return [findFirefox(), ...(display ? [] : ['--headless']), '--no-remote', '--profile', profile, url];
   },
   // Not through WebKitWebDriver, whose sessions are always private and refuse Blobs in IndexedDB.
-  webkit: (profile, _, url) => [
-    'xvfb-run',
-    '-a',
-    '-f',
-    join(profile, 'xauth'),
-    findWebKit(),
-    '--javascript-can-open-windows-automatically=true',
-    url,
+  webkit: (profile, downloads, url) => [
+    ...['xvfb-run', '-a', '-f', join(profile, 'xauth')],
+    ...[findWebKit(), fileURLToPath(new URL('webkit-host.py', import.meta.url)), downloads, url],
   ],
 };
 

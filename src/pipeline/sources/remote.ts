@@ -149,7 +149,7 @@ class Remote implements Store, Description, Reader {
     const isTooFast = this.#received > Math.max(8 * MiB, TOO_FAST_TO_SUM * (now() - this.#began));
     // With an ETag, the checksum only serves where a server's nodes disagree on that.
     if (isTooFast && this.version?.etag && !sink.needs.crc) sink.content.crc = undefined;
-    return sink.write(bytes, offset, this.keepsChunks);
+    return this.#environment.network.concurrency.discount(sink.write(bytes, offset, this.keepsChunks));
   }
 
   interrupted(): void {

@@ -57,7 +57,7 @@ function fileStore(records: Records, folder: FileSystemDirectoryHandle, writer: 
       const blob = await writer.write({ path: [FOLDER, id], name, chunks, durable: !!resumeKey });
       // After the file, so that no record names bytes that are not there.
       const pointer = { blob: new Blob(), spans: [], inFile: { name, spans } };
-      const record = resumeKey ? await records.add([pointer], spans) : undefined;
+      const record = resumeKey ? await records.add(() => [pointer], spans) : undefined;
       return { ...storedAs(blob), free: freerOf(name, record), isFragile: true };
     } catch (error) {
       remove(name);

@@ -8,8 +8,6 @@ import { checkedIn, extractParts, filesOf, serve } from '../../support/parts.js'
 import { launchSaving, savedIn } from '../../support/quota.js';
 import { gate } from '../../support/server.js';
 
-test.skip(({ engine }) => engine === 'webkit', "WebKitGTK's test browser saves no downloads.");
-
 const SIZE = 3 * MiB;
 const FILES = filesOf(8, SIZE);
 
