@@ -116,6 +116,38 @@ const decrypting = (output) => ({
   'plain download': ({ inputs: [src] }) => output(download(src)),
 });
 
+/** The same blocks and the same decryption as the recipe for a drive has, by ten plain fetches side by side. */
+async function tenFetches({ file, count }) {
+  const pages = [];
+  const urlOf = async (index) => {
+    const first = index - (index % 100);
+    pages[first] ??= get(`/api/files/${file.id}/blocks?from=${first}`).then((response) => response.json());
+    return (await pages[first])[index - first];
+  };
+  let next = 0;
+  let size = 0;
+  const lane = async () => {
+    for (let index = next++; index < count; index = next++) {
+      const { body } = await get(await urlOf(index));
+      const length = await drain(body.pipeThrough(drive.decryptIn(worker, `${file.id}/${index}`)));
+      size += length;
+    }
+  };
+  await Promise.all(Array.from({ length: 10 }, lane));
+  return size;
+}
+
+const fromDrive = (options) => (work) => drain(download(drive.entryOf(work.file, worker), options).stream());
+
+/** Resolves once a job that has all but its last input stored asks for that one. */
+const untilNewRequest = (output) => (work) =>
+  new Promise((resolve, reject) => {
+    const fetch = (url) =>
+      new Promise(() => (url === work.last ? resolve(0) : reject(new Error(`It asks for ${url}`))));
+    const job = bundle([...work.inputs, work.last], { format: 'zip', resumeKey: 'bench', revalidate: false, fetch });
+    output(job).catch(reject);
+  });
+
 /** The row empties it between runs. */
 const outFolder = async () => (await navigator.storage.getDirectory()).getDirectoryHandle('out', { create: true });
 
@@ -155,6 +187,12 @@ export const KINDS = {
     fetch: plainFetch,
     floor,
   },
+  resume: {
+    tarhaul: untilNewRequest((job) => drain(job.stream())),
+    'tarhaul, to a Blob': untilNewRequest((job) => job.blob()),
+    'the first run': (work) => storeAll(work),
+  },
+  blocks: { tarhaul: fromDrive(), 'with a resumeKey': fromDrive({ resumeKey: 'bench' }), 'ten fetches': tenFetches },
   decryptToBlob: decrypting((job) => job.blob()),
   decryptToStream: decrypting((job) => drain(job.stream())),
   gzip: {

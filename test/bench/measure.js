@@ -63,7 +63,7 @@ async function quit(driver) {
 async function inTab({ driver, row, server, prepared, flags }, contender, work) {
   const tab = await driver.open(server.url);
   if (prepared.folder) await pickFolder(tab, prepared.folder);
-  await prepared.setUp?.(tab);
+  await prepared.setUp?.(tab, contender);
   await tab.run(async (work) => {
     globalThis.contenders = await import('/contenders.js');
     const bytes = work.inMemory && new Uint8Array(await (await fetch(work.inputs[0])).arrayBuffer());

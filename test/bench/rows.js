@@ -5,6 +5,7 @@ import { createReadStream, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { content, KiB, MiB } from '../support/content.js';
+import { lendDrive, serveDrive } from '../support/drive.js';
 import { makeFolder } from '../support/folder.js';
 import { assertWhole, GNU_TAR, run, scratch } from '../support/judge.js';
 import { verifyBlob } from '../support/large.js';
@@ -114,6 +115,37 @@ const hashed = (size) => (server) => {
   return { work: { ...work, hashes: Object.fromEntries(['sha256', 'md5'].map(digest)) }, verify };
 };
 
+const encryptedBlocks = (count, size, latency) => (server) => ({
+  work: { file: serveDrive(server, { size, count, latency }).file, count },
+  setUp: (tab) => lendDrive(tab),
+  verify: (_, result) => assert.equal(result.size, size),
+});
+
+/** Runs in the page. The last input never comes, so that the others stay stored. */
+function defineStoreAll() {
+  globalThis.storeAll = async ({ inputs, last }) => {
+    const job = bundle([...inputs, last], { format: 'zip', resumeKey: 'bench' });
+    const ended = failure(job.blob());
+    await until(() => job.progress.files === inputs.length);
+    job.stop();
+    await ended;
+    return job.progress.bytes;
+  };
+}
+
+const storedFiles = (count, size) => (server) => {
+  const work = { ...urls(count, size)(server).work, last: server.route('/last', () => {}) };
+  async function setUp(tab, contender) {
+    await tab.run(() => until(() => clearStorage().then(async () => !(await storedJobs()).length)));
+    await tab.run(defineStoreAll);
+    if (contender === 'the first run') return;
+    await tab.run((work) => storeAll(work), work);
+    await tab.reload();
+  }
+  // The contender itself fails on any other request.
+  return { work, setUp, verify() {} };
+};
+
 /** Noise stands for the photos. */
 function photosAndText() {
   const text = Buffer.concat(Object.values(sourceText(8)));
@@ -155,6 +187,25 @@ export const ROWS = {
     http2: true,
     rivals: ['floor', 'bare Blob', ...PEERS],
     prepare: urls(500, 16 * KiB, 40),
+  },
+  ...Object.fromEntries(
+    [false, true].map((http2) => [
+      http2 ? 'blocks-h2' : 'blocks-h1',
+      {
+        title: `2 GiB in 2,000 encrypted blocks, HTTP/${http2 ? 2 : 1.1}, 40 ms, to a stream`,
+        kind: 'blocks',
+        http2,
+        rivals: ['ten fetches'],
+        onRequest: ['with a resumeKey'],
+        prepare: encryptedBlocks(2000, 2048 * MiB, 40),
+      },
+    ]),
+  ),
+  resume: {
+    title: 'Until the first new request, with 1 GiB in 2,000 files stored, to a zip',
+    kind: 'resume',
+    rivals: ['tarhaul, to a Blob', 'the first run'],
+    prepare: storedFiles(2000, 525 * KiB),
   },
   many: {
     title: '10,000 × 1 KiB, HTTP/2, to a Blob',

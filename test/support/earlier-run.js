@@ -10,9 +10,9 @@ async function stop(tab) {
 }
 
 /** Stores all of `inputs`. A further entry on `server` never comes, so that the job cannot end and drop them. */
-export async function keepFinished(tab, server, inputs, resumeKey) {
+export async function keepFinished(tab, server, inputs, resumeKey, options = {}) {
   const isAsked = () => [...server.open].some(({ path }) => path === '/never');
-  await beginIn(tab, [...inputs, server.route('/never', () => {})], { resumeKey });
+  await beginIn(tab, [...inputs, server.route('/never', () => {})], { resumeKey, ...options });
   await soon(() => tab.run(() => latest.job.progress.files)).toBe(inputs.length);
   await soon(isAsked).toBe(true);
   await stop(tab);
