@@ -91,9 +91,13 @@ export class Entries {
 
   /** An entry that fails ends the job at once, not when its turn comes. */
   load(entry: Queued): void {
-    const { meter, fail } = this.#job;
+    const { meter, network, fail } = this.#job;
     entry.load().then(
-      () => meter.finish(entry, entry.source?.summary?.size),
+      () => {
+        // The last progress of a job that was ended still shows what was under way.
+        if (network.signal.aborted) return;
+        meter.finish(entry, entry.status.state === 'unwanted' ? undefined : (entry.source?.summary?.size ?? 0));
+      },
       (error: unknown) => {
         if (entry.status.isRead || !this.contents.maySkip(error)) return fail(error);
         entry.uncount();
