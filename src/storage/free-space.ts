@@ -22,8 +22,8 @@ let expected = 0;
 /** How many bytes that may be. Some of them may have gone already. */
 export const expectedSpace = (): number => (now() < due ? expected : 0);
 
-/** Says that this many stored bytes will go once the browser is done with their Blobs. */
-export function expectSpace(bytes: number): void {
+/** Says that stored bytes will go once the browser is done with their Blobs, and how many if that is known. */
+export function expectSpace(bytes = 0): void {
   expected = expectedSpace() + bytes;
   usuallyDue = now() + USUALLY_MS;
   due = Math.max(due, now() + HELD_MS + bytes / SLOWEST_DISK);

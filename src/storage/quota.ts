@@ -11,7 +11,7 @@ import { type Store, type Stored, storedAs } from './store.js';
 /** How often a write is tried again while Chromium is out of Blob memory. */
 const REWRITES = 6;
 /** How many bytes may wait in memory for want of storage. It covers what a stream fetches ahead of its reader. */
-const MOST_IN_MEMORY = 256 * MiB;
+const MOST_REFUSED = 256 * MiB;
 /** What is taken to be free where the browser does not say, or bytes wait in memory. */
 const UNKNOWN_CAPACITY = 1536 * MiB;
 const LEAST_CAPACITY = 24 * MiB;
@@ -45,6 +45,7 @@ export class Quota {
   #capacity = UNKNOWN_CAPACITY;
   #ofOthers: number | undefined;
   #mostStored = LEAST_CAPACITY;
+  #mostCapacity = Infinity;
   /** Bytes that storage has refused. */
   #inMemory = 0;
   /** What frees each segment that only a resume needs, and whose bytes it holds. */
@@ -64,10 +65,10 @@ export class Quota {
   async measure({ kind, job }: Store, isPartlyInMemory: boolean): Promise<void> {
     const found = kind === 'memory' ? undefined : await estimate();
     if (!found) return;
-    if (found.isLimit && !isPartlyInMemory) this.#limit = found.quota;
+    if (isPartlyInMemory) this.#mostCapacity = UNKNOWN_CAPACITY;
+    else if (found.isLimit) this.#limit = found.quota;
     this.#ofOthers = Math.max(0, found.usage - expectedSpace() - (job?.bytes ?? 0));
-    const free = Math.max(LEAST_CAPACITY, found.quota - this.#ofOthers);
-    this.#capacity = Math.min(free, isPartlyInMemory ? UNKNOWN_CAPACITY : free);
+    this.#capacity = Math.max(LEAST_CAPACITY, found.quota - this.#ofOthers);
   }
 
   /** The error for an archive that cannot fit, as far as the quota has been measured. */
@@ -78,7 +79,7 @@ export class Quota {
 
   /** What is left for a part that holds `used` bytes. It must end where the front entry needs more. */
   spaceForPart(partSize: number | 'auto', used: number): Space {
-    const capacity = this.#capacity;
+    const capacity = Math.min(this.#capacity, this.#mostCapacity);
     const size = partSize === 'auto' || partSize > capacity ? capacity * PART_SHARE : partSize;
     const reach = Math.max(size, Math.min(capacity / 4, MOST_REACH));
     return { front: size - used, all: reach - used, behind: reach * BEHIND_SHARE };
@@ -86,11 +87,11 @@ export class Quota {
 
   /** Stores a segment, if need be at the cost of what is kept for a resume. */
   async put(store: Store, chunks: Bytes[], spans: SpanRecord[]): Promise<Stored> {
-    for (let attempt = 0; ; attempt++) {
+    for (let rewrites = 0; ; ) {
       try {
         return await store.put(chunks, this.keepsDownloads ? spans : spans.map(({ length }) => ({ length })));
       } catch (error) {
-        if (attempt < REWRITES && /InvalidBlob/.test(`${error}`)) await sleep(50 * 2 ** attempt, this.#signal);
+        if (rewrites < REWRITES && /InvalidBlob/.test(`${error}`)) await sleep(50 * 2 ** rewrites++, this.#signal);
         else if ((await this.#afterRefusal(error, store)) === 'memory') return this.#keepInMemory(new Blob(chunks));
       }
     }
@@ -102,13 +103,13 @@ export class Quota {
     // A stream needs hardly any quota of its own, and without a key might never have come to this store.
     if (this.purpose === 'stream' && (isFull || store.kept)) {
       this.giveUpResume();
-      if (this.#inMemory < MOST_IN_MEMORY) return 'memory';
+      if (this.#inMemory < MOST_REFUSED) return 'memory';
     }
     if (!isFull) throw error;
     if (this.purpose === 'parts' && this.#ofOthers !== undefined) {
       await this.#shrink(this.#ofOthers);
       if (await waitForSpace(this.#signal, true)) return 'retry';
-      if (this.#inMemory < MOST_IN_MEMORY) return 'memory';
+      if (this.#inMemory < MOST_REFUSED) return 'memory';
     }
     if (await waitForSpace(this.#signal)) return 'retry';
     if (this.#inSavedParts.length) for (const free of this.#inSavedParts.splice(0)) free();
@@ -120,7 +121,7 @@ export class Quota {
   async #shrink(ofOthers: number): Promise<void> {
     // An earlier part may have gone since the refusal.
     this.#mostStored = Math.max(this.#mostStored, ((await estimate())?.usage ?? 0) - ofOthers);
-    this.#capacity = Math.min(this.#capacity, this.#mostStored);
+    this.#capacity = this.#mostStored;
     this.onShrink();
   }
 
@@ -155,7 +156,7 @@ export class Quota {
     for (const [free, files] of this.#forResume) {
       if (files.some((id) => wanted.has(id))) continue;
       this.#forResume.delete(free);
-      expectSpace(0);
+      expectSpace();
       free();
     }
   }

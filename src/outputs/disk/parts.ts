@@ -40,7 +40,7 @@ export async function saveParts(
   if (saved.length) {
     report.parts = saved.map((_, index) => ({ name: partName(fileName, index + 1), earlier: true }));
     // The page before may not have let go of its last part yet.
-    expectSpace(0);
+    expectSpace();
   }
   const earlier =
     journal &&
