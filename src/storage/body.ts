@@ -43,6 +43,7 @@ export class Body {
   linked = 0;
   /** Stored beside the bytes, where they are to be resumed. */
   file: FileRecord | undefined;
+  isDiscarded = false;
   /** How much of the first part has been taken. */
   #skipped = 0;
   readonly #first: Stretch = { start: 0, end: 0, parts: [], tail: new Uint8Array() };
@@ -143,6 +144,7 @@ export class Body {
 
   /** None of its bytes will be read any more. */
   discard(): void {
+    this.isDiscarded = true;
     for (const { parts } of this.#stretches) this.#letGo(parts.splice(0));
   }
 

@@ -83,7 +83,8 @@ export class Content {
   async catchUp(): Promise<void> {
     const { body } = this;
     const wanted = this.seesAll ? body.end : Math.min(body.end, HEAD);
-    while (this.#seen < wanted) {
+    // The job may end, or the file change, between two reads.
+    while (this.#seen < wanted && !body.isDiscarded) {
       await this.see(await body.read(this.#seen, Math.min(wanted, this.#seen + STEP)));
       await breathe();
     }
