@@ -95,6 +95,11 @@ export class Spool {
     this.#timer ??= setTimeout(() => this.flush(), FLUSH_MS);
   }
 
+  /** Keeps a later run from using what is stored of this download. */
+  disown(file: FileRecord): void {
+    this.add({ length: 0, offset: 0, file: { ...file, attempt: 0 } });
+  }
+
   /** Stores what has gathered: now, or as soon as the write under way has ended. */
   flush(): void {
     this.#due = !!this.#writing;

@@ -6,6 +6,7 @@ import { checkIntegrity } from '../../inputs/integrity.js';
 import { type Item, toBlock } from '../../inputs/item.js';
 import type { Bytes } from '../../platform/bytes.js';
 import { demand, ignore, reasonOf, TarhaulError } from '../../platform/errors.js';
+import type { FileRecord } from '../../storage/records.js';
 import { Queue } from '../queue.js';
 import type { Producer } from './sink.js';
 import type { Activity, Needs, Summary } from './source.js';
@@ -13,7 +14,7 @@ import type { Activity, Needs, Summary } from './source.js';
 /** A second reading would find only what the first has left of an iterator, and give a short file. */
 const usedIterators = new WeakSet<object>();
 
-export const joinInto: Producer = async (sink, { network, journal }, open) => {
+export const joinInto: Producer = async (sink, { network, journal, storage }, open) => {
   const { item } = sink;
   const isLazy = !Array.isArray(item.blocks);
   const needs: Needs = {
@@ -53,6 +54,8 @@ export const joinInto: Producer = async (sink, { network, journal }, open) => {
 
   let unverified = false;
   const doubts: (() => boolean)[] = [];
+  /** Behind a transform, a wrong key is likelier than wrong bytes, and must not cost a second download. */
+  const suspects: FileRecord[] = [];
   for await (const block of queue) {
     try {
       const content = (await block.read()) as AsyncIterable<Bytes>;
@@ -66,9 +69,12 @@ export const joinInto: Producer = async (sink, { network, journal }, open) => {
     const summary = block.source?.summary as Summary;
     unverified ||= !!summary.unverified;
     if (summary.isContested) doubts.push(summary.isContested);
+    if (summary.file && item.integrity && !block.item.source) suspects.push(summary.file);
     block.leave();
   }
   queue.close();
+  // The file's hash does not say which block is wrong.
+  if (await sink.content.wrongHash()) for (const file of suspects) storage.downloads.disown(file);
   const isContested = doubts.length ? (): boolean => doubts.some((doubt) => doubt()) : undefined;
   return { unverified: unverified && !item.integrity, isContested };
 };

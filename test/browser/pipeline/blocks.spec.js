@@ -1,4 +1,5 @@
 // Files made of blocks, through the manual's recipe for an encrypted drive.
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { content, KiB, MiB } from '../../support/content.js';
 import { attemptIn, expectWhole, storedBytes } from '../../support/downloads.js';
@@ -87,4 +88,15 @@ test('an array of blocks that is signed afresh is resumed by their paths, and a 
   const outcome = await attemptIn(tab, signed(2), { resumeKey: 'job' }, 'stream');
   expectWhole(outcome, { f: Buffer.concat(['a', 'new', 'c'].map((seed) => content(seed, size))) });
   expect(outcome.report.resumedBytes).toBe(2 * size);
+});
+
+test('blocks that fail the hash of their file are fetched afresh by the next run', async ({ tab, server }) => {
+  const size = 200 * KiB;
+  const whole = Buffer.concat(['a', 'b', 'c'].map((seed) => content(seed, size)));
+  const src = ['a', 'b', 'c'].map((name) => server.file(name, size));
+  const inputs = [{ name: 'f', src, integrity: `sha256-${createHash('sha256').update(whole).digest('base64')}` }];
+  server.file('b', size, { seed: 'damaged', etag: '"b"' });
+  expect((await attemptIn(tab, inputs, { resumeKey: 'job' })).error).toMatchObject({ code: 'integrity', entry: 'f' });
+  server.file('b', size, { etag: '"b"' });
+  expectWhole(await attemptIn(tab, inputs, { resumeKey: 'job' }), { f: whole });
 });
