@@ -45,14 +45,17 @@ async function openMemory(): Promise<Store> {
   hasDatabase()
     .then((isThere) => (isThere ? sweep() : undefined))
     .catch(ignore)
-    .then(sweepFiles);
+    .then(() => sweepFiles());
   await raiseBlobLimits();
   return memoryStore;
 }
 
 async function openIndexedDb(quota: Quota, resumeKey?: string): Promise<Records> {
   await reachDatabase();
-  const records = await openRecords(newJob(), sweep().then(sweepFiles, ignore));
+  const records = await openRecords(
+    newJob(),
+    sweep().then(() => sweepFiles(), ignore),
+  );
   // WebKit's private mode opens the database and then refuses Blobs, so only a real write tells.
   const crumb = (): SegmentRecord[] => [{ blob: new Blob([utf8('?')]), spans: [] }];
   const probe = persistently(async () => readSlice(await (await records.add(crumb)).read(), 0));

@@ -1,7 +1,7 @@
-import { demand } from '../platform/errors.js';
+import { demand, TarhaulError } from '../platform/errors.js';
 import { deleteJob, hasDatabase, segmentsOf, withDatabase } from './database.js';
 import { sweepFiles } from './files.js';
-import { lock, lockName } from './locks.js';
+import { lockName, lockSoon } from './locks.js';
 import { reachDatabase } from './open.js';
 import type { JobRecord } from './records.js';
 import { claim } from './resumable.js';
@@ -25,6 +25,16 @@ const isReachable = (): Promise<boolean> =>
     () => false,
   );
 
+/** Whether there is anything to delete from. A database that does not open must not pass for an empty one. */
+async function reachToDelete(): Promise<boolean> {
+  const exists = await hasDatabase().catch(() => undefined);
+  if (!exists) return exists ?? isReachable();
+  await reachDatabase().catch((cause: unknown) => {
+    throw new TarhaulError('storage', 'IndexedDB cannot be opened, so nothing was deleted.', { cause });
+  });
+  return true;
+}
+
 /** The jobs with a `resumeKey` that have stored something and not ended, newest first. Running ones are among them. */
 export async function storedJobs(): Promise<StoredJob[]> {
   if (!(await isReachable())) return [];
@@ -45,7 +55,7 @@ async function describe(job: JobRecord): Promise<StoredJob> {
 /** Drops what is stored under a `resumeKey`. Rejects with `busy` while a job is running under it. */
 export async function discardJob(resumeKey: string): Promise<void> {
   demand(typeof resumeKey === 'string' && resumeKey, 'resumeKey must be text, not empty.');
-  if (!(await isReachable())) return;
+  if (!(await reachToDelete())) return;
   const { job, unlock } = await claim(resumeKey);
   await deleteJob(job.id).finally(unlock);
   await sweepFiles();
@@ -56,7 +66,7 @@ export async function discardJob(resumeKey: string): Promise<void> {
  * in any tab, stays: cancel those jobs first.
  */
 export async function clearStorage(): Promise<void> {
-  const isThere = (await hasDatabase().catch(() => true)) && (await isReachable());
+  const isThere = await reachToDelete();
   const jobs = (): Promise<JobRecord[]> =>
     isThere ? withDatabase((database) => database.getAll('jobs')) : Promise.resolve([]);
   await Promise.all(
@@ -66,14 +76,15 @@ export async function clearStorage(): Promise<void> {
       return resumeKey ? unlessLocked(`resume:${resumeKey}`, remove) : remove();
     }),
   );
-  await sweepFiles();
+  await sweepFiles(lockSoon);
   const inUse = (await jobs()).flatMap(({ id, resumeKey }) => [`parts:${id}`, `element:${resumeKey}`]);
   const unused = noteNames().filter((name) => !inUse.includes(name));
   await Promise.all(unused.map((name) => unlessLocked(name, () => localStorage.removeItem(lockName(name)))));
 }
 
+/** Signing out often loads a page, and the page before may not have let go of its locks yet. */
 async function unlessLocked(name: string, work: () => unknown): Promise<void> {
-  const unlock = await lock(name);
+  const unlock = await lockSoon(name);
   if (unlock) await Promise.resolve(work()).finally(unlock);
 }
 

@@ -144,7 +144,7 @@ test('every entry point imports in plain Node, with exactly the promised names, 
   writeFileSync(join(app, 'node.js'), script);
   const { default: names, bundle } = await import(pathToFileURL(join(app, 'node.js')));
   assert.deepEqual(names, {
-    tarhaul: 'TarhaulError archiveSize bundle discardJob download storedJobs',
+    tarhaul: 'TarhaulError archiveSize bundle clearStorage discardJob download storedJobs',
     'tarhaul/element': '',
     'tarhaul/element/react': '',
     'tarhaul/read': 'entries extract list readEntry readFiles',

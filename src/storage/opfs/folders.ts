@@ -3,7 +3,7 @@
 import { ignore } from '../../platform/errors.js';
 import { segmentsOf, withDatabase } from '../database.js';
 import { persistently } from '../failures.js';
-import { lock } from '../locks.js';
+import type { Unlock } from '../locks.js';
 import { FOLDER, type SegmentRecord } from '../records.js';
 
 /** Tries again, since another tab's sweep may remove the outer folder while that is empty. */
@@ -51,19 +51,23 @@ export async function removeUnrecorded(id: string, folder: FileSystemDirectoryHa
 }
 
 /** Deletes the folders whose job has no record, and whose lock no page holds. */
-export async function removeOrphans(root: FileSystemDirectoryHandle): Promise<void> {
+export async function removeOrphans(
+  root: FileSystemDirectoryHandle,
+  lock: (id: string) => Promise<Unlock | undefined>,
+): Promise<void> {
   const jobs = await root.getDirectoryHandle(FOLDER);
-  for (const id of await namesIn(jobs)) {
+  const remove = async (id: string): Promise<void> => {
     const isRecorded = (): Promise<number> => withDatabase((database) => database.count('jobs', id));
     // Asked before the lock too: a job that is being resumed must find its lock free.
     const unlock = !(await isRecorded()) && (await lock(id));
-    if (!unlock) continue;
+    if (!unlock) return;
     try {
       if (!(await isRecorded())) await persistently(() => jobs.removeEntry(id, { recursive: true })).catch(ignore);
     } finally {
       await unlock();
     }
-  }
+  };
+  await Promise.all((await namesIn(jobs)).map(remove));
   // Refused unless it is empty. Without it, later jobs need not load this code.
   await root.removeEntry(FOLDER).catch(ignore);
 }

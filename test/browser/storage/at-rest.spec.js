@@ -80,8 +80,31 @@ test("clearStorage deletes a dead page's files, and spares those of a live Blob"
   expectWhole({ path, report: {} }, { f: content('f', SIZE) });
   await tab.reload();
   expect(await tab.run(hasFiles)).toBe(true);
-  // The browser frees the locks of the page before a moment later.
-  await expect.poll(() => tab.run(() => clearStorage()).then(() => tab.run(hasFiles))).toBe(false);
+  await tab.run(() => clearStorage());
+  expect(await tab.run(hasFiles)).toBe(false);
+});
+
+test('clearStorage waits for the lock of a page that is going', async ({ tab, server }) => {
+  await keepFinished(tab, server, [server.file('old', MiB)], 'stopped');
+  const left = await tab.run(async () => {
+    await new Promise((held) => navigator.locks.request('tarhaul:resume:stopped', () => sleep(300, held())));
+    await clearStorage();
+    return stored();
+  });
+  expect(left).toEqual({ jobs: 0, segments: 0, bytes: 0 });
+});
+
+test('clearStorage and discardJob fail where the database is there and does not open', async ({ tab, server }) => {
+  await keepFinished(tab, server, [server.file('old', MiB)], 'stopped');
+  await tab.reload();
+  const outcome = await tab.run(async () => {
+    localStorage.setItem('tarhaul:element:stopped', '{}');
+    indexedDB.open = () => {
+      throw new DOMException('The disk has failed.', 'UnknownError');
+    };
+    return [await failure(clearStorage()), await failure(discardJob('stopped')), Object.keys(localStorage)];
+  });
+  expect(outcome).toMatchObject([{ code: 'storage' }, { code: 'storage' }, ['tarhaul:element:stopped']]);
 });
 
 test('clearStorage makes no database, and a wrong scratch is refused', async ({ tab }) => {
