@@ -28,7 +28,10 @@ export interface Host extends Pick<Observer, 'countResumed'> {
   changed(entry: Queued): void;
 }
 
-/** One entry in a queue. It gets a new source whenever its file changes: the pipeline's one way to restart. */
+/**
+ * One entry in a queue. It gets a new source whenever its source fails with `FileChanged`: the pipeline's one way to
+ * restart. A download that nothing has read yet does not fail, but takes the new version itself: see `Remote.begin`.
+ */
 export class Queued {
   readonly item: Item;
   /** For the latest version. */
@@ -118,7 +121,7 @@ export class Queued {
   }
 
   /** Waits until `read` would not have to. Resolves with true if `condition` holds before that. */
-  async whenReadyOr(condition: () => boolean): Promise<boolean> {
+  async whenReady(condition = (): boolean => false): Promise<boolean> {
     await this.#host.waiting.until(() => this.#isReady || condition());
     return !this.#isReady && condition();
   }

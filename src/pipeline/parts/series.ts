@@ -10,7 +10,7 @@ import type { Queue } from '../queue.js';
 import type { EarlierParts } from './earlier.js';
 import { Sizes } from './sizes.js';
 
-/** While a part is being saved, its quota is not free yet. */
+/** While a part is being saved, its quota is not free yet. Less than none keeps out entries of unknown size too. */
 const NO_SPACE: Space = { front: -1, all: -1, behind: 0 };
 
 export interface SeriesSettings {
@@ -72,8 +72,8 @@ export class Series {
     for await (const entry of this.queue) {
       // One that is too large is not waited for: its bytes need the quota that this part has.
       const isTooLarge = (): boolean => !!entry.source && entry.leastSize > this.#space().front;
-      if (await entry.whenReadyOr(isTooLarge)) yield 'full';
-      await entry.whenReadyOr(() => false);
+      if (await entry.whenReady(isTooLarge)) yield 'full';
+      await entry.whenReady();
       const outgoing = earlier?.holds(entry) ? undefined : await archive.present(entry);
       if (outgoing) yield* this.#placed(outgoing);
       if (outgoing && earlier) this.described.push(earlier.describe(outgoing.header, entry));

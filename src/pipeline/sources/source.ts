@@ -20,7 +20,7 @@ export interface Source {
   read(): AsyncIterable<Part>;
   /** A copy of what has come so far, up to this many bytes. Call it before `read`. */
   peek(length: number): Promise<Bytes>;
-  /** The only back-pressure. */
+  /** The pipeline's only back-pressure. Apart from it, a write waits for the disk. */
   allow(allowance: Allowance): void;
   close(): void;
 }
