@@ -16,9 +16,10 @@ export async function buildWith(replacements) {
   const replace = ({ path }) => {
     let contents = readFileSync(path, 'utf8');
     for (const replacement of replacements.filter(({ file }) => join(ROOT, file) === path)) {
-      const parts = contents.split(replacement.find);
-      if (parts.length === 2) pending.delete(replacement);
-      contents = parts.join(replacement.replace);
+      const { find, replace } = replacement;
+      if (typeof find === 'string' ? contents.split(find).length === 2 : find.test(contents))
+        pending.delete(replacement);
+      contents = contents.replace(find, typeof replace === 'string' ? () => replace : replace);
     }
     return { contents: contents + resetOf(contents), loader: 'ts' };
   };

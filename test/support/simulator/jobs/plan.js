@@ -68,7 +68,19 @@ export function planOf(seed) {
   if (later.chance(0.3)) cutIntoBlocks(plan, later);
   if (later.chance(0.15)) plan.options.scratch = 'memory';
   if (later.chance(0.15)) plan.options.revalidate = false;
+  if (later.chance(0.1) && plan.isSigned && !plan.isUndisturbed && runs[1]) growUnderHash(plan, runs[1]);
   return reconcile({ ...plan, runs });
+}
+
+/** Only a range tells the length of a chunked file, and that length is wrong by the next run. */
+function growUnderHash({ files, servers }, run) {
+  const isPlain = ({ kind, size, blocks, looksLike }) =>
+    kind === 'download' && size && !blocks && looksLike === undefined;
+  Object.assign(servers[0], { framing: 'chunks', etag: 'strong', ranges: 'served' });
+  for (const file of files.filter(isPlain)) {
+    Object.assign(file, { given: 'integrity', changesAt: undefined, breaks: [{ at: file.size >> 1, kind: 'reset' }] });
+    run.changes = [...run.changes.filter(({ id }) => id !== file.id), { id: file.id, kind: 'grown' }];
+  }
 }
 
 /** Some downloads are stored as several blocks, each under a URL of its own. */
