@@ -107,12 +107,22 @@ test('after a reload the stored bytes go through a fresh transform, and only the
   expect(await tab.run(() => stored())).toMatchObject({ segments: 0 });
 });
 
-test('a wrong transform costs no second download', async ({ tab, server }) => {
-  const { src, sent } = scripted(server, 'f', () => CTR);
-  expect((await finish(tab, { src, cipher: 'gcm' }, { resumeKey: 'k' })).error.code).toBe('integrity');
-  expectPlain(await finish(tab, { src }, { resumeKey: 'k' }));
-  expect(sent()).toBeLessThan(SIZE + SPARE);
-});
+for (const [when, seen] of Object.entries({ 'in mid-file': MiB, 'at the end': SIZE })) {
+  test(`a transform that fails ${when} costs no second download of what it has seen`, async ({ tab, server }) => {
+    const { src } = scripted(server, 'f', () => CTR);
+    await tab.run((left) => {
+      const transform = ({ length }) => {
+        left -= length;
+        if (left <= 0) throw new Error('A wrong key.');
+      };
+      globalThis.wrong = () => new TransformStream({ transform });
+    }, seen);
+    expect((await finish(tab, { src, cipher: 'wrong' }, { resumeKey: 'k' })).error.code).toBe('integrity');
+    const outcome = await finish(tab, { src }, { resumeKey: 'k' });
+    expectPlain(outcome);
+    expect(outcome.report.resumedBytes).toBeGreaterThanOrEqual(seen);
+  });
+}
 
 for (const ending of ['a failure', 'stop()']) {
   test(`IndexedDB holds only ciphertext after ${ending}`, async ({ tab, server }) => {

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { content, KiB } from '../../support/content.js';
 import { expect, test } from '../../support/fixtures.js';
 import { assertWhole } from '../../support/judge.js';
+import { gate } from '../../support/server.js';
 
 const SIZE = 600 * KiB;
 const HALF = SIZE / 2;
@@ -14,7 +15,8 @@ const sentOf = (server, name) => server.requests(name).reduce((sum, { sent }) =>
 /** Leaves a job running that has stored all of /a and /b, and half of /c. From then on the server is healthy. */
 async function startAndStall(tab, server, options = {}, output = 'blob') {
   server.file('a', SIZE);
-  server.file('b', SIZE, { delay: 100 });
+  const held = gate();
+  server.file('b', SIZE, { before: () => held });
   server.file('c', SIZE, { stallAt: HALF }, {});
   await tab.run(
     async ([options, output, bytes]) => {
@@ -22,8 +24,11 @@ async function startAndStall(tab, server, options = {}, output = 'blob') {
       globalThis.result = failure(outputs[output](job));
       await until(async () => (await storedJobs())[0]?.bytes === bytes);
     },
-    [{ ...KEYED, concurrency: 1, ...options }, output, 2 * SIZE + HALF],
+    [{ ...KEYED, concurrency: 1, ...options }, output, SIZE],
   );
+  // So /a has a segment of its own.
+  held.open();
+  await tab.run((bytes) => until(async () => (await storedJobs())[0]?.bytes === bytes), 2 * SIZE + HALF);
   server.log.length = 0;
 }
 const LIST = ['/a?token=secret', '/b', '/c'];

@@ -61,7 +61,7 @@ async function reload(tab) {
 
 for (const output of OUTPUTS) {
   test(`${output} gives a whole archive through files`, async ({ tab, server }) => {
-    const sizes = { a: 30 * MiB, b: 100, c: 3 * MiB + 1, d: 0 };
+    const sizes = { a: 48 * MiB, b: 100, c: 3 * MiB + 1, d: 0 };
     const urls = Object.entries(sizes).map(([name, size]) => server.file(name, size, { length: false }));
     const { path, report } = await attemptIn(tab, urls, OPFS, output);
     expect(report.storage).toBe('opfs');
