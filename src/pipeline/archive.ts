@@ -41,12 +41,13 @@ export function savedOf({ name, type, size, linkname }: Header, label: string, s
 export class Entries {
   readonly contents: Contents;
   readonly journal: Journal | undefined;
+  /** The entries whose stored bytes may prove to be those of a later one. The report names them if so. */
+  readonly contestable = new Map<string, () => boolean>();
   readonly #job: JobContext;
   readonly #writer: ArchiveWriter;
   /** A stream's reader sets the pace. Otherwise all of the archive waits in storage. */
   readonly #isStream: boolean;
   readonly #content: Needs['content'];
-  readonly #contestable = new Map<string, () => boolean>();
 
   private constructor(job: JobContext, writer: ArchiveWriter, contents: Contents, journal: Journal | undefined) {
     this.#job = job;
@@ -135,14 +136,14 @@ export class Entries {
     this.journal?.finished(entry.item);
     if (!header) return;
     if (summary?.unverified) this.#job.report.unverified.push(header.name);
-    else if (summary?.isContested) this.#contestable.set(header.name, summary.isContested);
+    else if (summary?.isContested) this.contestable.set(header.name, summary.isContested);
     this.contents.add(savedOf(header, entry.label, summary), entry.item.input);
     await breathe();
   }
 
   /** What follows the job's own entries. */
   *last(): Generator<OutgoingEntry> {
-    for (const [name, isContested] of this.#contestable) if (isContested()) this.#job.report.unverified.push(name);
+    for (const [name, isContested] of this.contestable) if (isContested()) this.#job.report.unverified.push(name);
     for (const { given, header, bytes } of this.contents.manifestFiles()) {
       this.contents.noteName(given, header);
       yield { header, content: [bytes], checksum: () => crc32(bytes) };

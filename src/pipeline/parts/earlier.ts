@@ -65,11 +65,11 @@ export class EarlierParts {
     const summary = entry.source?.summary;
     const { type, linkname: given } = entry.item.attributes;
     const linkname = type === 'link' ? contents.targets.get(cleanPath(given)) : given;
-    // Stored bytes that may be another entry's say nothing about this one.
-    const isOwn = summary && !summary.isContested;
-    const twin = isOwn && this.#saved.findByContent({ path: cleanPath(entry.label), type, sum: summary.sum, linkname });
+    const twin =
+      summary && this.#saved.findByContent({ path: cleanPath(entry.label), type, sum: summary.sum, linkname });
     const saved = twin && this.#saved.claim(twin) ? twin : this.#found.get(entry);
     if (!saved) return false;
+    if (summary?.isContested) this.#archive.contestable.set(saved.name, summary.isContested);
     if (type !== 'directory') contents.targets.set(saved.path, saved.name);
     // The oldest records do not say what a link points to.
     contents.manifest?.add({ linkname, ...saved });
