@@ -22,7 +22,12 @@ export async function saveManifest(contents: Contents, labels: Set<string>, cont
   }
   for (const { given, header, bytes } of contents.manifestFiles(false)) {
     const place = await onDisk(directory.place(header.name, judgeEarlier(bytes, labels)), given);
-    if (!place.same) await writeFile(place, [bytes], context, given).finally(() => place.vacate().catch(ignore));
+    try {
+      if (!place.same) await writeFile(place, [bytes], context, given);
+    } catch (error) {
+      await place.vacate().catch(ignore);
+      throw error;
+    }
     contents.noteName(given, { ...header, name: place.path });
   }
 }
