@@ -122,8 +122,13 @@ export class Queued {
 
   /** Waits until `read` would not have to. Resolves with true if `condition` holds before that. */
   async whenReady(condition = (): boolean => false): Promise<boolean> {
-    await this.#host.waiting.until(() => this.#isReady || condition());
-    return !this.#isReady && condition();
+    let isReady = false;
+    // A moment later, neither may hold: a file that starts again has a new size.
+    await this.#host.waiting.until(() => {
+      isReady = this.#isReady;
+      return isReady || condition();
+    });
+    return !isReady;
   }
 
   /** Commits to the version that is there, as soon as it can be read. Gives nothing for an entry that is not wanted. */

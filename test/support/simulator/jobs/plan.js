@@ -284,7 +284,7 @@ function reconcile(plan) {
     if (file.kind !== 'download') return !(file.kind === 'stream' && file.hasKey);
     // That is the app's word that files do not change. Another query may still stand for another file.
     if (plan.options.revalidate === false && kind !== 'swapped') return false;
-    const showsDate = isDated && date !== 'none' && file.given !== 'size';
+    const showsDate = isDated && date !== 'none' && file.given !== 'size' && !file.blocks?.haveSizes;
     const passesBySize = output === 'folder' && !overwrite && !showsDate && ['replaced', 'edited'].includes(kind);
     return (etag !== 'none' || date !== 'none') && !passesBySize;
   };

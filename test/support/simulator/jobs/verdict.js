@@ -169,7 +169,10 @@ function* wrongManifest(folder, files, { output }) {
 /** After a stop, the same call fetches nothing again. */
 function* wastedBytes({ plan, outcomes: [first, second] }) {
   if (!plan.isUndisturbed || first.ending !== 'stop') return;
-  const [come, reused] = [first.progress.bytes, second.report.resumedBytes];
+  // Blocks in a saved part are known by their file's key, or else by the hash of what is fetched again.
+  const unknown = plan.files.filter(({ blocks, hasKey }) => blocks && !hasKey && first.report.parts);
+  const come = first.progress.bytes;
+  const reused = unknown.reduce((sum, { size }) => sum + size, second.report.resumedBytes);
   const downloads = plan.files.reduce((sum, { blocks }) => sum + (blocks?.count ?? 1), 0);
   if (reused + OVERLAP * downloads < come) yield ['fetches stored bytes again', `${reused} of ${come} were used`];
   if (come && !first.progress.resumable) yield ['denies that it can be resumed', `at ${come} bytes`];
