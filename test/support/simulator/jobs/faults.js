@@ -123,7 +123,7 @@ export const FAULTS = [
     'src/outputs/disk/parts.ts',
     'quota.keepOnly(journal?.wanted)',
     'quota.keepOnly()',
-    4745,
+    16625,
   ],
   [
     'a retry knows nothing of the archive before it',
