@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { createReadStream, rmSync } from 'node:fs';
+import { createReadStream, readdirSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { assertContent } from '../support/ciphers.js';
@@ -7,7 +8,6 @@ import { GiB } from '../support/content.js';
 import { lendDrive, serveDrive } from '../support/drive.js';
 import { watchMemory } from '../support/memory.js';
 import { findFirefox } from '../support/programs.js';
-import { savedIn } from '../support/quota.js';
 import { launchRemote } from '../support/remote.js';
 import { startServer } from '../support/server.js';
 
@@ -31,6 +31,18 @@ function verifyPicked(tab, server) {
     const send = async () => void (await fetch('/verify', { method: 'POST', body: await handle.getFile() }));
     tab.run(send).then(resolve, reject);
   });
+}
+
+/** The download that the reload broke off has left a file too. */
+async function wholeFileIn(folder) {
+  const isWhole = (path) => !path.endsWith('.part') && statSync(path, { throwIfNoEntry: false })?.size === SIZE;
+  for (let tries = 0; tries < 120; tries++, await sleep(500)) {
+    const path = readdirSync(folder)
+      .map((name) => join(folder, name))
+      .find(isWhole);
+    if (path) return path;
+  }
+  assert.fail(`No whole file is among ${readdirSync(folder)}.`);
 }
 
 for (const engine of ['chromium', 'firefox']) {
@@ -61,7 +73,7 @@ for (const engine of ['chromium', 'firefox']) {
     const twice = drive.sent().length - COUNT;
     t.diagnostic(`memory grew by ${growth} MiB, and ${twice} blocks were fetched twice`);
     if (engine === 'chromium') await verifyPicked(tab, server);
-    else await assertContent(createReadStream((await savedIn(driver.downloads)).at(-1)), 'film', SIZE);
+    else await assertContent(createReadStream(await wholeFileIn(driver.downloads)), 'film', SIZE);
     assert(twice <= 32);
     assert(engine !== 'chromium' || growth < 300);
   });
