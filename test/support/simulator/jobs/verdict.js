@@ -58,8 +58,12 @@ function* wrongErrors({ plan, files }, { run, error, report }) {
       unsupported: () => suspects.some(({ isBlocked }) => isBlocked),
       'invalid-input': () => suspects.some(({ target }) => plan.files[target]?.missing),
       busy: () => plan.rival,
-      // A lazy list has not shown the namesake yet, and only the transform's output shows whose the stored bytes are.
-      integrity: () => run.isLazy && suspects.some(({ isPiped, looksLike }) => isPiped && looksLike !== undefined),
+      // A lazy list has not shown the duplicate name yet, and only what is made of the stored bytes shows whose they are.
+      integrity: () =>
+        run.isLazy &&
+        suspects.some(
+          ({ isPiped, looksLike, blocks }) => (isPiped && looksLike !== undefined) || (blocks && suspects[1]),
+        ),
       storage: () => mayOutgrowQuota(plan, run, files),
     }[each.code];
     if (!hasCause?.()) yield ['fails without a cause', each.code ? `${each.code}: ${each.message}` : each.stack];
@@ -196,7 +200,9 @@ function* plaintextAtRest({ browser, plan, files }) {
   for (const file of files.filter(isSecret)) {
     const plain = plainOf(file, file.versions[0]);
     const sample = plain.subarray(plain.length >> 1).subarray(0, 32);
-    if (sample.length === 32 && stored.includes(sample)) yield ['stores plaintext', file.name];
+    // All content is cut from one stretch of noise, so another file may have these bytes too.
+    const isShared = files.some((other) => other !== file && other.versions.some((bytes) => bytes.includes(sample)));
+    if (sample.length === 32 && !isShared && stored.includes(sample)) yield ['stores plaintext', file.name];
   }
 }
 
