@@ -50,7 +50,6 @@ progress { flex: 1; min-inline-size: 0; accent-color: var(--_accent) }
 .metered .words { min-block-size: 4.5em }
 .running .words { block-size: 4.5em; overflow: hidden }
 [part=active] p { display: flex; gap: 1em; block-size: 1.5em; white-space: nowrap }
-[part=active] .name { min-inline-size: 0 }
 [part=warning] { font-weight: 700 }
 [part=error]:not(:empty), [part=notes] { padding-inline-start: .75em; border-inline-start: 3px solid var(--_error) }
 li ul { padding-inline-start: 1em }
