@@ -69,7 +69,9 @@ export class Listing {
     if (!this.isKnowable(item)) return { key: own(key) };
     // Two Requests for one URL may differ in their headers.
     const byUrl = is(item.src, 'Request') ? own(url) : url && hashOf(url);
-    if (key) return { url: byUrl, key: own(key) };
+    // A block's key tells it only from the others of its file.
+    const file = item.fileKey ? `key ${item.fileKey}` : `name ${item.name}`;
+    if (key) return { url: byUrl, key: item.isBlock && !own(file) ? undefined : own(key) };
     if (name) return { url: byUrl, name: own(name) };
     const isWhole = this.isComplete && !this.hasUnlistedBlocks;
     return { url: byUrl, path: isWhole && item.url?.search ? own(path) : undefined };

@@ -1,7 +1,7 @@
 import type { Header } from '../formats/entry.js';
 import { asBytes, type Bytes, utf8 } from '../platform/bytes.js';
 import type { ByteSource } from '../platform/chunks.js';
-import { demand, TarhaulError } from '../platform/errors.js';
+import { demand, reasonOf, TarhaulError } from '../platform/errors.js';
 import { is, isBlob } from '../platform/kinds.js';
 import { checkNameLimit } from '../platform/name-limit.js';
 import { isCount, isText, toSeconds } from '../platform/values.js';
@@ -41,6 +41,8 @@ export interface Item {
   isTransformed?: boolean;
   /** Its name is that of the file to which it belongs. */
   isBlock?: boolean;
+  /** For a block: its file's `key`. */
+  fileKey?: string | undefined;
   /** It could not be opened. */
   error?: TarhaulError;
 }
@@ -114,9 +116,14 @@ function fromEntry(entry: Entry, place: string): Item {
   for (const [field, value] of Object.entries({ size: size ?? 0, mode, uid, gid })) {
     check(isCount(value), `${field} must be a whole number, 0 or more.`);
   }
-  check([linkname, uname, gname, key ?? ''].every(isText), 'linkname, uname, gname and key must be text without NUL.');
+  for (const [field, value] of Object.entries({ linkname, uname, gname, key: key ?? '' })) {
+    check(isText(value), `${field} must be text without NUL.`);
+  }
   checkNameLimit(linkname);
-  check(!pipeThrough || (typeof pipeThrough === 'function' && !empty), 'pipeThrough must be a function, for a file.');
+  check(
+    !pipeThrough || (typeof pipeThrough === 'function' && !empty),
+    'pipeThrough must be a function that gives a transform, for a file.',
+  );
 
   const content = src ? toFetched(src, label, key) : toContent(data === undefined ? '' : data, label);
   const common = {
@@ -146,20 +153,30 @@ export const isList = (src: unknown): src is Iterable<Block> | AsyncIterable<Blo
 function toFetched(src: NonNullable<Entry['src']>, name: string, key: string | undefined): Partial<Item> {
   if (!isList(src)) return { src };
   if (!Array.isArray(src)) return { blocks: src };
-  const blocks = Array.from(src, (block) => toBlock(block, name, key));
+  const blocks = Array.from(src, (block, index) => toBlock(block, index, name, key));
   const size = blocks.reduce((sum, { size = Number.NaN }) => sum + size, 0);
   return { blocks, size: Number.isNaN(size) ? undefined : size };
 }
 
 /** Takes the name and the key of its file. */
-export function toBlock(block: unknown, name: string, fileKey: string | undefined): Item {
+export function toBlock(block: unknown, index: number, name: string, fileKey: string | undefined): Item {
   const { src, size, integrity, pipeThrough, key }: Entry = isSource(block) ? { src: block } : Object(block);
-  demand(src && !isList(src), 'a block must be a URL, a Request, or an object with one as its src.', name);
   // Every file may number its blocks from the start.
   const ownKey = isText(key) ? JSON.stringify([fileKey, fileKey ? '' : name, key]) : key;
-  const item = fromEntry({ name, src, size, integrity, pipeThrough, key: ownKey }, name);
-  Object.assign(untransformed(item), { isTransformed: true, isBlock: true });
-  return item;
+  try {
+    demand(src && !isList(src), 'it must be a URL, a Request, or an object with one as its src.');
+    const item = fromEntry({ name, src, size, integrity, pipeThrough, key: ownKey }, name);
+    Object.assign(untransformed(item), { isTransformed: true, isBlock: true, fileKey });
+    return item;
+  } catch (error) {
+    throw error instanceof TarhaulError ? inBlock(error, index, name) : error;
+  }
+}
+
+/** A block's error as its file's. */
+export function inBlock(error: TarhaulError, index: number, entry: string): TarhaulError {
+  const { code, status, cause } = error;
+  return new TarhaulError(code, `block ${index}: ${reasonOf(error)}`, { entry, status, cause });
 }
 
 function toContent(data: Data, label: string): Partial<Item> {

@@ -72,10 +72,10 @@ export class Meter {
     let unsized = this.#queuedUnsized;
     let certain = this.listed && !unsized;
     let unsizedBytes = 0;
-    for (const { status, head } of active) {
+    for (const { status, head, source } of active) {
       bytes += status.received;
       certain &&= head.size !== undefined;
-      const expected = head.size ?? head.hint ?? -1;
+      const expected = head.size ?? head.hint ?? source?.activity.guessedSize ?? -1;
       if (expected >= status.received) known += expected;
       else {
         unsized++;

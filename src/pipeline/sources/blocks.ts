@@ -3,9 +3,9 @@
 
 import { FileChanged } from '../../download/failures.js';
 import { checkIntegrity } from '../../inputs/integrity.js';
-import { type Item, toBlock } from '../../inputs/item.js';
+import { type Item, inBlock, toBlock } from '../../inputs/item.js';
 import type { Bytes } from '../../platform/bytes.js';
-import { demand, ignore, reasonOf, TarhaulError } from '../../platform/errors.js';
+import { demand, ignore, TarhaulError } from '../../platform/errors.js';
 import type { FileRecord } from '../../storage/records.js';
 import { Queue } from '../queue.js';
 import type { Producer } from './sink.js';
@@ -28,8 +28,13 @@ export const joinInto: Producer = async (sink, { network, journal, storage }, op
   function explained(error: unknown, index: number): unknown {
     // Only an array can be read again, for a file that starts again.
     if (!(error instanceof TarhaulError) || (error instanceof FileChanged && !isLazy)) return error;
-    const { code, status, cause } = error;
-    return new TarhaulError(code, `block ${index}: ${reasonOf(error)}`, { entry: item.label, status, cause });
+    return inBlock(error, index, item.label);
+  }
+
+  /** The blocks that have not started are taken to be like those that have. */
+  function guessedSize(): number | undefined {
+    const { received, owed, waiting } = queue.backlog;
+    return (Array.isArray(item.blocks) && ((received + owed - waiting) * item.blocks.length) / count) || undefined;
   }
 
   const queue: Queue = new Queue({ items: blocksOf(item), lazy: true }, network, {
@@ -47,7 +52,7 @@ export const joinInto: Producer = async (sink, { network, journal, storage }, op
   });
   sink.drawOn({
     amounts: () => queue.backlog,
-    activity: () => activityOf(queue),
+    activity: () => ({ ...activityOf(queue), guessedSize: guessedSize() }),
     review: () => queue.review(),
     stop: (reason) => queue.close(reason),
   });
@@ -84,8 +89,9 @@ async function* blocksOf(item: Item): AsyncGenerator<Item> {
   if (Array.isArray(blocks)) return yield* blocks;
   demand(!usedIterators.has(blocks), 'its list of blocks has been read already. Give a new one.', label);
   if ('next' in blocks || 'getReader' in blocks) usedIterators.add(blocks);
+  let index = 0;
   for await (const given of blocks) {
-    const block = toBlock(given, label, item.key);
+    const block = toBlock(given, index++, label, item.key);
     if (block.integrity !== undefined) checkIntegrity(block);
     yield block;
   }

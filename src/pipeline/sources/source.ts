@@ -95,6 +95,8 @@ export interface Activity {
   readonly isMoving: boolean;
   /** Why it is being retried. */
   readonly error?: TarhaulError | undefined;
+  /** Too rough for anything but progress. */
+  readonly guessedSize?: number | undefined;
 }
 
 /** What only whoever brought the bytes can know. */

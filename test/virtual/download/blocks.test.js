@@ -106,6 +106,13 @@ test('the sizes of all blocks give the total from the start', async ({ tab, serv
   assert.deepEqual([updates[0].bytes, updates[0].totalBytes], [0, 3 * BLOCK]);
 });
 
+test('without sizes, progress goes by the blocks of an array', async ({ tab, server }) => {
+  const src = namesOf(20).map((name) => server.file(name, BLOCK, { before: () => tab.sleep(SECOND) }));
+  const { updates } = await tab.attempt([{ name: 'f', src }], { concurrency: 2 });
+  const errors = updates.map(({ fraction, bytes }) => Math.abs(fraction - bytes / (20 * BLOCK)));
+  assert(Math.max(...errors) < 0.05, `${Math.max(...errors)}`);
+});
+
 test('an iterator that has been used is refused, and gives no short file', async ({ tab, server }) => {
   const urls = namesOf(40).map((name, index) => server.file(name, BLOCK, index === 1 ? { status: 404 } : {}, {}));
   const { report } = await tab.attempt([{ name: 'f', src: lazily(urls) }], { onError: 'skip' });
@@ -125,6 +132,8 @@ test('a bad block of an array is refused before any request', async ({ tab, serv
   for (const bad of [{}, 7, { src: [url] }, { data: 'x' }, { src: url, size: -1 }, { src: url, integrity: 'x' }]) {
     assertFailed(await tab.attempt([url, { name: 'f', src: [url, bad] }]), { code: 'invalid-input', entry: 'f' });
   }
+  const numbered = await tab.attempt([{ name: 'f', src: [url, { src: url, key: 1 }] }]);
+  assertFailed(numbered, { message: /^"f": block 1: key must be text/ });
   assertFailed(await tab.attempt([{ src: [url] }]), { code: 'invalid-input', message: /needs a name/ });
   assert.equal(server.log.length, 0);
 });
