@@ -4,6 +4,7 @@ import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MiB } from '../support/content.js';
 import { assertLargeTar } from '../support/judge.js';
+import { pacer } from '../support/link.js';
 import { watchMemory } from '../support/memory.js';
 import { filesOf, serve } from '../support/parts.js';
 import { findWebKit } from '../support/programs.js';
@@ -11,8 +12,8 @@ import { savedIn } from '../support/quota.js';
 import { launchRemote } from '../support/remote.js';
 import { startServer } from '../support/server.js';
 
-/** WebKit keeps in memory whatever a server sends faster than it can be stored, which loopback does. */
-const AS_A_GIGABIT_LINK = { step: MiB, delay: 8 };
+/** WebKit keeps in memory whatever a server sends faster than it can be stored. Two cores store about 80 MiB a second. */
+const LINK_RATE = 48 * MiB;
 
 for (const [title, count, options] of [
   ['1 GiB', 8, {}],
@@ -23,6 +24,7 @@ for (const [title, count, options] of [
     skip: !findWebKit(),
   }, async (t) => {
     const server = await startServer();
+    const passedAt = pacer(LINK_RATE, () => performance.now());
     const files = filesOf(count, 128 * MiB);
     const driver = await launchRemote('webkit');
     t.after(async () => {
@@ -35,9 +37,9 @@ for (const [title, count, options] of [
     const stopWatching = watchMemory(driver.profile);
     await tab.run(
       ([urls, options]) => {
-        globalThis.result = failure(bundle(urls, options).save('all.tar', { partSize: 'auto' }));
+        globalThis.result = failure(bundle(urls, options).save('all.tar', { via: 'download' }));
       },
-      [serve(server, files, AS_A_GIGABIT_LINK), options],
+      [serve(server, files, { before: (bytes) => sleep(passedAt(bytes) - performance.now()) }), options],
     );
     let result;
     // WebKit gives up a request that has had no response for a minute.

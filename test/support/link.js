@@ -10,7 +10,7 @@ const STEP = 64 * KiB;
 const SLACK_MS = 15;
 
 /** Gives the time at which `bytes` more will have passed at `rate` bytes a second. */
-function pacer(rate, now) {
+export function pacer(rate, now) {
   let free = 0;
   return (bytes) => {
     free = Math.max(free, now() - SLACK_MS) + (bytes * 1000) / rate;
