@@ -199,7 +199,7 @@ export const FAULTS = [
     'src/pipeline/sources/blocks.ts',
     'doubts.push(summary.isContested)',
     '{}',
-    424,
+    6820,
   ],
   [
     'a block that fails ends its file',
