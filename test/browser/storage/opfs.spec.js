@@ -77,12 +77,13 @@ for (const storage of ['opfs', 'indexeddb']) {
       tab.run(async (bytes) => {
         while (count < bytes) count += (await reader.read()).value.length;
       }, bytes);
-    server.file('f', 88 * MiB, { length: false });
+    // A range could prove the size, and then the file would not have to wait.
+    server.file('f', 88 * MiB, { length: false, ranges: false });
     await tab.run((storage) => {
       Object.assign(globalThis, { count: 0, reader: bundle(['/f'], { storage }).stream().getReader() });
     }, storage);
     await readUpTo(1);
-    expect(await held()).toBeGreaterThanOrEqual(32 * MiB);
+    await expect.poll(held).toBeGreaterThanOrEqual(32 * MiB);
     await readUpTo(84 * MiB);
     await expect.poll(held).toBeLessThanOrEqual(21 * MiB);
     await tab.run(() => reader.cancel());
