@@ -32,6 +32,9 @@ export const losesBlobsWithTheirRecords = isWebKit;
 /** A Blob that has lived through one garbage collection keeps its memory for long after it has been let go. */
 export const keepsAgedBlobs = isWebKit;
 
+/** So does a chunk of a response that has had to wait for its reader. */
+export const keepsAgedChunks = isWebKit;
+
 /** A Blob's memory is only freed by a garbage collection, which that memory does not bring on. */
 export const keepsDiscardedBlobs = isChromium;
 

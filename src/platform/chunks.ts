@@ -1,5 +1,6 @@
 // Reading streams and Blobs in chunks.
 
+import { keepsAgedChunks } from './browser-faults.js';
 import type { Bytes } from './bytes.js';
 import { asBytes, MiB, viewOf } from './bytes.js';
 import { demand, ignore } from './errors.js';
@@ -17,8 +18,7 @@ export interface ChunkReader {
   close(reason?: unknown): void;
 }
 
-/** @param large Worth a buffer of its own, which spares the browser an allocation for every chunk. */
-export function openReader(source: ByteSource, large?: boolean): ChunkReader {
+export function openReader(source: ByteSource): ChunkReader {
   if (!('getReader' in source)) {
     const iterator = source[Symbol.asyncIterator]();
     return checked(
@@ -26,26 +26,45 @@ export function openReader(source: ByteSource, large?: boolean): ChunkReader {
       async () => iterator.return?.(),
     );
   }
-  if (large) {
-    try {
-      const reader = source.getReader({ mode: 'byob' });
-      let buffer = new ArrayBuffer(READ_SIZE);
-      const next = async (): Promise<ReadableStreamReadResult<Bytes>> => {
-        const result = await reader.read(new Uint8Array(buffer));
-        buffer = result.value?.buffer ?? buffer;
-        return result;
-      };
-      return checked(next, (reason) => reader.cancel(reason));
-    } catch {
-      // Not a byte stream: an app's own, or a fetch body in WebKit.
-      return gathering(openReader(source));
-    }
-  }
   const reader = source.getReader();
   return checked(
     () => reader.read(),
     (reason) => reader.cancel(reason),
   );
+}
+
+/**
+ * Reads into a buffer of its own, which spares the browser an allocation for every chunk.
+ * @param isFetched The browser has made the stream, so nobody else uses its chunks.
+ */
+export function openLargeBody(body: ReadableStream<Uint8Array>, isFetched: boolean): ChunkReader {
+  try {
+    const reader = body.getReader({ mode: 'byob' });
+    let buffer = new ArrayBuffer(READ_SIZE);
+    const next = async (): Promise<ReadableStreamReadResult<Bytes>> => {
+      const result = await reader.read(new Uint8Array(buffer));
+      buffer = result.value?.buffer ?? buffer;
+      return result;
+    };
+    return checked(next, (reason) => reader.cancel(reason));
+  } catch {
+    // Not a byte stream: an app's own, or a fetch body in WebKit.
+    const reader = openReader(body);
+    return gathering(isFetched && keepsAgedChunks() ? freeing(reader) : reader);
+  }
+}
+
+/** Frees each chunk at the next read, without waiting for the garbage collector. */
+function freeing({ read, close }: ChunkReader): ChunkReader {
+  let lent: Bytes | undefined;
+  return {
+    close,
+    async read() {
+      lent?.buffer.transfer?.(0);
+      lent = await read();
+      return lent;
+    },
+  };
 }
 
 /** More promise jobs than a read takes whose chunk is there already. */

@@ -113,7 +113,7 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, firstSe
 
   return {
     kind: 'indexeddb',
-    segmentSize: resumeKey ? undefined : WIDE_SEGMENT,
+    segmentSize: resumeKey || keepsAgedBlobs() ? undefined : WIDE_SEGMENT,
     job,
     add,
     update,

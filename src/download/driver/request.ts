@@ -1,5 +1,5 @@
 import { type Bytes, concat } from '../../platform/bytes.js';
-import { type ChunkReader, openReader, READ_SIZE } from '../../platform/chunks.js';
+import { type ChunkReader, openLargeBody, openReader, READ_SIZE } from '../../platform/chunks.js';
 import { TarhaulError } from '../../platform/errors.js';
 import { after, now, onAbort, sleep } from '../../platform/waiting.js';
 import { contentLength, retryAfter } from '../answers/response.js';
@@ -130,8 +130,10 @@ export class Request {
     const peeked = this.#peeked;
     this.#peeked = undefined;
     if (peeked?.length) return peeked;
-    if (response?.body)
-      this.#reader ??= openReader(response.body, !keepsChunks && (contentLength(response) ?? Infinity) > READ_SIZE);
+    if (response?.body && !this.#reader) {
+      const isLarge = !keepsChunks && (contentLength(response) ?? Infinity) > READ_SIZE;
+      this.#reader = isLarge ? openLargeBody(response.body, response.type !== 'default') : openReader(response.body);
+    }
     const start = now();
     const bytes = await this.wait(
       () => this.#reader?.read(),

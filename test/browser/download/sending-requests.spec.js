@@ -62,3 +62,29 @@ test('26,000 URLs are fetched a bounded number at a time @chromium', async ({ ta
   expect(most).toBeGreaterThan(6);
   expect(most).toBeLessThanOrEqual(64);
 });
+
+test("a large file's chunks stay whole for an app that holds them too @core", async ({ tab, server }) => {
+  const { clone, own, ...outcome } = await tab.run(
+    async (src) => {
+      let clone;
+      const cloning = async (input, init) => {
+        const response = await fetch(input, init);
+        clone = response.clone();
+        return response;
+      };
+      const chunks = [1, 2, 3].map((byte) => new Uint8Array(2 ** 20).fill(byte));
+      const stream = new ReadableStream({
+        start(controller) {
+          for (const chunk of chunks) controller.enqueue(chunk);
+          controller.close();
+        },
+      });
+      const own = new Response(stream, { headers: { 'content-disposition': 'attachment; filename=own' } });
+      const outcome = await attempt([src, own], { fetch: cloning });
+      return { ...outcome, clone: (await clone.arrayBuffer()).byteLength, own: chunks.map(({ length }) => length) };
+    },
+    server.file('f', 3 * MiB),
+  );
+  expectWhole(outcome, { f: content('f', 3 * MiB), own: Buffer.concat([1, 2, 3].map((n) => Buffer.alloc(MiB, n))) });
+  expect({ clone, own }).toEqual({ clone: 3 * MiB, own: [MiB, MiB, MiB] });
+});
