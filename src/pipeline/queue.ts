@@ -88,20 +88,22 @@ export class Queue implements AsyncIterable<Queued> {
   review(): void {
     if (this.#isReviewDue) return;
     this.#isReviewDue = true;
-    queueMicrotask(() => {
+    // `queueMicrotask` takes several times as long, which shows where entries are small.
+    Promise.resolve().then(() => {
       this.#isReviewDue = false;
-      if (!this.#closed.signal.aborted) this.#carryOut(this.#schedule());
+      if (!this.#closed.signal.aborted) this.#carryOut(now());
     });
   }
 
-  #carryOut({ read, front, behind, changesAt }: Schedule): void {
+  #carryOut(time: number): void {
+    const { read, front, behind, changesAt } = this.#schedule(time);
     for (const entry of this.loading.keys()) {
       entry.source?.allow(entry.source.status.isRead ? read : entry === this.#front ? front : behind);
     }
     // An entry that is not allowed anything is not starving.
     if (!front.ahead) this.#headway.entry = undefined;
     this.#waiting.changed();
-    const at = Math.min(changesAt, this.#limit.changesAt(now()));
+    const at = Math.min(changesAt, this.#limit.changesAt(time));
     if (at >= (this.#timer?.at ?? Infinity)) return;
     this.#timer?.cancel();
     const wake = (): void => {
@@ -109,15 +111,14 @@ export class Queue implements AsyncIterable<Queued> {
       this.review();
     };
     // In Node, a stream that nobody reads any more must not keep the process alive.
-    this.#timer = { at, cancel: after(at - now(), wake, false) };
+    this.#timer = { at, cancel: after(at - time, wake, false) };
   }
 
-  #schedule(): Schedule {
+  #schedule(time: number): Schedule {
     const { pace, space, outer } = this.#consumer;
     const { paused, concurrency } = this.#network;
     const entry = this.#front;
     const status = entry?.status;
-    const time = now();
     const bytes = (status?.received ?? 0) + (status?.unread ?? 0);
     if (entry !== this.#headway.entry || bytes !== this.#headway.bytes) this.#headway = { entry, bytes, at: time };
     return schedule({
@@ -147,7 +148,8 @@ export class Queue implements AsyncIterable<Queued> {
   }
 
   #mayStart(): boolean {
-    return this.#limit.allowsMore(now()) && this.#schedule().mayStart;
+    const time = now();
+    return this.#limit.allowsMore(time) && this.#schedule(time).mayStart;
   }
 
   #start(item: Item): Queued {

@@ -64,6 +64,8 @@ export const NOTHING: Allowance = { ahead: 0, window: 0, mayUseMemory: true, mus
 const UNLIMITED: Allowance = { ...NOTHING, ahead: Infinity, window: Infinity };
 const AT_READERS_PACE: Allowance = { ...NOTHING, ahead: AHEAD_OF_READER, window: WINDOW };
 
+const justAfter = (time: number, now: number): number => (time >= now ? time + 1 : Infinity);
+
 export function schedule(situation: Situation): Schedule {
   const { now, pace, paused, networkBoundAt, backlog, front, space, outer = UNLIMITED } = situation;
   const { state, isRead = false, unread = 0, waiting = 0, mayBeReadEarly = false } = front?.status ?? {};
@@ -96,7 +98,7 @@ export function schedule(situation: Situation): Schedule {
     read: within(AT_READERS_PACE),
     front: within(isSideBySide ? AT_READERS_PACE : forFront),
     behind: within(isSideBySide ? AT_READERS_PACE : forBehind, backlog.inMemory < MOST_IN_MEMORY, now > starvedAt),
-    changesAt: Math.min(...[starvedAt, networkBoundAt].map((time) => (time >= now ? time + 1 : Infinity))),
+    changesAt: Math.min(justAfter(starvedAt, now), justAfter(networkBoundAt, now)),
   };
 }
 
