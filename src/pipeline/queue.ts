@@ -98,7 +98,7 @@ export class Queue implements AsyncIterable<Queued> {
   #carryOut(time: number): void {
     const { read, front, behind, changesAt } = this.#schedule(time);
     for (const entry of this.loading.keys()) {
-      entry.source?.allow(entry.source.status.isRead ? read : entry === this.#front ? front : behind);
+      entry.source?.allow(entry.source.isRead ? read : entry === this.#front ? front : behind);
     }
     // An entry that is not allowed anything is not starving.
     if (!front.ahead) this.#headway.entry = undefined;

@@ -11,6 +11,8 @@ import type { Sum } from './content.js';
 export interface Source {
   readonly head: Head;
   readonly status: Status;
+  /** As in `status`, for a loop over many sources. */
+  readonly isRead: boolean;
   readonly activity: Activity;
   /** Set once all of the content has come and has been checked. */
   readonly summary: Summary | undefined;
