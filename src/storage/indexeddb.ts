@@ -113,6 +113,7 @@ export async function openRecords(job: JobRecord, swept?: Promise<void>, firstSe
 
   return {
     kind: 'indexeddb',
+    // Where Blobs are freed late, wide segments cost memory.
     segmentSize: resumeKey || keepsAgedBlobs() ? undefined : WIDE_SEGMENT,
     job,
     add,
