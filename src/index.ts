@@ -6,5 +6,5 @@ export { archiveSize } from './job/size.js';
 export type { BundleOptions, Job, Progress, Report } from './job/types.js';
 export type { SavedFile, SaveOptions } from './outputs/disk/types.js';
 export type { FolderOptions } from './outputs/folder/save.js';
-export { type ErrorCode, TarhaulError } from './platform/errors.js';
+export { type ErrorCode, type ErrorJson, TarhaulError } from './platform/errors.js';
 export { clearStorage, discardJob, type StoredJob, storedJobs } from './storage/stored-jobs.js';

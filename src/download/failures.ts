@@ -1,6 +1,6 @@
 // The errors of a download.
 import { isBehindServiceWorker } from '../platform/browser-faults.js';
-import { TarhaulError } from '../platform/errors.js';
+import { statusOf, TarhaulError, withoutQueries } from '../platform/errors.js';
 import type { Answer } from './answers/response.js';
 
 /** How servers refuse a link that has run out. S3 says 400 for a session token. */
@@ -26,24 +26,27 @@ const withWorker = (message: string): string => (isBehindServiceWorker() ? `${me
 /** For a file that gets no answer while its origin answers for others. */
 export function refusedUnseen(entry: string, cause: unknown): TarhaulError {
   const message = `the server answers for other files, but refuses this one without CORS headers. ${RENEW}`;
-  return new TarhaulError('network', withWorker(message), { entry, cause });
+  return new TarhaulError('network', withWorker(message), { entry, cause, fault: 'refused' });
 }
 
 export const connectionLost = (entry: string, cause?: unknown): TarhaulError =>
-  new TarhaulError('network', 'the connection was lost.', { entry, cause });
+  new TarhaulError('network', 'the connection was lost.', { entry, cause, fault: 'dropped' });
 
 /** @param answeredBefore Its origin has answered other requests, so it does allow CORS. */
 export function noAnswer(entry: string, cause: unknown, answeredBefore: boolean): TarhaulError {
   const message = answeredBefore
     ? 'the server has stopped answering, or hides its error.'
     : 'the server is unreachable, or does not allow CORS.';
-  return new TarhaulError('network', withWorker(message), { entry, cause });
+  return new TarhaulError('network', withWorker(message), { entry, cause, fault: answeredBefore ? 'dropped' : undefined });
 }
 
-/** For a function of the app's that makes requests: what it throws may pass, as a network fault does. */
+/** For a function of the app's that makes requests. What it throws counts as a network fault, unless it has a status. */
 export function functionThrew(entry: string, name: 'src' | 'fetch', cause: unknown): TarhaulError {
-  const withoutQueries = `${cause}`.replace(/\?\S+/g, '');
-  return new TarhaulError('network', `its ${name} function threw ${withoutQueries}`, { entry, cause });
+  const status = statusOf(cause);
+  const message = `its ${name} function threw ${withoutQueries(`${cause}`)}`;
+  // A fresh URL is the cure for these statuses, and it is what has just been refused.
+  const isFinal = name === 'src' && EXPIRED_STATUSES.includes(status ?? 0);
+  return new (isFinal ? FinalError : TarhaulError)(status ? 'http' : 'network', message, { entry, status, cause });
 }
 
 export const onlyAPart = (entry: string, status: number): TarhaulError =>
@@ -56,11 +59,11 @@ export const stalled = (entry: string, milliseconds: number): TarhaulError =>
 export class FinalError extends TarhaulError {}
 
 export const keepsChanging = (entry: string): TarhaulError =>
-  new FinalError('network', 'it keeps changing on the server.', { entry });
+  new FinalError('network', 'it keeps changing on the server.', { entry, fault: 'changed' });
 
 /** The start of another version has been read. */
 export class FileChanged extends FinalError {
   constructor(entry: string) {
-    super('network', 'it changed on the server after a part had been used. Try again.', { entry });
+    super('network', 'it changed on the server after a part had been used. Try again.', { entry, fault: 'changed' });
   }
 }

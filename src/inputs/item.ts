@@ -175,8 +175,8 @@ export function toBlock(block: unknown, index: number, name: string, fileKey: st
 
 /** A block's error as its file's. */
 export function inBlock(error: TarhaulError, index: number, entry: string): TarhaulError {
-  const { code, status, cause } = error;
-  return new TarhaulError(code, `block ${index}: ${reasonOf(error)}`, { entry, status, cause });
+  const { code, status, needsSignIn, fault, cause } = error;
+  return new TarhaulError(code, `block ${index}: ${reasonOf(error)}`, { entry, status, needsSignIn, fault, cause });
 }
 
 function toContent(data: Data, label: string): Partial<Item> {

@@ -15,6 +15,21 @@ export type ErrorCode =
   | 'limit'
   | 'not-found';
 
+/** What tells the errors with the code `network` apart, for the words that a user gets. */
+export type NetworkFault = 'dropped' | 'changed' | 'refused' | 'code not loaded';
+
+interface Details {
+  entry?: string;
+  status?: number;
+  needsSignIn?: boolean;
+  /** @internal */
+  fault?: NetworkFault;
+  cause?: unknown;
+}
+
+/** A TarhaulError as plain data. */
+export type ErrorJson = Pick<TarhaulError, 'name' | 'message' | 'code' | 'entry' | 'status' | 'needsSignIn'>;
+
 /** Why an archive could not be made or read. The message never holds a URL's query or a request header. */
 export class TarhaulError extends Error {
   override readonly name = 'TarhaulError';
@@ -24,13 +39,34 @@ export class TarhaulError extends Error {
   declare readonly entry: string | undefined;
   /** The HTTP status, where a server's answer was at fault. */
   declare readonly status: number | undefined;
+  /** Whether the server sent a 401, or a login page in place of the file. */
+  declare readonly needsSignIn: boolean;
+  /** @internal */
+  declare readonly fault: NetworkFault | undefined;
 
-  constructor(code: ErrorCode, message: string, details: { entry?: string; status?: number; cause?: unknown } = {}) {
+  constructor(code: ErrorCode, message: string, details: Details = {}) {
     super(details.entry === undefined ? message : `${JSON.stringify(details.entry)}: ${message}`, details);
     this.code = code;
     this.entry = details.entry;
     this.status = details.status;
+    this.needsSignIn = details.needsSignIn ?? details.status === 401;
+    Object.defineProperty(this, 'fault', { value: details.fault });
   }
+
+  /** For a log or a support desk. It leaves out `cause`, which may quote a URL. */
+  toJSON(): ErrorJson {
+    const { name, message, code, entry, status, needsSignIn } = this;
+    return { name, message, code, entry, status, needsSignIn };
+  }
+}
+
+/** Signatures and tokens stand in a URL's query. */
+export const withoutQueries = (text: string): string => text.replace(/\?\S+/g, '');
+
+/** The HTTP status of an app's own error. Axios and ky keep it in `response`. */
+export function statusOf(error: unknown): number | undefined {
+  const { status, statusCode, response } = Object(error);
+  return [status, statusCode, response?.status].find((each) => Number.isInteger(each) && each >= 400 && each < 600);
 }
 
 /** The message without the entry's name. */

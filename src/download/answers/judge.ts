@@ -8,6 +8,7 @@ import { ANY_TYPE, canContinue, type Proof, proofOf, type Version, versionOf } f
 import {
   claimsPage,
   isPageType,
+  isRedirectToLogin,
   looksLikePage,
   mayBeShort,
   promisesBinary,
@@ -18,7 +19,7 @@ import {
 /** What was asked, and what is already known of the file. */
 export interface Question {
   entry: string;
-  /** What the entry and its URL are called. */
+  /** What the entry is called, and its URL's path. */
   names: string[];
   /** The range that we asked for. */
   range?: ByteRange;
@@ -60,14 +61,17 @@ const VAGUE_TYPES = [ANY_TYPE, 'binary/octet-stream'];
 export function judge(answer: Answer, question: Question): Verdict {
   const { entry, range, takesRanges, known, hashed } = question;
   const { status } = answer;
-  const refused = (message: string): Verdict => ({
+  const refused = (message: string, needsSignIn = false): Verdict => ({
     kind: 'refused',
-    error: new TarhaulError('http', message, { entry, status }),
+    error: new TarhaulError('http', message, { entry, status, needsSignIn }),
   });
   if (range && status === 416) return { kind: 'unusable' };
   const error = refusalOf(answer, entry, question.mayBeSigned);
   if (error) return { kind: 'refused', error };
-  if (question.valid === false) return refused('validate refused the answer.');
+  if (question.valid === false) return refused('validate refused the answer.', isLoginRedirect(answer, question));
+  if (!question.valid && isUnwantedPage(answer, question)) {
+    return refused('a web page came instead of the file, perhaps a login page. If it is wanted, give validate.', true);
+  }
   const objection = question.valid ? undefined : whyNotTheFile(answer, question);
   if (objection) return refused(objection);
 
@@ -91,9 +95,20 @@ export function judge(answer: Answer, question: Question): Verdict {
 export const needsHead = (answer: Answer, question: Question): boolean =>
   mayBePage(answer, question) || mayBeMessage(answer, question);
 
-/** Whether this may be a web page where a name or an earlier answer promised something else. */
-const mayBePage = (answer: Answer, { names, known }: Question): boolean =>
-  claimsPage(answer) && (promisesOtherThanPage(names) || (!!known?.type && !isPageType(known.type)));
+const isLoginRedirect = (answer: Answer, { names }: Question): boolean =>
+  claimsPage(answer) && isRedirectToLogin(answer, names.at(-1) ?? '');
+
+/** Whether this may be a login page, or a web page where a name or an earlier answer promised something else. */
+function mayBePage(answer: Answer, question: Question): boolean {
+  const { names, known } = question;
+  const isUnexpected = promisesOtherThanPage(names) || (!!known?.type && !isPageType(known.type));
+  return (claimsPage(answer) && isUnexpected) || isLoginRedirect(answer, question);
+}
+
+function isUnwantedPage(answer: Answer, question: Question): boolean {
+  const { head, names } = question;
+  return answer.status !== 202 && !!head && mayBePage(answer, question) && looksLikePage(head, names);
+}
 
 /** Whether this may be a short text where a name promised a binary format, or stored bytes another type. */
 function mayBeMessage(answer: Answer, { names, known, isStored, isTransformed, hashed, range }: Question): boolean {
@@ -106,9 +121,6 @@ function mayBeMessage(answer: Answer, { names, known, isStored, isTransformed, h
 function whyNotTheFile(answer: Answer, question: Question): string | undefined {
   const { known, head, names, isStored } = question;
   if (answer.status === 202) return 'the file is not ready (status 202).';
-  if (head && mayBePage(answer, question) && looksLikePage(head, names)) {
-    return 'a web page came instead of the file, perhaps a login page. If it is wanted, give validate.';
-  }
   const text = head && mayBeMessage(answer, question) && shortTextIn(answer, head, names);
   if (text) return `${text} came instead of the file. If it is wanted, give validate.`;
   if (known && isEmptied(answer, known)) return 'an empty answer came instead of the file.';

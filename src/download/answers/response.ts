@@ -1,7 +1,7 @@
 // What a response's headers say.
 
 /** All that is looked at of a response before its body. */
-export type Answer = Pick<Response, 'status' | 'headers' | 'type' | 'redirected'>;
+export type Answer = Pick<Response, 'status' | 'headers' | 'type' | 'redirected' | 'url'>;
 
 /** Content-Length. It counts encoded bytes, and another origin may hide the encoding. */
 export function contentLength({ headers }: Answer): number | undefined {

@@ -37,6 +37,20 @@ export function promisesOtherThanPage(names: string[]): boolean {
 export const claimsPage = (answer: Answer): boolean =>
   answer.status !== 206 && isPageType(mediaType(answer)) && !isAttachment(answer);
 
+/** As a segment of a path, or a word in one: /users/sign_in, /Account/Login.aspx, /wp-login.php. */
+const LOGIN_PATH = /(^|[^a-z])((log|sign)[-_]?[io]n|sso|sessions?\/new)([^a-z]|$)/i;
+
+/**
+ * Whether a request was redirected to a login page, which shows even where no name promises a file. Such a page has
+ * that word in its path, or is told in its query where the user is to go next.
+ */
+export function isRedirectToLogin({ redirected, url }: Answer, requestedPath: string): boolean {
+  if (!redirected || !url || LOGIN_PATH.test(requestedPath)) return false;
+  const { pathname, searchParams } = new URL(url);
+  const leadsBack = (value: string): boolean => value.replace(/^\w+:\/\/[^/]*|\?.*/g, '') === requestedPath;
+  return LOGIN_PATH.test(pathname) || (pathname !== requestedPath && [...searchParams.values()].some(leadsBack));
+}
+
 /** PHP and others call everything text/html unless they are told otherwise, so the first bytes decide. */
 export function looksLikePage(head: Uint8Array, names: string[]): boolean {
   const text = new TextDecoder().decode(head).trimStart();

@@ -185,6 +185,7 @@ export class Request {
     if (response && ((code === 'http' && !this.isAccepted) || response.type?.startsWith('opaque'))) {
       return { error, kind: 'refused', status: response.status, retryAfter: retryAfter(response) };
     }
+    if (code === 'http' && !response) return { error, kind: 'refused', status: (error as TarhaulError).status };
     if (code === 'stalled') return { error, kind: this.#received ? 'cut' : 'silent' };
     return { error, kind: response ? 'cut' : 'unanswered' };
   }
