@@ -6,6 +6,9 @@ import type { Answer } from './answers/response.js';
 /** How servers refuse a link that has run out. S3 says 400 for a session token. */
 export const EXPIRED_STATUSES = [400, 401, 403, 410];
 
+/** The codes of a request that has failed. */
+export const REQUEST_CODES = ['http', 'network', 'stalled'];
+
 const RENEW = 'If its link expires, give src as a function that makes a new one.';
 const WORKER = 'A service worker may be answering from a cache of "no-cors" responses.';
 
@@ -37,7 +40,11 @@ export function noAnswer(entry: string, cause: unknown, answeredBefore: boolean)
   const message = answeredBefore
     ? 'the server has stopped answering, or hides its error.'
     : 'the server is unreachable, or does not allow CORS.';
-  return new TarhaulError('network', withWorker(message), { entry, cause, fault: answeredBefore ? 'dropped' : undefined });
+  return new TarhaulError('network', withWorker(message), {
+    entry,
+    cause,
+    fault: answeredBefore ? 'dropped' : undefined,
+  });
 }
 
 /** For a function of the app's that makes requests. What it throws counts as a network fault, unless it has a status. */
@@ -67,3 +74,7 @@ export class FileChanged extends FinalError {
     super('network', 'it changed on the server after a part had been used. Try again.', { entry, fault: 'changed' });
   }
 }
+
+/** Whether only the requests have failed, so that later ones could carry on from the bytes so far. */
+export const leavesBytesUsable = (error: unknown): error is TarhaulError =>
+  error instanceof TarhaulError && REQUEST_CODES.includes(error.code) && !(error instanceof FileChanged);

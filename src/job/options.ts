@@ -65,7 +65,7 @@ export function checkOptions(options: BundleOptions): void {
     retry: [isRetry, 'a whole number, or { limit, delay, statusCodes }'],
     requestInterval: [(value) => Number.isFinite(value) && (value as number) >= 0, 'a number, 0 or more'],
     stallTimeout: [(value) => typeof value === 'number' && value > 0, 'a positive number'],
-    onError: oneOf('fail', 'skip'),
+    onError: [(value) => value === 'fail' || value === 'skip' || callable[0](value), 'fail or skip, or a function'],
     resumeKey: text,
     revalidate: [(value) => typeof value === 'boolean', 'true or false'],
     manifest: [isManifest, 'true or { checksums, missing }, each a file name or false'],

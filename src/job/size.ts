@@ -7,6 +7,7 @@ import { snapshot } from '../inputs/snapshot.js';
 import type { Inputs } from '../inputs/types.js';
 import { Contents } from '../pipeline/contents.js';
 import { History } from '../pipeline/history.js';
+import { isEntryError, maySkip } from '../pipeline/on-error.js';
 import { headOf } from '../pipeline/sources/source.js';
 import type { Bytes } from '../platform/bytes.js';
 import { checkOptions } from './options.js';
@@ -17,13 +18,14 @@ const ANY_SUM = /* @__PURE__ */ '0'.repeat(64);
 
 /**
  * The exact size of the uncompressed archive that `bundle` makes of the same arguments, or `undefined` where a size
- * or a name is not known without fetching, and with `deflate`. It reads no content, but it does use up a one-shot iterator.
+ * or a name is not known without fetching, with `deflate`, and with a function as `onError`.
+ * It reads no content, but it does use up a one-shot iterator.
  */
 export async function archiveSize(inputs: Inputs, options: BundleOptions = {}): Promise<number | undefined> {
   checkOptions(options);
   const { signal = new AbortController().signal } = options;
   const writer = containerFor(options);
-  if (options.deflate) return undefined;
+  if (options.deflate || typeof options.onError === 'function') return undefined;
   const context = { options, history: new History(inputs), report: { renamed: [], skipped: [] } };
   const contents = await Contents.open(context, signal, writer.holds);
   const { items } = collect(snapshot(inputs), options);
@@ -40,6 +42,7 @@ export async function archiveSize(inputs: Inputs, options: BundleOptions = {}): 
     try {
       return contents.headerOf(item, headOf(item));
     } catch (error) {
+      if (!maySkip(options) || !isEntryError(error)) throw error;
       return contents.skip(item, item.label, error);
     }
   }

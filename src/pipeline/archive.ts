@@ -13,6 +13,7 @@ import { breathe } from '../platform/waiting.js';
 import type { SavedEntry } from '../storage/records.js';
 import { Contents } from './contents.js';
 import { type JobConsumer, type JobContext, openQueue } from './context.js';
+import { maySkip } from './on-error.js';
 import type { Queue } from './queue.js';
 import type { Queued } from './queued.js';
 import { SizeCheck } from './size-check.js';
@@ -84,7 +85,7 @@ export class Entries {
     const { checksum = false, noSizes } = this.#writer.needs;
     // What has been written cannot be left out any more.
     const mayBeSkipped =
-      this.#job.options.onError === 'skip' && !!(isFetched(item) || item.stream || item.integrity || item.source);
+      maySkip(this.#job.options) && !!(isFetched(item) || item.stream || item.integrity || item.source);
     const isEarly = !mayBeSkipped && (isFetched(item) ? this.#isStream : this.#content === 'bytes');
     const early = isEarly ? 'unless kept' : 'never';
     return { content: this.#content, early, size: !noSizes, crc: checksum, newSum: this.contents.manifest?.newSum };
@@ -99,8 +100,8 @@ export class Entries {
         if (network.signal.aborted) return;
         meter.finish(entry, entry.status.state === 'unwanted' ? undefined : (entry.source?.summary?.size ?? 0));
       },
-      (error: unknown) => {
-        if (entry.status.isRead || !this.contents.maySkip(error)) return fail(error);
+      async (error: unknown) => {
+        if (entry.status.isRead || !(await entry.maySkip(error))) return fail(error);
         entry.uncount();
         meter.finish(entry, 0);
       },
@@ -118,6 +119,7 @@ export class Entries {
       header = content && this.contents.headerOf(item, entry.head);
     } catch (error) {
       network.signal.throwIfAborted();
+      if (!(await entry.maySkip(error))) throw error;
       return this.contents.skip(item, entry.label, error);
     }
     if (!content || !header) return undefined;

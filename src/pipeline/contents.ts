@@ -12,6 +12,7 @@ import { toSeconds } from '../platform/values.js';
 import type { SavedEntry } from '../storage/records.js';
 import type { History } from './history.js';
 import type { Manifest } from './manifest.js';
+import { maySkip } from './on-error.js';
 import type { Head } from './sources/source.js';
 import type { EntryReport, PipelineOptions, Skipped } from './types.js';
 
@@ -67,7 +68,7 @@ export class Contents {
     const { options, history } = context;
     const code = options.manifest && (await load('the manifest', () => import('./manifest.js')));
     const manifest = code && options.manifest ? new code.Manifest(options.manifest, signal) : undefined;
-    await history.open(options.onError === 'skip', !!manifest?.newSum, folder);
+    await history.open(maySkip(options), !!manifest?.newSum, folder);
     const contents = new Contents(context, holds, manifest);
     for (const entry of history.earlier) {
       manifest?.add(entry);
@@ -123,14 +124,8 @@ export class Contents {
     this.#context.history.add(entry, input);
   }
 
-  /** Whether the job goes on without an entry that has failed so. */
-  maySkip(error: unknown): error is TarhaulError {
-    return error instanceof TarhaulError && error.code !== 'storage' && this.#context.options.onError === 'skip';
-  }
-
-  /** Reports an entry as left out, or throws its error. */
+  /** Reports an entry as left out. */
   skip({ input }: Item, name: string, error: unknown): undefined {
-    if (!this.maySkip(error)) throw error;
     const skipped = Object.defineProperty({ name, error }, 'input', { value: input, configurable: true });
     this.#context.report.skipped.push(skipped as Skipped);
   }

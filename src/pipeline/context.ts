@@ -9,6 +9,7 @@ import { cleanPath } from '../inputs/names.js';
 import type { JobStorage } from '../storage/job-storage.js';
 import type { History } from './history.js';
 import type { Meter } from './meter.js';
+import { decider } from './on-error.js';
 import { type Consumer, Queue } from './queue.js';
 import { opener } from './sources/open.js';
 import type { Environment } from './sources/sink.js';
@@ -31,7 +32,7 @@ export interface JobContext extends Pick<Environment, 'network' | 'follow'> {
   fail(error: unknown): void;
 }
 
-export interface JobConsumer extends Omit<Consumer, 'open' | 'countResumed' | 'fail'> {
+export interface JobConsumer extends Omit<Consumer, 'open' | 'countResumed' | 'decide' | 'fail'> {
   needsOf(item: Item): Needs;
   /** Without one, downloads are not kept. */
   journal?: Journal | undefined;
@@ -50,6 +51,7 @@ export function openQueue(job: JobContext, collection: Collection, consumer: Job
   return new Queue(collection, network, {
     ...consumer,
     fail,
+    decide: decider(options, network, fail),
     open: (item, observer) => open(item, consumer.needsOf(item), observer),
     countResumed: (bytes) => countResumed(job, bytes),
     listed(item) {

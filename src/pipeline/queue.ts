@@ -11,7 +11,7 @@ import { SMALL } from './sources/buffered.js';
 import type { Allowance } from './sources/source.js';
 
 /** What a queue needs of its consumer. */
-export interface Consumer extends Pick<Host, 'open' | 'countResumed'> {
+export interface Consumer extends Pick<Host, 'open' | 'countResumed' | 'decide'> {
   pace: Pace;
   /** Called for every item, in order, as soon as it is known. */
   listed?(item: Item): void;
@@ -51,9 +51,9 @@ export class Queue implements AsyncIterable<Queued> {
     this.#consumer = consumer;
     this.#network = network;
     this.#limit = new DownloadLimit(network, !!consumer.outer);
-    const { open, countResumed, pace } = consumer;
+    const { open, countResumed, decide, pace } = consumer;
     const changed = (entry: Queued): void => this.#changed(entry);
-    this.#host = { open, countResumed, changed, waiting: this.#waiting, takesBack: pace === 'side by side' };
+    this.#host = { open, countResumed, decide, changed, waiting: this.#waiting, takesBack: pace === 'side by side' };
     this.#forgetJob = onAbort(network.signal, () => this.close(network.signal.reason));
     network.watchers.add(this);
     if (network.signal.aborted) this.close(network.signal.reason);
@@ -149,7 +149,7 @@ export class Queue implements AsyncIterable<Queued> {
 
   #mayStart(): boolean {
     const time = now();
-    return this.#limit.allowsMore(time) && this.#schedule(time).mayStart;
+    return !this.#network.isHeld && this.#limit.allowsMore(time) && this.#schedule(time).mayStart;
   }
 
   #start(item: Item): Queued {

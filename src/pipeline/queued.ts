@@ -1,11 +1,14 @@
 import { FileChanged, keepsChanging } from '../download/failures.js';
 import { MOST_VERSIONS } from '../download/tuning.js';
 import { release } from '../inputs/collect.js';
-import type { Item } from '../inputs/item.js';
+import { type Item, layersOf } from '../inputs/item.js';
 import type { Part } from '../platform/bytes.js';
+import type { TarhaulError } from '../platform/errors.js';
 import type { Waiting } from '../platform/waiting.js';
+import { isEntryError } from './on-error.js';
 import type { Observer } from './sources/sink.js';
 import { type Head, headOf, type Source, type Status } from './sources/source.js';
+import type { Decision } from './types.js';
 
 const NO_SOURCE: Status = {
   state: 'closed',
@@ -26,11 +29,18 @@ export interface Host extends Pick<Observer, 'countResumed'> {
   takesBack: boolean;
   open(item: Item, observer: Observer): Source;
   changed(entry: Queued): void;
+  decide(error: unknown, entry: Queued): Promise<Decision>;
 }
 
+/** Whether a new source could end differently. A stream or a Response can be read only once. */
+const mayRepeat = (item: Item, error: unknown): boolean =>
+  (error as TarhaulError | undefined)?.code !== 'invalid-input' &&
+  !layersOf(item).some((layer) => layer.stream ?? layer.response ?? layer.error);
+
 /**
- * One entry in a queue. It gets a new source whenever its source fails with `FileChanged`: the pipeline's one way to
- * restart. A download that nothing has read yet does not fail, but takes the new version itself: see `Remote.begin`.
+ * One entry in a queue. It gets a new source when its source fails with `FileChanged`, or when the app asks for a
+ * retry: the pipeline's one way to restart. A download that nothing has read yet does not fail with `FileChanged`, but
+ * takes the new version itself: see `Remote.begin`.
  */
 export class Queued {
   readonly item: Item;
@@ -44,6 +54,8 @@ export class Queued {
   readonly #host: Host;
   #loaded: Promise<void> | undefined;
   #failure: { error: unknown } | undefined;
+  /** The app is asked once for one failure, however many sources and consumers meet it. */
+  #decision: Promise<Decision> | undefined;
   #resumed = 0;
 
   constructor(item: Item, host: Host) {
@@ -87,8 +99,12 @@ export class Queued {
 
   async #loadLatest(): Promise<void> {
     const host = this.#host;
-    const observer: Observer = { changed: () => host.changed(this), countResumed: (bytes) => this.#count(bytes) };
-    for (let version = 1; !this.hasLeft; version++) {
+    const observer: Observer = {
+      changed: () => host.changed(this),
+      countResumed: (bytes) => this.#count(bytes),
+      decide: (error) => this.#decide(error),
+    };
+    for (let changes = 0; !this.hasLeft; ) {
       const source = host.open(this.item, observer);
       this.source = source;
       host.changed(this);
@@ -98,13 +114,32 @@ export class Queued {
       } catch (error) {
         if (this.hasLeft) return;
         source.close();
-        const mayRestart = error instanceof FileChanged && (host.takesBack || !source.status.isRead);
-        if (!mayRestart || version === MOST_VERSIONS) this.#fail(mayRestart ? keepsChanging(this.label) : error);
+        const mayRestart = host.takesBack || !source.status.isRead;
+        const isChange = mayRestart && error instanceof FileChanged;
+        if (!isChange || ++changes >= MOST_VERSIONS) {
+          const failure = isChange ? keepsChanging(this.label) : error;
+          const mayRetry = mayRestart && mayRepeat(this.item, failure);
+          if (!mayRetry || (await this.#decide(failure)) !== 'retry') this.#fail(failure);
+        }
         this.uncount();
       }
     }
     this.isLoading = false;
     host.changed(this);
+  }
+
+  #decide(error: unknown): Promise<Decision> {
+    this.#decision ??= this.#host.decide(error, this).then((decision) => {
+      // An entry that has failed all the same gets no further chance.
+      if (decision === 'retry' && !this.#failure) this.#decision = undefined;
+      return decision;
+    });
+    return this.#decision;
+  }
+
+  /** Whether the job goes on without this entry, which has failed for good. */
+  async maySkip(error: unknown): Promise<boolean> {
+    return isEntryError(error) && (await this.#decide(error)) === 'skip';
   }
 
   #fail(error: unknown): never {
@@ -145,10 +180,12 @@ export class Queued {
   /** For a consumer that takes back: calls `use` again for each new version. */
   async readLatest<T>(use: (content: AsyncIterable<Part>) => Promise<T>): Promise<T | undefined> {
     for (let content = await this.read(); content; content = await this.read()) {
+      const { source } = this;
       try {
         return await use(content);
       } catch (error) {
-        if (!(error instanceof FileChanged)) throw error;
+        // After a failure of the source, `read` gives the next one, or that failure.
+        if (source?.status.state !== 'closed' || this.hasLeft) throw error;
       }
     }
     return undefined;

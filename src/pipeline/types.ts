@@ -1,6 +1,7 @@
 import type { CollectOptions } from '../inputs/filter.js';
 import type { Input } from '../inputs/types.js';
 import type { TarhaulError } from '../platform/errors.js';
+import type { Awaitable } from '../platform/values.js';
 
 /** What a manifest's files are called. `false` leaves one out. */
 export interface ManifestNames {
@@ -10,10 +11,16 @@ export interface ManifestNames {
   missing?: string | false;
 }
 
+/** What becomes of an entry that has failed: it is left out, the job fails, or the entry is tried again. */
+export type Decision = 'skip' | 'fail' | 'retry';
+
 /** The options that decide what goes into an archive, and under which names. */
 export interface PipelineOptions extends CollectOptions {
-  /** `'skip'` leaves out an entry that fails, and lists it in `report.skipped`. By default the job fails. */
-  onError?: 'fail' | 'skip';
+  /**
+   * `'skip'` leaves out an entry that fails, and lists it in `report.skipped`. By default the job fails. A function
+   * decides for each entry, and no further entry starts while it is awaited.
+   */
+  onError?: 'fail' | 'skip' | ((error: TarhaulError) => Awaitable<Decision>);
   /** A folder over everything. */
   prefix?: string;
   /** One date for every entry, which makes the output reproducible. */

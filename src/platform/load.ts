@@ -13,6 +13,9 @@ export async function load<Module>(part: string, importer: () => Promise<Module>
       const message = `The code for ${part} did not load in a service worker. Bundle it into one file.`;
       throw new TarhaulError('unsupported', message, { cause });
     }
-    throw new TarhaulError('network', `The code for ${part} did not load. Reload the page.`, { cause, fault: 'code not loaded' });
+    throw new TarhaulError('network', `The code for ${part} did not load. Reload the page.`, {
+      cause,
+      fault: 'code not loaded',
+    });
   }
 }

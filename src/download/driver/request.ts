@@ -3,14 +3,12 @@ import { type ChunkReader, openLargeBody, openReader, READ_SIZE } from '../../pl
 import { TarhaulError } from '../../platform/errors.js';
 import { after, now, onAbort, sleep } from '../../platform/waiting.js';
 import { contentLength, retryAfter } from '../answers/response.js';
-import { connectionLost, FinalError, stalled } from '../failures.js';
+import { connectionLost, FinalError, REQUEST_CODES, stalled } from '../failures.js';
 import type { Failure } from '../plan/retry.js';
 import type { Link } from '../scheduler/link.js';
 import type { Network } from '../scheduler/network.js';
 import type { Origin, Seat, Ticket } from '../scheduler/origin.js';
 import { SHORT_ANSWER, STALL_TIMEOUT_MS } from '../tuning.js';
-
-const RETRIED_CODES = ['http', 'network', 'stalled'];
 
 /** The reason of a request that was closed on purpose. It is no failure. */
 export const CLOSED = Symbol('closed');
@@ -181,7 +179,7 @@ export class Request {
   failure(error: unknown): Failure {
     const { response } = this;
     const code = error instanceof TarhaulError && !(error instanceof FinalError) ? error.code : '';
-    if (!RETRIED_CODES.includes(code) || this.#settings.network.signal.aborted) return { error, kind: 'final' };
+    if (!REQUEST_CODES.includes(code) || this.#settings.network.signal.aborted) return { error, kind: 'final' };
     if (response && ((code === 'http' && !this.isAccepted) || response.type?.startsWith('opaque'))) {
       return { error, kind: 'refused', status: response.status, retryAfter: retryAfter(response) };
     }

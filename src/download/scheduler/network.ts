@@ -15,6 +15,7 @@ export class Network implements Limits {
   further = 0;
   readonly #origins = new Map<string, Origin>();
   #paused = false;
+  #holds = 0;
   #lastPaused = 0;
 
   constructor(options: NetworkOptions, signal: AbortSignal) {
@@ -30,6 +31,18 @@ export class Network implements Limits {
     if (this.#paused) this.#lastPaused = now();
     this.#paused = paused;
     for (const each of [...this.watchers, ...this.#origins.values()]) each.review();
+  }
+
+  /** Whether no further entry may start. Those under way go on. */
+  get isHeld(): boolean {
+    return this.#holds > 0;
+  }
+
+  holdStarts<T>(work: () => Promise<T>): Promise<T> {
+    this.#holds++;
+    return work().finally(() => {
+      if (!--this.#holds) for (const each of [...this.watchers]) each.review();
+    });
   }
 
   get lastPaused(): number {

@@ -84,7 +84,7 @@ class Filling implements FileContext {
   }
 
   readonly load = (entry: Queued): void => {
-    entry.load().catch((error) => this.#failUnlessSkipped(error));
+    entry.load().catch((error) => this.#failUnlessSkipped(entry, error));
   };
 
   async whenDiskIsFree<T>(work: () => Promise<T>): Promise<T> {
@@ -137,7 +137,7 @@ class Filling implements FileContext {
       if (saved?.isExisting) meter.resumed += Math.max(0, saved.size - entry.status.received);
       return saved ? this.#recorderOf(entry, saved) : ignore;
     } catch (error) {
-      if (this.#failUnlessSkipped(error)) return ignore;
+      if (await this.#failUnlessSkipped(entry, error)) return ignore;
       meter.finish(entry, 0);
       return this.#contents.skip.bind(this.#contents, item, entry.label, error);
     } finally {
@@ -146,8 +146,8 @@ class Filling implements FileContext {
     }
   }
 
-  #failUnlessSkipped(error: unknown): boolean {
-    if (!this.#contents.maySkip(error)) this.#job.fail(error);
+  async #failUnlessSkipped(entry: Queued, error: unknown): Promise<boolean> {
+    if (!(await entry.maySkip(error))) this.#job.fail(error);
     return this.signal.aborted;
   }
 

@@ -8,6 +8,7 @@ import type { Bytes } from '../../platform/bytes.js';
 import { demand, ignore, TarhaulError } from '../../platform/errors.js';
 import type { FileRecord } from '../../storage/records.js';
 import { Queue } from '../queue.js';
+import type { Queued } from '../queued.js';
 import type { Producer } from './sink.js';
 import type { Activity, Needs, Summary } from './source.js';
 
@@ -24,6 +25,7 @@ export const joinInto: Producer = async (sink, { network, journal, storage }, op
     crc: false,
   };
   let count = 0;
+  const indexes = new WeakMap<Queued, number>();
 
   function explained(error: unknown, index: number): unknown {
     // Only an array can be read again, for a file that starts again.
@@ -44,10 +46,12 @@ export const joinInto: Producer = async (sink, { network, journal, storage }, op
     listed: (block) => isLazy && journal?.listed(block, item),
     start(block) {
       const index = count++;
+      indexes.set(block, index);
       block.load().catch((error) => sink.fail(explained(error, index)));
     },
     changed: () => sink.changed(),
     countResumed: (bytes) => sink.countResumed(bytes),
+    decide: (error, block) => sink.decide(explained(error, indexes.get(block) ?? 0)),
     fail: (error) => sink.fail(error),
   });
   sink.drawOn({

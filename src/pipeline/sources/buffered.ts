@@ -8,6 +8,7 @@ import { load } from '../../platform/load.js';
 import { after, breathe, Waiting } from '../../platform/waiting.js';
 import { Body } from '../../storage/body.js';
 import { MOST_IN_MEMORY, NOTHING } from '../schedule.js';
+import type { Decision } from '../types.js';
 import { Content } from './content.js';
 import type { Environment, Observer, Sink, Upstream } from './sink.js';
 import type { Provenance, Source, Status, Summary } from './source.js';
@@ -163,6 +164,10 @@ export class BufferedSource implements Source, Sink {
 
   countResumed(bytes: number): void {
     if (this.#state !== 'closed') this.#observer.countResumed(bytes);
+  }
+
+  async decide(error: unknown): Promise<Decision> {
+    return this.#state === 'closed' ? 'fail' : this.#observer.decide(error);
   }
 
   describe(news: Partial<Head>): void {

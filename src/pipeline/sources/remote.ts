@@ -3,16 +3,17 @@ import { OVERLAP, type Version } from '../../download/answers/version.js';
 import { Download, type Reader } from '../../download/driver/download.js';
 import { Resource } from '../../download/driver/resource.js';
 import type { Description, Store } from '../../download/driver/target.js';
-import { FileChanged } from '../../download/failures.js';
+import { FileChanged, leavesBytesUsable } from '../../download/failures.js';
 import { responseName } from '../../download/names/file-name.js';
 import { fitName, offerOf } from '../../download/names/fit-name.js';
-import type { Demand } from '../../download/plan/types.js';
+import type { Demand, Result } from '../../download/plan/types.js';
 import type { Restored } from '../../download/resume/journal.js';
 import { accepts } from '../../inputs/filter.js';
 import { checkName, type Item } from '../../inputs/item.js';
 import { urlName } from '../../inputs/url.js';
 import { type Bytes, MiB } from '../../platform/bytes.js';
 import { crc32 } from '../../platform/crc32.js';
+import { ignore } from '../../platform/errors.js';
 import { is } from '../../platform/kinds.js';
 import { now } from '../../platform/waiting.js';
 import type { Body } from '../../storage/body.js';
@@ -43,6 +44,7 @@ class Remote implements Store, Description, Reader {
   readonly #began = now();
   #received = 0;
   #isWanted = true;
+  #isMixed = false;
   /** Set while the bytes of an earlier run are in use. */
   #restored: (Pick<Restored, 'isContested'> & { size: number }) | undefined;
 
@@ -91,7 +93,7 @@ class Remote implements Store, Description, Reader {
   async load(): Promise<Provenance | 'unwanted'> {
     const sink = this.#sink;
     const { item } = sink;
-    const { journal, network } = this.#environment;
+    const { journal } = this.#environment;
     const restored = await journal?.restore(item);
     const stored = restored?.file;
     if (restored) await this.#restore(restored);
@@ -99,10 +101,8 @@ class Remote implements Store, Description, Reader {
     // Stored bytes may be older than the hash, and so may some of those that were joined on the hash's word alone.
     let mayBeOld = !!stored && (stored.size !== undefined || (!stored.etag && stored.date === undefined));
     if (this.#isWanted && stored?.size === undefined) {
-      const download = new Download(new Resource(item, network), this, this);
-      sink.drawOn({ activity: () => download, review: () => download.review(), stop: (error) => download.stop(error) });
-      unverified = (await download.run()) === 'unverified';
-      mayBeOld ||= download.isMixed;
+      unverified = (await this.#download()) === 'unverified';
+      mayBeOld ||= this.#isMixed;
     }
     if (!this.#isWanted) return 'unwanted';
     if (mayBeOld && !doubted.has(item) && (await sink.content.wrongHash()) && !sink.isRead) {
@@ -113,6 +113,26 @@ class Remote implements Store, Description, Reader {
     const { body } = this;
     if (body.file) body.file = { ...body.file, tail: await this.#tail(), ...(unverified && { unverified }) };
     return { unverified, isContested: this.#restored?.isContested };
+  }
+
+  /** Where the app asks for a retry, a new download carries on from the bytes that have come. */
+  async #download(): Promise<Result> {
+    const sink = this.#sink;
+    for (;;) {
+      const download = new Download(new Resource(sink.item, this.#environment.network), this, this);
+      sink.drawOn({ activity: () => download, review: () => download.review(), stop: (error) => download.stop(error) });
+      try {
+        return await download.run();
+      } catch (error) {
+        if (!leavesBytesUsable(error) || sink.item.response) throw error;
+        sink.drawOn({ activity: () => ({ isMoving: false, error }), stop: ignore });
+        if ((await sink.decide(error)) !== 'retry') throw error;
+        // This throws if the source was closed meanwhile.
+        await sink.until(() => true);
+      } finally {
+        this.#isMixed ||= download.isMixed;
+      }
+    }
   }
 
   async begin(response: Response, version: Version, requested: URL | undefined, keep: number): Promise<boolean> {

@@ -6,6 +6,7 @@ import type { CollectOptions } from '../../inputs/filter.js';
 import type { Item } from '../../inputs/item.js';
 import type { Bytes } from '../../platform/bytes.js';
 import type { JobStorage } from '../../storage/job-storage.js';
+import type { Decide } from '../on-error.js';
 import type { Content } from './content.js';
 import type { Activity, Allowance, Amounts, Head, Needs, Provenance, Source } from './source.js';
 
@@ -26,6 +27,8 @@ export interface Observer {
   changed(): void;
   /** Counts bytes that came from an earlier run, or with a negative number takes them back. */
   countResumed(bytes: number): void;
+  /** Asks what becomes of the entry, for a failure that a source could get over while keeping its bytes. */
+  decide: Decide;
 }
 
 export type Open = (item: Item, needs: Needs, observer: Observer) => Source;

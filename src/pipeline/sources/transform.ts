@@ -16,6 +16,7 @@ export const transformInto: Producer = async (sink, { journal, storage }, open) 
   const item = sink.item.source as Item;
   const input: Source = open(item, NEEDS, {
     countResumed: (bytes) => sink.countResumed(bytes),
+    decide: (error) => sink.decide(error),
     changed() {
       // The headers speak of the input's bytes, so the name is not fitted to them.
       const { name, offer, mtime, type, size, hint } = input.head;
