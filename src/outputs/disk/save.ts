@@ -35,10 +35,7 @@ export async function toDisk(
   const forLinks = { partSize, fromFirstPart, onFile };
   if (isCut) return byLinks(archive, fileName, forLinks);
   const picked = handle ?? (mayPick ? await pickFile(fileName) : undefined);
-  if (picked) {
-    await writeToFile(archive, picked, onFile);
-    return { value: 'picker' };
-  }
+  if (picked && (await writeToFile(archive, picked, onFile, via === 'auto' && !handle))) return { value: 'picker' };
   if (via === 'picker') {
     const message = 'The save picker needs browser support, a click, and no cross-origin frame.';
     throw new TarhaulError('unsupported', message);
