@@ -53,9 +53,11 @@ export interface DownloadJob extends Job {
 export function download(input: Input | Blob, options: DownloadOptions = {}): DownloadJob {
   const offered = awaitedName();
   const fitted = awaitedName();
+  let isNamed = false;
   const onName = (name: string, type: EntryType): void => {
     demand(type === 'file', 'download() takes one file. Use bundle() for a folder.', name);
     offered.tell(name);
+    if (!isNamed) run.setFilename(name);
   };
   const settings: BundleOptions =
     typeof options === 'object' && options
@@ -98,6 +100,7 @@ export function download(input: Input | Blob, options: DownloadOptions = {}): Do
     save(fileName?: string, given?: SaveOptions) {
       // No file is cut in two.
       const saveOptions = { ...given, partSize: undefined };
+      isNamed = fileName !== undefined;
       return fileName === undefined ? saveUnnamed(saveOptions) : saveNamed(fileName, saveOptions);
     },
   });

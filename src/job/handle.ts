@@ -30,6 +30,7 @@ export function handleOf(run: Run): Job {
 }
 
 export async function saveAs(run: Run, archive: Archive, name: string, options?: SaveOptions): Promise<Delivery<void>> {
+  run.setFilename(name);
   const { value, blob } = await toDisk(archive, name, options);
   run.report.savedVia = value;
   return { value: undefined, blob };

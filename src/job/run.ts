@@ -67,6 +67,10 @@ export class Run {
     this.#network.paused = paused;
   }
 
+  setFilename(filename: string): void {
+    this.#storage.setFilename(filename);
+  }
+
   progress(): Progress {
     const { existing, parts } = this.report;
     const keepsAny = !!parts || (this.#journal?.keepsAny ?? this.#mayDownload);

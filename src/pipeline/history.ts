@@ -31,6 +31,8 @@ function setTaken(input: unknown, past: Past, isTaken: boolean): void {
 /** The input of each entry that was left out, or that a retry has saved. */
 const inputs = new WeakMap<Skipped | SavedEntry, unknown>();
 
+const leftOutBy = new WeakMap<Skipped, Past>();
+
 /** One job's place in its download. A job is a retry if its list holds nothing but inputs from one download's reports. */
 export class History {
   /** What earlier jobs have saved. */
@@ -96,10 +98,22 @@ export class History {
   }
 }
 
+/** What the download that left these out has saved. Unlike a look at `input`, this makes no list a retry. */
+export const savedBeside = ([first]: Skipped[]): SavedEntry[] => (first && leftOutBy.get(first)?.entries) ?? [];
+
+export const inputOf = (skipped: Skipped): unknown => inputs.get(skipped) ?? skipped.input;
+
+/** Makes a job with this very array a retry of a download from an earlier page. */
+export function asRetry(list: unknown[], entries: SavedEntry[], leftOut: Skipped[], folder: Past['folder']): void {
+  for (const each of leftOut) inputs.set(each, list[0]);
+  retries.set(list, { entries, skipped: new Set(leftOut), retriable: new Set(list), folder });
+}
+
 /** Made out here, so that it keeps nothing else of the job. */
 function offer(skipped: Skipped, past: Past): void {
   const { input } = skipped;
   inputs.set(skipped, input);
+  leftOutBy.set(skipped, past);
   past.skipped.add(skipped);
   past.retriable.add(input);
   const get = (): unknown => {

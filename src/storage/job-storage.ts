@@ -1,8 +1,9 @@
 import { ignore, TarhaulError } from '../platform/errors.js';
 import { openStore } from './open.js';
 import { Quota } from './quota.js';
+import type { JobRecord } from './records.js';
 import { Spool } from './spool.js';
-import type { StorageChoice, Store, StoreKind } from './store.js';
+import type { Records, StorageChoice, Store, StoreKind } from './store.js';
 
 /** Where a job's bytes wait. */
 export interface StorageOptions {
@@ -31,6 +32,8 @@ export class JobStorage {
   readonly #kept: Spool | undefined;
   /** Until its store is open, a job with a key is taken to be resumable. */
   #isKept: boolean;
+  #filename: string | undefined;
+  #record: JobRecord | undefined;
   #measured: Promise<void> | undefined;
 
   /** @param fail Ends the job. */
@@ -76,7 +79,17 @@ export class JobStorage {
     this.#isKept = !!store?.kept;
     if (!store?.kept) return undefined;
     this.downloads = this.#kept as Spool;
+    this.#record = (store as Records).job;
+    // Without its query and fragment, which may hold a token or a key.
+    if (globalThis.document) this.#record.page ??= location.pathname;
+    this.setFilename(this.#filename);
     return store;
+  }
+
+  /** What a list of stored jobs calls this one. It is stored with the next bytes. */
+  setFilename(filename: string | undefined): void {
+    this.#filename = filename;
+    if (this.#record && filename) this.#record.filename = filename;
   }
 
   /** Has the quota find out its size, once. */

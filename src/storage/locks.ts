@@ -54,8 +54,8 @@ export function lock(id: string, fresh = false): Promise<Unlock | undefined> {
 }
 
 /** As `lock`, but it waits for a tab that is going. */
-export async function lockSoon(id: string): Promise<Unlock | undefined> {
-  for (const due = now() + LINGER_MS; now() < due; await sleep(100)) {
+export async function lockSoon(id: string, patience = LINGER_MS): Promise<Unlock | undefined> {
+  for (const due = now() + patience; now() < due; await sleep(100)) {
     const unlock = await lock(id);
     if (unlock) return unlock;
   }

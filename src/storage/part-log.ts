@@ -23,6 +23,8 @@ export class PartLog {
   /** The last part that has a record, and the last that also had its click. Those before them have too. */
   #noted: number;
   #clicked: number;
+  /** The last that the database has as saved. A page that unloads may lose a write that has begun. */
+  #committed: number;
   #due = 0;
   readonly #timers = new Set<() => void>();
 
@@ -30,7 +32,7 @@ export class PartLog {
   constructor(records: Records, set: string, fromFirstPart: boolean) {
     this.#records = records;
     this.earlier = (!fromFirstPart && records.job.parts?.set === set && records.parts) || [];
-    this.#noted = this.#clicked = this.earlier.length;
+    this.#noted = this.#clicked = this.#committed = this.earlier.length;
     this.#parts = records.job.parts = { set, saved: this.#noted, run: Math.random() };
     addEventListener('pagehide', this.#onUnload);
   }
@@ -60,13 +62,15 @@ export class PartLog {
   }
 
   readonly #onUnload = (): void => {
-    if (this.#clicked > this.#parts.saved)
+    if (this.#clicked > this.#committed)
       writeUnloadNote(this.#records.job.id, { ...this.#parts, saved: this.#clicked });
   };
 
   async #confirm(number: number): Promise<void> {
     if (number <= this.#parts.saved) return;
     this.#parts.saved = number;
-    await this.#records.update().catch(ignore);
+    await this.#records.update().then(() => {
+      this.#committed = number;
+    }, ignore);
   }
 }

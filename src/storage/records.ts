@@ -18,6 +18,9 @@ export interface JobRecord {
   hasFiles?: boolean;
   /** For a job with a `resumeKey`. Not in the oldest records, where every record of a part counts. */
   parts?: PartsRecord;
+  /** For such a job too: the file that it saves, and the path of the page where it began. Not in the oldest records. */
+  filename?: string;
+  page?: string;
 }
 
 /** Which parts a job has saved. */
@@ -46,6 +49,8 @@ export interface SegmentRecord {
   numberedPart?: PartRecord & { number: number };
   /** The same in older records, which are in the order of their numbers. */
   part?: PartRecord;
+  /** Under a key that is no job's: what `tarhaul/downloads` keeps of a `resumeKey`. Not in the oldest records. */
+  note?: { updated: number };
 }
 
 export interface PartRecord {

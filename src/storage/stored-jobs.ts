@@ -2,10 +2,12 @@ import { demand, TarhaulError } from '../platform/errors.js';
 import { deleteJob, hasDatabase, segmentsOf, withDatabase } from './database.js';
 import { sweepFiles } from './files.js';
 import { lockName, lockSoon } from './locks.js';
+import { deleteNote, notedKeys } from './notes.js';
 import { reachDatabase } from './open.js';
 import type { JobRecord } from './records.js';
 import { claim } from './resumable.js';
 import { savedPartNames } from './saved-parts.js';
+import { forgetSession, sessionKeys } from './session.js';
 import { isDue } from './sweep.js';
 
 /** A job that can be resumed. */
@@ -37,13 +39,16 @@ async function reachToDelete(): Promise<boolean> {
 
 /** The jobs with a `resumeKey` that have stored something and not ended, newest first. Running ones are among them. */
 export async function storedJobs(): Promise<StoredJob[]> {
-  if (!(await isReachable())) return [];
-  const jobs = await withDatabase((database) => database.getAll('jobs'));
-  const current = jobs.filter((job) => job.resumeKey && !isDue(job)).sort((a, b) => b.updated - a.updated);
-  return Promise.all(current.map(describe));
+  return Promise.all((await resumableJobs()).map(describeJob));
 }
 
-async function describe(job: JobRecord): Promise<StoredJob> {
+export async function resumableJobs(): Promise<JobRecord[]> {
+  if (!(await isReachable())) return [];
+  const jobs = await withDatabase((database) => database.getAll('jobs'));
+  return jobs.filter((job) => job.resumeKey && !isDue(job)).sort((a, b) => b.updated - a.updated);
+}
+
+export async function describeJob(job: JobRecord): Promise<StoredJob> {
   const { id, resumeKey = '', bytes, updated } = job;
   const segments = job.parts
     ? []
@@ -57,7 +62,7 @@ export async function discardJob(resumeKey: string): Promise<void> {
   demand(typeof resumeKey === 'string' && resumeKey, 'resumeKey must be text, not empty.');
   if (!(await reachToDelete())) return;
   const { job, unlock } = await claim(resumeKey);
-  await deleteJob(job.id).finally(unlock);
+  await Promise.all([deleteJob(job.id), deleteNote(resumeKey)]).finally(unlock);
   await sweepFiles();
 }
 
@@ -77,6 +82,12 @@ export async function clearStorage(): Promise<void> {
     }),
   );
   await sweepFiles(lockSoon);
+  const noted = new Set([...(isThere ? await notedKeys() : []), ...sessionKeys()]);
+  const forget = async (key: string): Promise<void> => {
+    forgetSession(key);
+    if (isThere) await deleteNote(key);
+  };
+  await Promise.all([...noted].map((key) => unlessLocked(`element:${key}`, () => forget(key))));
   const inUse = (await jobs()).flatMap(({ id, resumeKey }) => [`parts:${id}`, `element:${resumeKey}`]);
   const unused = noteNames().filter((name) => !inUse.includes(name));
   await Promise.all(unused.map((name) => unlessLocked(name, () => localStorage.removeItem(lockName(name)))));
@@ -88,7 +99,7 @@ async function unlessLocked(name: string, work: () => unknown): Promise<void> {
   if (unlock) await Promise.resolve(work()).finally(unlock);
 }
 
-/** What is in localStorage. An element holds the lock of its note's name while its job runs. */
+/** What is in localStorage. `tarhaul/downloads` holds the lock of its note's name while its job runs. */
 function noteNames(): string[] {
   try {
     return Object.keys(localStorage).flatMap((key) => /^tarhaul:((?:parts|element):.*)/s.exec(key)?.[1] ?? []);

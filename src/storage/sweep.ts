@@ -6,7 +6,7 @@ import type { JobRecord } from './records.js';
 const SILENT_MS = 60 * 60 * 1000;
 
 /** How long a job with a `resumeKey` is kept after it last stored something. */
-const RESUMABLE_MS = 7 * 24 * 60 * 60 * 1000;
+export const RESUMABLE_MS = 7 * 24 * 60 * 60 * 1000;
 
 export const isDue = ({ updated, resumeKey }: JobRecord): boolean =>
   resumeKey ? Date.now() - updated > RESUMABLE_MS : hasWebLocks() || Date.now() - updated > SILENT_MS;

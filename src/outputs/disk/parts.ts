@@ -67,7 +67,7 @@ export async function saveParts(
       if (isNoted) log?.clicked(blob.size);
       report.parts ??= [];
       report.parts.push({ name: file.name, earlier: false });
-      onFile(file);
+      onFile(Object.defineProperty(file, 'hasNext', { value: !series.isOver }));
     });
     if (series.isOver) return blob;
     quota.partSaved();

@@ -8,6 +8,8 @@ export interface SavedFile {
   via: SaveMethod;
   /** What a link download hands over. It takes up its room in the quota for as long as it is held. */
   blob?: Blob;
+  /** @internal Further parts will follow. */
+  hasNext?: boolean;
 }
 
 export type OnFile = (file: SavedFile) => void;
