@@ -1,6 +1,6 @@
 // Builds dist/.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build, transformSync } from 'esbuild';
 
 const script = { bundle: true, minify: true, target: 'es2022' };
@@ -55,11 +55,19 @@ const GLOBALS = {
   mktar: "import mktar from './dist/compat/mktar.js'; globalThis.mktar = mktar;",
 };
 const ELEMENT = "import './dist/element/index.js';";
+const CORE = './dist/downloads/index.js';
+const GLOBAL_WITH_CORE = `import * as main from './dist/index.js'; import * as core from '${CORE}';
+  globalThis.tarhaul = { ...main, ...core };`;
 
 function buildScript(name, contents, format = 'iife') {
   const output = { format, sourcemap: true, sourcesContent: false, outfile: `dist/script/${name}.min.js` };
   return build({ ...script, ...output, stdin: { contents, resolveDir: '.' } });
 }
 for (const [name, contents] of Object.entries(GLOBALS)) await buildScript(name, contents);
-await buildScript('element', `${ELEMENT} ${GLOBALS.tarhaul}`);
-await buildScript('element.esm', `${ELEMENT} export * from './dist/index.js';`, 'esm');
+await buildScript('element', `${ELEMENT} ${GLOBAL_WITH_CORE}`);
+await buildScript('element.esm', `${ELEMENT} export * from './dist/index.js'; export * from '${CORE}';`, 'esm');
+
+// They work as classic scripts and as modules.
+const languages = readdirSync('dist/words/locales').filter((name) => name.endsWith('.js'));
+const entryPoints = languages.map((name) => `dist/words/locales/${name}`);
+await build({ ...script, entryPoints, outdir: 'dist/script/locales', logLevel: 'error' });

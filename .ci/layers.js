@@ -4,7 +4,11 @@ import { join, posix } from 'node:path';
 
 /** From the top down. A layer may import from itself and from those below it. */
 const LAYERS = [
-  ['cli', 'element', 'compat', 'index.ts'],
+  ['cli', 'element', 'compat'],
+  ['downloads'],
+  ['downloads/library'],
+  ['downloads/model'],
+  ['index.ts', 'words'],
   ['job'],
   ['outputs'],
   ['pipeline'],
@@ -18,7 +22,14 @@ const LAYERS = [
 ];
 
 const root = process.argv[2] ?? 'src';
-const depthOf = (path) => LAYERS.findIndex((layer) => layer.includes(path.split('/')[0].replace(/\.js$/, '.ts')));
+/** The innermost folder that is a layer counts. */
+function depthOf(path) {
+  const [top, inner] = path.replace(/\.js$/, '.ts').split('/');
+  return Math.max(...[top, `${top}/${inner}`].map((name) => LAYERS.findIndex((layer) => layer.includes(name))));
+}
+
+/** The elements are views like an app's own, and use nothing of the core that an app cannot. */
+const isPrivate = (file, target) => file.startsWith('element/') && /^downloads\/(?!index\.js)/.test(target);
 
 const faults = [];
 for (const file of readdirSync(root, { recursive: true }).map((path) => path.replaceAll('\\', '/'))) {
@@ -27,6 +38,7 @@ for (const file of readdirSync(root, { recursive: true }).map((path) => path.rep
   for (const [, specifier] of readFileSync(join(root, file), 'utf8').matchAll(/(?:from|import)\s*\(?'(\.[^']*)'/g)) {
     const target = posix.join(posix.dirname(file), specifier);
     if (depthOf(target) < depthOf(file)) faults.push(`${file} imports ${target}, which is above it.`);
+    if (isPrivate(file, target)) faults.push(`${file} imports ${target}, which is not public.`);
   }
 }
 for (const fault of faults) console.error(fault);

@@ -1,18 +1,13 @@
-import { ignore } from '../platform/errors.js';
-import { Base, emit, fromReact, upgrade } from './host.js';
-import { choose } from './job/choice.js';
-import { Download } from './job/download.js';
-import { loadWhenIdle } from './job/load.js';
-import { type InputsSource, kept, keyOf, type Options, type Order } from './job/order.js';
-import { Refusal } from './job/refusal.js';
-import type { Action } from './job/state.js';
+import { type Download, downloads, type Labels, type Order } from '../downloads/index.js';
+import { TarhaulError } from '../platform/errors.js';
+import { attributeOf, Base, emit, fromReact, isOn, langOf, upgrade } from './host.js';
 import { linksOf } from './links.js';
-import { type Button, downloads, type Row } from './tray/downloads.js';
-import type { Labels } from './view/labels.js';
-import { type Screen, screenFor } from './view/screen.js';
+import { type Button, isUnderWay, page } from './page.js';
+import { ButtonView } from './view/button-view.js';
 import { style } from './view/styles.js';
-import { View } from './view/view.js';
-import { localeOf, Words } from './view/words.js';
+
+type InputsSource = Order['inputs'];
+type Options = NonNullable<Order['options']>;
 
 /** `<tarhaul-download>`: a "Download all" button with progress, pause, Retry, and Continue after a reload. */
 export class TarhaulDownloadElement extends Base {
@@ -20,24 +15,21 @@ export class TarhaulDownloadElement extends Base {
   static observedAttributes = ['resume-key', 'lang', 'folder'];
 
   readonly #root = this.attachShadow({ mode: 'open' });
-  readonly #view = new View('page', (action) => this.#act(action));
-  /** What the tray knows of it. */
-  readonly #self: Button = {
-    element: this,
-    key: () => this.#key,
-    order: () => this.#order(),
-    changed: () => this.#changed(),
-    lookUp: () => this.#lookUp(),
-  };
+  readonly #view = new ButtonView({
+    start: (folder) => this.#start(folder),
+    act: (download, action) => {
+      if (action === 'cancel' || action === 'pause' || this.#checkReady()) page.act(download, action, this.#self);
+    },
+  });
+  /** What the page's other elements know of it. */
+  readonly #self: Button = { element: this, key: () => this.#key, order: () => this.#order, show: () => this.#show() };
   #inputs: InputsSource | undefined;
   #options: Options | undefined;
   #labels: Labels | undefined;
-  /** Its own, for as long as the page has no tray. */
-  #download = this.#newDownload();
-  /** What that was last asked for. */
-  #ordered: Order | undefined;
-  /** The last that it handed to the tray. */
-  #row: Row | undefined;
+  /** Of the last download that it started. */
+  #id: string | undefined;
+  /** It was pressed before its options had come. */
+  #wasEarly = false;
 
   constructor() {
     super();
@@ -55,8 +47,7 @@ export class TarhaulDownloadElement extends Base {
 
   /** The attribute `resume-key`: keeps the downloaded bytes, so that the element can offer Continue after a reload. */
   get resumeKey(): string {
-    // A server writes the property's name as an attribute.
-    return this.getAttribute('resume-key') ?? this.getAttribute('resumekey') ?? '';
+    return attributeOf(this, 'resume-key') ?? '';
   }
   set resumeKey(value: string) {
     this.setAttribute('resume-key', value ?? '');
@@ -67,8 +58,7 @@ export class TarhaulDownloadElement extends Base {
     return this.hasAttribute('folder');
   }
   set folder(value: boolean) {
-    // A framework passes the bare attribute on as empty text.
-    this.toggleAttribute('folder', !!value || (value as unknown) === '');
+    this.toggleAttribute('folder', isOn(value));
   }
 
   /** What `bundle` takes, or a function that gives it at each start. By default, the links inside the element. */
@@ -84,9 +74,7 @@ export class TarhaulDownloadElement extends Base {
     return this.#options ?? fromReact(this, 'options');
   }
   set options(value: Options | undefined) {
-    const key = this.#key;
     this.#options = value;
-    if (key !== this.#key) this.#lookUp();
     this.#show();
   }
 
@@ -101,109 +89,82 @@ export class TarhaulDownloadElement extends Base {
 
   /** Starts a download as the button does, such as from a drop. It does nothing while it runs one, or off the page. */
   start(): void {
-    this.#act('download');
+    this.#start(false);
   }
 
   /** @internal */
   connectedCallback(): void {
     style(this.#root);
-    downloads.buttons.add(this.#self);
-    this.#show();
-    this.#lookUp();
+    page.addButton(this.#self);
   }
 
   /** @internal */
   disconnectedCallback(): void {
-    downloads.buttons.delete(this.#self);
-    this.#download.stop();
+    page.removeButton(this.#self, this.#download);
   }
 
   /** @internal With this, `moveBefore` does not stop the download. */
   connectedMoveCallback(): void {}
 
   /** @internal */
-  attributeChangedCallback(name: string): void {
-    if (name === 'resume-key') this.#lookUp();
-    else this.#show();
+  attributeChangedCallback(): void {
+    this.#show();
   }
 
   get #key(): string | undefined {
-    return keyOf(this);
+    return this.resumeKey || this.options?.resumeKey;
   }
 
-  #newDownload(): Download {
-    return new Download({
-      key: () => this.#key,
-      order: () => {
-        this.#ordered = this.#order();
-        return this.#ordered;
-      },
-      show: () => this.#show(),
-      lookUp: () => this.#lookUp(),
-      emit: (type, detail) => emit(this, type, detail),
-    });
+  /** The one that it shows. Without a tray, it keeps the one that it started until that has ended. */
+  get #download(): Download | undefined {
+    const all = downloads.getSnapshot();
+    const key = this.#key;
+    const own = all.find(({ id }) => id === this.#id);
+    if (own && (own.resumeKey === key || (!page.tray && isUnderWay(own)))) return own;
+    return key ? all.find(({ resumeKey }) => resumeKey === key) : undefined;
   }
 
-  #order(): Order {
+  get #order(): Order | undefined {
     const { filename, inputs, options } = this;
     // A server can only write them as text, if at all.
     const isMeant = this.hasAttribute('needs-options') || this.hasAttribute('options');
-    if (options ? typeof options !== 'object' : isMeant) {
-      throw new Refusal('errorNotReady', 'The element waits for its options. Set them as a property, to an object.');
-    }
-    return { filename, inputs: kept(inputs ?? linksOf(this)), options, resumeKey: this.#key };
+    if (options ? typeof options !== 'object' : isMeant) return undefined;
+    return { filename, inputs: inputs ?? linksOf(this), options, resumeKey: this.#key };
   }
 
-  #act(action: Action): void {
-    if (!this.isConnected) return;
-    const running = downloads.find(this.#key);
-    this.#ordered = undefined;
-    if (running?.download.isRunning) downloads.reveal(running);
-    else this.#download.act(action);
-    this.#changed();
-  }
-
-  /** Hands a running download over, as soon as there is a tray. */
-  #changed(): void {
-    const order = this.#ordered;
-    if (downloads.tray && order && this.#download.isRunning) {
-      const download = this.#download;
-      this.#download = this.#newDownload();
-      this.#row = downloads.adopt(download, order, this, this.labels);
-    }
-    // Continue is the tray's to offer.
-    if (downloads.tray) this.#download.found(undefined, '');
-    this.#show();
-  }
-
-  /** Finds out whether there are bytes to continue from. */
-  async #lookUp(): Promise<void> {
-    if (!this.isConnected) return;
-    const library = await loadWhenIdle().catch(ignore);
-    // React may have hydrated it meanwhile.
-    this.#show();
-    const key = this.#key;
-    const stopped = key && !downloads.tray ? await library?.stoppedJobs(() => this.#lookUp()) : undefined;
-    if (key !== this.#key) return;
-    this.#download.found(
-      downloads.tray ? undefined : stopped?.get(key ?? ''),
-      choose(this.filename, this.options).filename,
+  /** Gives its order, or tells the user and the app why it has none. */
+  #checkReady(): Order | undefined {
+    const order = this.#order;
+    this.#wasEarly = !order;
+    if (order) return order;
+    const error = new TarhaulError(
+      'invalid-input',
+      'The element waits for its options. Set them as a property, to an object.',
     );
+    console.error(error);
+    this.#show();
+    // As for any other failure, a listener may be added right after the click.
+    setTimeout(emit, 0, this, 'error', error);
+    return undefined;
+  }
+
+  #start(folder: boolean): void {
+    const shown = page.tray ? undefined : this.#download;
+    if (!this.isConnected || (shown && isUnderWay(shown) && shown.resumeKey !== (this.#key ?? ''))) return;
+    const order = this.#checkReady();
+    if (!order) return;
+    this.#id = page.start({ ...order, folder }, this, this.labels);
+    if (shown && !shown.resumeKey) downloads.dismiss(shown.id);
+    this.#show();
   }
 
   #show(): void {
-    const words = new Words(this.labels, localeOf(this));
-    const hasFolder = this.folder && !this.options?.password && 'showDirectoryPicker' in globalThis;
-    this.#view.show(this.#screen(words), words, '', hasFolder);
-  }
-
-  #screen(words: Words): Screen {
-    const key = this.#key;
-    const { state } = (downloads.find(key) ?? (key ? undefined : this.#row))?.download ?? {};
-    const own = this.#download;
-    if (own.state.name === 'idle' && state && state.name !== 'idle' && state.name !== 'cancelled') {
-      return { primary: 'download', status: [words.say('inTray')] };
-    }
-    return screenFor(own.state, words, 'page');
+    this.#view.show({
+      download: this.#download,
+      wording: { labels: this.labels, lang: langOf(this) },
+      isInTray: !!page.tray,
+      hasFolder: this.folder && !this.options?.password && 'showDirectoryPicker' in globalThis,
+      unready: this.#wasEarly ? this.filename || 'download.zip' : undefined,
+    });
   }
 }

@@ -25,3 +25,17 @@ export function fromReact<Value>(element: HTMLElement, name: string): Value | un
 export function emit(element: Element, type: 'progress' | 'end' | 'error', detail: unknown): void {
   element.dispatchEvent(new CustomEvent(`tarhaul-${type}`, { detail, bubbles: true, composed: true }));
 }
+
+/** The `lang` that holds for an element, through shadow roots. */
+export function langOf(element: Element): string | undefined {
+  const lang = element.closest('[lang]')?.getAttribute('lang');
+  const host: unknown = (element.getRootNode() as ShadowRoot).host;
+  return lang ?? (host instanceof Element ? langOf(host) : undefined);
+}
+
+/** A server writes a property's name as an attribute, such as `resumekey` for `resume-key`. */
+export const attributeOf = (element: Element, name: string): string | null =>
+  element.getAttribute(name) ?? element.getAttribute(name.replace('-', ''));
+
+/** A framework passes a bare attribute on as empty text. */
+export const isOn = (value: unknown): boolean => !!value || value === '';

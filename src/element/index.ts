@@ -3,7 +3,7 @@ import type { Progress, Report } from '../index.js';
 import { TarhaulDownloadElement } from './button.js';
 import { TarhaulTrayElement } from './tray/element.js';
 
-export type { Labels } from './view/labels.js';
+export type { Labels } from '../downloads/index.js';
 export type { TarhaulDownloadElement, TarhaulTrayElement };
 
 declare global {

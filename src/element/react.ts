@@ -19,7 +19,11 @@ declare module 'react' {
         TarhaulDownloadElement,
         'filename' | 'resumeKey' | 'folder' | 'inputs' | 'options' | 'labels'
       > & { 'resume-key'?: string; 'needs-options'?: boolean };
-      'tarhaul-tray': Props<TarhaulTrayElement, 'restore' | 'labels'>;
+      'tarhaul-tray': Props<TarhaulTrayElement, 'restore' | 'labels' | 'autoContinue' | 'maxActive' | 'signIn'> & {
+        'auto-continue'?: boolean;
+        'max-active'?: number;
+        'sign-in'?: string;
+      };
     }
   }
 }

@@ -145,6 +145,8 @@ test('every entry point imports in plain Node, with exactly the promised names, 
   const { default: names, bundle } = await import(pathToFileURL(join(app, 'node.js')));
   assert.deepEqual(names, {
     tarhaul: 'TarhaulError archiveSize bundle clearStorage discardJob download storedJobs',
+    'tarhaul/downloads': 'describe downloads',
+    'tarhaul/element/locales/de': 'default',
     'tarhaul/element': '',
     'tarhaul/element/react': '',
     'tarhaul/read': 'entries extract list readEntry readFiles',

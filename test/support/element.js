@@ -40,6 +40,8 @@ export function servePage(
 
 export const button = (page, name) => page.getByRole('button', { name, exact: true });
 export const press = (page, name) => button(page, name).click();
+/** Opens the newest row of the tray. */
+export const openRow = (page) => page.locator('[part=name][aria-expanded=false]').first().click();
 export const part = (page, name) => page.locator(`[part~=${name}]`);
 export const set = (page, properties) => page.evaluate((values) => void Object.assign(el, values), properties);
 

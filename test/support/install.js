@@ -10,7 +10,7 @@ const manifest = JSON.parse(readFileSync('package.json'));
 /** Every entry point, as an app names it. */
 export const IMPORTS = Object.keys(manifest.exports)
   .filter((path) => !path.endsWith('.json'))
-  .map((path) => `tarhaul${path.slice(1)}`);
+  .map((path) => `tarhaul${path.slice(1).replace('*', 'de')}`);
 
 export const bin = (name) => resolve('node_modules/.bin', name);
 

@@ -1,50 +1,71 @@
-import { Base, fromReact, upgrade } from '../host.js';
-import { kept, type Order } from '../job/order.js';
-import type { Labels } from '../view/labels.js';
-import { localeOf, Words } from '../view/words.js';
-import { downloads, type Restored, type Row, type Tray } from './downloads.js';
+import { downloads, type Labels, type NewDownload, type Restore, type Settings } from '../../downloads/index.js';
+import { attributeOf, Base, fromReact, isOn, langOf, upgrade } from '../host.js';
+import { page, type Tray } from '../page.js';
 import type { Panel } from './panel.js';
-
-/** What `add` takes. */
-export interface TrayDownload extends Order {
-  /** Asks for a folder, and saves the files into it in place of an archive. */
-  folder?: boolean;
-}
-
-type Restore = (resumeKey: string) => Restored | undefined | PromiseLike<Restored | undefined>;
 
 /** `<tarhaul-tray>`: one panel for all of a page's downloads, which go on while its routes change. */
 export class TarhaulTrayElement extends Base {
   /** @internal */
-  static observedAttributes = ['lang'];
+  static observedAttributes = ['lang', 'auto-continue', 'max-active', 'sign-in'];
 
   readonly #root = this.attachShadow({ mode: 'open' });
   readonly #self: Tray = {
     element: this,
-    restore: (resumeKey) => this.restore?.(resumeKey),
-    show: (row) => this.#show(row),
-    reveal: (row) => this.#panel?.reveal(row),
+    settings: () => {
+      const { restore, maxActive, autoContinue, signIn } = this;
+      return { restore: restore ?? undefined, maxActive, autoContinue: autoContinue || undefined, signIn };
+    },
+    show: () => this.#show(),
+    reveal: (id) => this.#panel?.reveal(id),
   };
   #panel: Panel | undefined;
   #restore: Restore | undefined;
+  #signIn: Settings['signIn'];
   #labels: Labels | undefined;
-  /** Another tab may have stopped, finished or discarded something. */
-  readonly #onVisible = (): void => void (document.hidden || downloads.lookUp());
 
   constructor() {
     super();
-    upgrade(this, ['restore', 'labels']);
+    upgrade(this, ['restore', 'labels', 'autoContinue', 'maxActive', 'signIn']);
   }
 
   /**
-   * Gives the inputs and options of a stored download when the user presses Continue, since none are stored. Where it
-   * gives nothing, a `<tarhaul-download>` with that key is asked.
+   * Gives the inputs and options of a stored download. Where it gives nothing and the user presses Continue, a
+   * `<tarhaul-download>` with that key is asked.
    */
   get restore(): Restore | undefined {
     return this.#restore ?? fromReact(this, 'restore');
   }
   set restore(value: Restore | undefined) {
     this.#restore = value;
+    this.#update();
+  }
+
+  /** The attribute `auto-continue`: a download with a key goes on in the next page that has it, with no click. */
+  get autoContinue(): boolean {
+    return attributeOf(this, 'auto-continue') !== null;
+  }
+  set autoContinue(value: boolean) {
+    this.removeAttribute('autocontinue');
+    this.toggleAttribute('auto-continue', isOn(value));
+    this.#update();
+  }
+
+  /** The attribute `max-active`: how many downloads run at once. Unlimited by default. */
+  get maxActive(): number | undefined {
+    const count = Number(attributeOf(this, 'max-active'));
+    return count >= 1 ? count : undefined;
+  }
+  set maxActive(value: number | undefined) {
+    this.setAttribute('max-active', `${value ?? ''}`);
+  }
+
+  /** The attribute `sign-in`, which is the login page's URL, or a function that resolves once the user has signed in. */
+  get signIn(): Settings['signIn'] {
+    return this.#signIn ?? (attributeOf(this, 'sign-in') || fromReact(this, 'signIn'));
+  }
+  set signIn(value: Settings['signIn']) {
+    this.#signIn = typeof value === 'function' ? value : undefined;
+    this.setAttribute('sign-in', typeof value === 'string' ? value : '');
   }
 
   /** Words in place of the English ones. */
@@ -57,38 +78,40 @@ export class TarhaulTrayElement extends Base {
   }
 
   /** Starts a download. Call it straight from a click. If one with its `resumeKey` is running, that is shown instead. */
-  add({ folder, ...order }: TrayDownload): void {
-    downloads.start({ ...order, inputs: kept(order.inputs) }, folder ? 'folder' : 'download');
+  add(download: NewDownload): void {
+    page.start(download);
   }
 
   /** @internal */
   connectedCallback(): void {
-    document.addEventListener('visibilitychange', this.#onVisible);
-    downloads.attach(this.#self);
+    page.addTray(this.#self);
     // A page without a tray does not load it. If it cannot be had, the buttons show their own downloads.
     import('./panel.js').then(
       ({ Panel }) => {
         this.#panel ??= new Panel(this.#root);
         this.#show();
       },
-      () => downloads.detach(this.#self),
+      () => page.removeTray(this.#self),
     );
   }
 
   /** @internal */
   disconnectedCallback(): void {
-    document.removeEventListener('visibilitychange', this.#onVisible);
-    downloads.detach(this.#self);
+    page.removeTray(this.#self);
   }
 
   /** @internal */
   attributeChangedCallback(): void {
-    this.#show();
+    this.#update();
   }
 
-  #show(only?: Row): void {
-    const locale = localeOf(this);
-    const wordsFor = (row?: Row): Words => new Words({ ...row?.labels, ...this.labels }, locale);
-    this.#panel?.show(downloads.tray === this.#self ? downloads.rows : [], wordsFor, only);
+  #update(): void {
+    if (page.tray === this.#self) page.update();
+  }
+
+  #show(): void {
+    const lang = langOf(this);
+    const shown = page.tray === this.#self ? downloads.getSnapshot() : [];
+    this.#panel?.show(shown, (id = '') => ({ lang, labels: { ...page.labelsOf(id), ...this.labels } }));
   }
 }

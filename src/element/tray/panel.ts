@@ -1,90 +1,112 @@
-import type { State } from '../job/state.js';
+import type { Download, Wording } from '../../downloads/index.js';
+import { type Phrase, Words } from '../../words/words.js';
 import { fill, focusedIn, make, sentences } from '../view/dom.js';
-import { screenFor } from '../view/screen.js';
 import { style } from '../view/styles.js';
-import { View } from '../view/view.js';
-import type { Phrase, Words } from '../view/words.js';
-import type { Row } from './downloads.js';
+import { uncoverFocus } from './focus.js';
+import { Row } from './row.js';
 import { TRAY } from './styles.js';
 
-/** The tray's shadow tree: a header that folds it, and a view for each download. */
+/** The tray's shadow tree: a header that folds it, and a row for each download. */
 export class Panel {
   readonly #fold = make('button', { type: 'button', part: 'fold', 'aria-expanded': 'true' });
   readonly #summary = make('p', { part: 'summary', role: 'status' });
   readonly #percent = make('span', { part: 'percent' });
-  readonly #rows = make('div', { class: 'rows' });
+  readonly #list = make('div', { class: 'rows' });
   readonly node = make(
     'section',
     { part: 'tray', hidden: '' },
     make('div', { part: 'header' }, this.#fold, this.#summary, this.#percent),
-    this.#rows,
+    this.#list,
   );
-  readonly #views = new Map<Row, View>();
+  readonly #rows = new Map<string, Row>();
   /** Where the focus goes back to when the tray has gone. */
   #cameFrom: EventTarget | null = null;
+  /** Set while there are rows. It ends the listeners on the document. */
+  #shown: AbortController | undefined;
 
   constructor(root: ShadowRoot) {
     style(root, TRAY);
     root.append(this.node);
-    this.#fold.addEventListener('click', () => this.#setOpen(!!this.#rows.hidden));
+    this.#fold.addEventListener('click', () => this.#setOpen(!!this.#list.hidden));
     this.node.addEventListener('focusin', ({ relatedTarget }) => {
       if (relatedTarget && !this.node.contains(relatedTarget as Node)) this.#cameFrom = relatedTarget;
     });
   }
 
-  /** @param only The one row that has changed. */
-  show(all: Row[], wordsFor: (row?: Row) => Words, only?: Row): void {
-    const rows = all.filter(({ download }) => download.state.name !== 'idle');
+  /** @param wordingFor Without an id, it gives the tray's own. */
+  show(downloads: readonly Download[], wordingFor: (id?: string) => Wording): void {
     const hadFocus = focusedIn(this.node);
-    this.#arrange(rows);
-    for (const row of only ? [only] : rows) {
-      const { state } = row.download;
-      const words = wordsFor(row);
-      const name = 'filename' in state ? state.filename : '';
-      this.#views.get(row)?.show(screenFor(state, words, 'tray'), words, name);
-    }
-    this.#showHeader(
-      rows.map(({ download }) => download.state),
-      wordsFor(),
-    );
-    if (hadFocus && !rows.length) focusWithin(this.#cameFrom);
+    this.#arrange(downloads);
+    for (const download of downloads) this.#rows.get(download.id)?.show(download, wordingFor(download.id));
+    const { labels, lang } = wordingFor();
+    this.#showHeader(downloads, new Words(labels, lang));
+    if (hadFocus && !downloads.length) focusWithin(this.#cameFrom);
     else if (hadFocus && !focusedIn(this.node)) this.#fold.focus();
-    this.node.hidden = !rows.length;
+    this.node.hidden = !downloads.length;
+    if (downloads.length) this.#shown ??= this.#listen();
+    else {
+      this.#shown?.abort();
+      this.#shown = undefined;
+    }
   }
 
-  reveal(row: Row): void {
+  reveal(id: string): void {
     this.#setOpen(true);
-    this.#views.get(row)?.node.scrollIntoView({ block: 'nearest' });
+    this.#rows.get(id)?.setOpen(true);
+  }
+
+  #listen(): AbortController {
+    const life = new AbortController();
+    const { signal } = life;
+    const uncover = (): void => uncoverFocus(this.node, () => this.#setOpen(false));
+    // After the browser has scrolled to it. A key, since focus that moves within a shadow tree tells nobody outside.
+    for (const type of ['focusin', 'keydown']) {
+      document.addEventListener(type, () => requestAnimationFrame(uncover), { signal });
+    }
+    document.addEventListener(
+      'keydown',
+      (event) => event.key === 'Escape' && !event.defaultPrevented && this.#escape(),
+      { signal },
+    );
+    const observer = globalThis.ResizeObserver && new ResizeObserver(() => requestAnimationFrame(uncover));
+    observer?.observe(this.node);
+    signal.addEventListener('abort', () => observer?.disconnect());
+    return life;
+  }
+
+  #escape(): void {
+    if (focusedIn(this.#list)) this.#fold.focus();
+    this.#setOpen(false);
   }
 
   /** A row never moves, since that would take the focus from it. A new one comes first. */
-  #arrange(rows: Row[]): void {
-    for (const [row, view] of this.#views) {
-      if (rows.includes(row)) continue;
-      view.node.remove();
-      this.#views.delete(row);
+  #arrange(downloads: readonly Download[]): void {
+    for (const [id, row] of this.#rows) {
+      if (downloads.some((each) => each.id === id)) continue;
+      row.node.remove();
+      this.#rows.delete(id);
     }
-    for (const row of rows.filter((each) => !this.#views.has(each)).reverse()) {
-      const view = new View('tray', (action) => row.download.act(action));
-      this.#views.set(row, view);
-      this.#rows.prepend(view.node);
-      if (!row.download.isRunning) continue;
+    for (const { id, actions } of downloads.filter((each) => !this.#rows.has(each.id)).reverse()) {
+      const row = new Row();
+      this.#rows.set(id, row);
+      this.#list.prepend(row.node);
+      if (!actions.includes('pause')) continue;
       this.#setOpen(true);
-      this.#rows.scrollTop = 0;
+      this.#list.scrollTop = 0;
     }
   }
 
   /** It says enough for a tray that is folded. */
-  #showHeader(states: State[], words: Words): void {
-    const running = states.flatMap((state) => (state.name === 'running' && !state.paused ? [state] : []));
-    const done = states.filter(
-      (state) => state.name === 'cancelled' || (state.name === 'saved' && !state.report.skipped.length),
+  #showHeader(downloads: readonly Download[], words: Words): void {
+    const running = downloads.filter(({ state }) => state === 'running');
+    const done = downloads.filter(
+      ({ state, report }) => state === 'cancelled' || (state === 'saved' && !report?.skipped.length),
     );
-    const waiting = states.length - running.length - done.length;
+    const waiting = downloads.length - running.length - done.length;
     const summary: Phrase[] = [];
     if (running.length) summary.push(words.say('trayRunning', { count: words.count(running.length) }));
     if (waiting) summary.push(words.say('trayWaiting', { count: words.count(waiting) }));
-    if (!summary.length && done.some(({ name }) => name === 'saved')) summary.push(words.say('trayDone'));
+    if (!summary.length && done.some(({ state }) => state === 'saved')) summary.push(words.say('trayDone'));
     const fraction = running.reduce((sum, { progress }) => sum + (progress?.fraction ?? 0), 0) / running.length;
     this.node.setAttribute('aria-label', words.text('tray'));
     fill(this.#fold, words.text('tray'));
@@ -94,7 +116,7 @@ export class Panel {
   }
 
   #setOpen(isOpen: boolean): void {
-    this.#rows.hidden = !isOpen;
+    this.#list.hidden = !isOpen;
     this.#fold.setAttribute('aria-expanded', `${isOpen}`);
   }
 }

@@ -1,5 +1,5 @@
 // The shadow trees are built node by node: no name can turn into markup, and Trusted Types has nothing to refuse.
-import type { Phrase } from './words.js';
+import type { Phrase } from '../../words/words.js';
 
 export function make<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,

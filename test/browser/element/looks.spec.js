@@ -19,6 +19,8 @@ const overflowing = (page) =>
   page.evaluate(() =>
     [document, el.shadowRoot, window.tray?.shadowRoot]
       .flatMap((root) => [...(root?.querySelectorAll('*') ?? [])])
+      // What a closed row keeps for screen readers is clipped.
+      .filter((node) => !node.closest('.closed .words, .unseen'))
       .filter((node) => {
         const { left, right } = node.getBoundingClientRect();
         const scrolls = getComputedStyle(node).overflowX === 'auto' && node.scrollWidth > node.clientWidth;

@@ -64,6 +64,9 @@ test.describe('the button @chromium', () => {
     await expectZip(page, 'Download all', filesOf('a'));
     await expect(status(page)).toHaveText(/^Files left out: 14\. download.zip/);
     await expect(part(page, 'figures')).toContainText('Files: 1 of 15');
+    await expect(part(page, 'notes').getByText('gone0')).toBeHidden();
+    await part(page, 'notes').getByText('Files left out: 13.').click();
+    await expect(part(page, 'notes').getByText('gone0')).toBeVisible();
     const notes = await part(page, 'notes').innerText();
     expect(notes.split('\n')).toEqual([
       'Files left out: 13. The server has no such file.',

@@ -200,6 +200,10 @@ test.describe('the tray @chromium', () => {
       ['Tab', 'Downloads'],
       ['Enter', 'Downloads', false],
       ['Space', 'Downloads'],
+      ['Tab', 'photos.zip'],
+      ['Escape', 'Downloads', false],
+      ['Enter', 'Downloads'],
+      ['Tab', 'photos.zip'],
       ['Tab', 'Pause'],
       ['Enter', 'Resume'],
       ['Tab', 'Cancel'],
@@ -219,7 +223,7 @@ test.describe('the tray @chromium', () => {
       Object.assign(tray, { labels: { tray: 'Transfers', cancel: 'Stop' }, restore: () => 'mine' });
       return import('/element.js').then(() => el.start());
     });
-    await expect(page.locator('#tray').getByRole('button')).toHaveText(['Transfers', 'Halt', 'Stop']);
+    await expect(page.locator('#tray').getByRole('button')).toHaveText(['Transfers', 'download.zip', 'Halt', 'Stop']);
     expect(await page.evaluate(() => [tray.restore(), Object.hasOwn(tray, 'restore')])).toEqual(['mine', false]);
   });
 });

@@ -1,5 +1,5 @@
 import { LABELS, type Label, type Labels, STAND_INS } from './labels.js';
-import { reasonFor } from './reasons.js';
+import { labelsFor } from './languages.js';
 
 /** Text, a file's name, or a sentence of those. Each is shown in its own direction, so a name cannot reorder the words around it. */
 export type Phrase = string | { name: string } | Phrase[];
@@ -8,30 +8,26 @@ const SIZE_UNITS = ['byte', 'kilobyte', 'megabyte', 'gigabyte', 'terabyte'];
 /** Seconds and minutes count up to this, so that "1 min" never stands for nearly two. */
 const MOST_OF_A_UNIT = 90;
 
-/** The `lang` that holds for an element, through shadow roots. An invalid one leaves the choice to the browser. */
-export function localeOf(element: Element): string | undefined {
-  const lang = element.closest('[lang]')?.getAttribute('lang');
-  const host: unknown = (element.getRootNode() as ShadowRoot).host;
-  if (lang == null && host instanceof Element) return localeOf(host);
-  try {
-    return Intl.getCanonicalLocales(lang ?? [])[0];
-  } catch {
-    return undefined;
-  }
-}
-
 /** Labels and numbers in one language. */
 export class Words {
   readonly #labels: Labels | undefined;
+  readonly #translated: Labels | undefined;
   readonly #locale: string | undefined;
 
-  constructor(labels: Labels | undefined, locale: string | undefined) {
+  /** @param lang An invalid one leaves the numbers to the browser's language. */
+  constructor(labels: Labels | undefined, lang: string | undefined) {
     this.#labels = labels;
-    this.#locale = locale;
+    try {
+      this.#locale = Intl.getCanonicalLocales(lang)[0];
+    } catch {
+      this.#locale = undefined;
+    }
+    this.#translated = labelsFor(this.#locale);
   }
 
   text(label: Label): string {
-    return this.#labels?.[label] ?? this.#labels?.[STAND_INS[label] ?? label] ?? LABELS[label];
+    const own = this.#labels;
+    return own?.[label] ?? this.#translated?.[label] ?? own?.[STAND_INS[label] ?? label] ?? LABELS[label];
   }
 
   /** Fills in a label's `{names}`. */
@@ -40,8 +36,8 @@ export class Words {
     return parts.map((part, index) => (index % 2 ? [values[part] ?? `{${part}}`] : part));
   }
 
-  reason(error: unknown): Phrase[] {
-    return this.say(reasonFor(error), { status: `${Object(error).status}` });
+  reason(label: Label | undefined, error?: unknown): Phrase[] {
+    return this.say(label ?? 'errorOther', { status: `${Object(error).status}` });
   }
 
   count(count: number): string {

@@ -1,4 +1,4 @@
-/** Every word that the elements show. A `{name}` in braces is filled in, and a text may leave it out. */
+/** Every word that a user is shown. A `{name}` in braces is filled in, and a text may leave it out. */
 export const LABELS = {
   download: 'Download all',
   pause: 'Pause',
@@ -11,11 +11,25 @@ export const LABELS = {
   folder: 'Save to a folder',
   retryRest: 'Retry what was left out',
   saveAgain: 'Save again',
+  startOver: 'Start again',
+  signIn: 'Sign in',
+  skip: 'Skip these files',
+  share: 'Share',
+  saveByLink: 'Download without the dialog',
+  openPage: 'Open its page',
+  copyDetails: 'Copy details',
+  copied: 'Copied',
 
   running: 'Downloading {filename}…',
   retrying: 'Retrying {name}. {reason}',
   offline: 'You are offline. The download will carry on when you are back.',
+  queued: 'Waiting for other downloads.',
   paused: 'Paused.',
+  needsSignIn: 'Sign in to continue.',
+  needsPermission: 'Continue, and allow saving into the folder.',
+  alreadyRunning: 'This download is already running, with the files that it began with.',
+  endedElsewhere: 'It has ended in another tab.',
+  noDialog: 'The save dialog did not open.',
   cancelled: 'Cancelled.',
   stored: '{filename} stopped after {size}.',
   unfinished: '{filename} is not finished.',
@@ -33,6 +47,9 @@ export const LABELS = {
   trayRunning: 'Running: {count}',
   trayWaiting: 'Not finished: {count}',
   trayDone: 'Done',
+  rowStopped: 'Not finished',
+  rowSaved: 'Saved',
+  rowHanded: 'Handed to your browser',
 
   progress: 'Download progress',
   amount: '{size} of {total}',
@@ -44,27 +61,36 @@ export const LABELS = {
   doubtful: 'Files that may be incomplete: {count}.',
   skipped: '{name} was left out. {reason}',
   unverified: '{name} may be incomplete. The browser could not confirm its end.',
+  renamed: 'Files with a new name: {count}.',
+  position: 'no. {count} in the list',
   more: 'And {count} more.',
 
   errorEmpty: 'There is nothing to download.',
   errorNetwork: 'The server could not be reached, or it does not let this site download from it.',
+  errorDropped: 'The connection was lost.',
   errorStalled: 'The server stopped sending.',
   errorDenied: 'The server does not allow this download. You may need to sign in.',
+  errorSignIn: 'You seem to be signed out. Sign in, and try again.',
+  errorRefused: 'The server refused this file. Its link may have expired.',
   errorMissing: 'The server has no such file.',
   errorWrongFile: 'The server sent something other than the file.',
   errorServer: 'The server is busy or has a problem ({status}).',
   errorDamaged: 'The file arrived damaged.',
+  errorSize: 'The file is not the size that was listed for it.',
+  errorReplaced: 'The file changed on the server during the download.',
   errorChanged: 'The file was changed or deleted after you chose it.',
   errorStorage: 'The download could not be stored. Free some disk space, or leave private browsing.',
+  errorNotWritable: 'This page is not allowed to write to the file that you chose.',
   errorBusy: 'This download is already running, perhaps in another tab.',
   errorLoad: 'A part of this page did not load. Reload the page.',
   errorNotReady: 'The page is not ready yet. Try again in a moment.',
   errorNoList: 'Open the page where you began this download, and start it there.',
+  errorOtherList: 'This page lists other files than the download began with. What was downloaded is kept.',
   errorPassword: 'It was begun with a password, which is missing now. Discard it to start without one.',
   errorOther: 'Something went wrong.',
 };
 
-/** The elements' words. Those that are left out stay in English. */
+/** Your own words. Those that are left out come from an imported language, or stay in English. */
 export type Labels = Partial<typeof LABELS>;
 
 export type Label = keyof typeof LABELS;
@@ -72,10 +98,23 @@ export type Label = keyof typeof LABELS;
 /** Where an app has words of its own only for the second, those are better than English ones for the first. */
 export const STAND_INS: Partial<Record<Label, Label>> = {
   retryRest: 'retry',
+  startOver: 'download',
+  saveByLink: 'download',
+  alreadyRunning: 'errorBusy',
+  rowStopped: 'stored',
+  rowSaved: 'trayDone',
+  rowHanded: 'trayDone',
   unfinished: 'stored',
   handed: 'saved',
   handedParts: 'saved',
   savedFolder: 'saved',
+  errorDropped: 'errorNetwork',
+  errorRefused: 'errorNetwork',
+  errorReplaced: 'errorNetwork',
+  errorSignIn: 'errorDenied',
+  errorSize: 'errorDamaged',
+  errorNotWritable: 'errorStorage',
+  errorOtherList: 'errorNoList',
   errorLoad: 'errorOther',
   errorNotReady: 'errorOther',
   errorPassword: 'errorOther',

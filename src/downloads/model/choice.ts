@@ -1,6 +1,7 @@
 // How a download began.
 import type { BundleOptions } from '../../index.js';
 import { archiveEnding } from '../../outputs/pickers.js';
+import type { Options } from './types.js';
 
 export interface Choice {
   filename: string;
@@ -9,6 +10,12 @@ export interface Choice {
   hasPassword?: boolean;
   /** The file that the save picker has made, which stays empty until the end. */
   picked?: string;
+  /** Its other options as JSON, as far as they are plain data and no secret. Not in the oldest notes. */
+  settings?: string;
+  /** The options that only a page can give again. Not in the oldest notes. */
+  needs?: (keyof Options)[];
+  /** Hashes of its first entries. Not in the oldest notes. */
+  sample?: string[];
 }
 
 export function choose(filename: string | undefined, { format, gzip, deflate, password }: BundleOptions = {}): Choice {

@@ -1,0 +1,65 @@
+// Keeps a page's list in step with storage, with other tabs, and with the next page. It loads when the page is idle.
+import { ignore } from '../../platform/errors.js';
+import { lockName } from '../../storage/locks.js';
+import { loadLibrary } from '../load.js';
+import type { List, Tracked } from '../tracked.js';
+import { AutoContinue } from './auto-continue.js';
+import { Listing } from './listing.js';
+import { preload } from './preload.js';
+
+export class Keeper {
+  readonly #list: List;
+  readonly #auto: AutoContinue;
+  readonly #listing: Listing;
+
+  constructor(list: List) {
+    this.#list = list;
+    this.#auto = new AutoContinue(list);
+    this.#listing = new Listing(list, (key) => this.#auto.isTakingOver(key));
+    loadLibrary().then(preload, ignore);
+    addEventListener('pagehide', () => this.#auto.leave());
+    addEventListener('pageshow', ({ persisted }) => persisted && this.#shownAgain());
+    addEventListener('storage', ({ key }) => key?.startsWith(lockName('element:')) && this.refresh());
+    document.addEventListener('visibilitychange', () => document.hidden || this.#seenAgain());
+    // The list knows its keeper only after this.
+    queueMicrotask(() => {
+      for (const download of [...list.all]) list.changed(download);
+      this.configured();
+      this.refresh();
+    });
+  }
+
+  configured(): void {
+    this.#auto.takeOverAll();
+  }
+
+  refresh(): void {
+    if (!this.#auto.hasLeft) this.#listing.refresh();
+  }
+
+  changed(download: Tracked): void {
+    this.#auto.handOver(download);
+  }
+
+  removed(download: Tracked): void {
+    this.#auto.removed(download);
+  }
+
+  dismissed(download: Tracked): void {
+    this.#listing.dismissed(download);
+  }
+
+  /** The Back button has brought the page out of the browser's cache. */
+  #shownAgain(): void {
+    this.#auto.comeBack();
+    this.refresh();
+  }
+
+  /** The user may have signed in, in another tab. And that may have stopped, finished or discarded something. */
+  #seenAgain(): void {
+    if (typeof this.#list.settings.signIn === 'string') {
+      for (const { attempt } of [...this.#list.all]) if (attempt?.hold) attempt.release('retry');
+    }
+    this.refresh();
+  }
+}
