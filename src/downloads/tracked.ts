@@ -67,7 +67,9 @@ export class Tracked {
   get needsThisPage(): boolean {
     if (!this.attempt) return false;
     const { task, hold, isHandedOver, progress } = this.attempt;
-    const isKept = isHandedOver || (hold && this.key && !task.folder && !task.rest);
+    // A folder is found again only through its ticket.
+    const isKept =
+      (isHandedOver && (!task.folder || task.ticket?.isStored)) || (hold && this.key && !task.folder && !task.rest);
     return !isKept || progress?.resumable === false;
   }
 
@@ -85,7 +87,8 @@ export class Tracked {
     if (order && status.state === 'failed' && !task.rest) {
       begun = status.stored && begun && { ...begun, settings: undefined, sample: undefined };
     }
-    this.#run({ ...task, begun, ...more }, offered, isByItself);
+    const skipsSignIn = task.skipsSignIn && status.state !== 'failed' && status.state !== 'cancelled';
+    this.#run({ ...task, begun, skipsSignIn, ...more }, offered, isByItself);
   }
 
   retryRest(offered?: Order): void {
@@ -210,7 +213,7 @@ export class Tracked {
     if (endedBy) return { state: 'stopped', filename: this.key ? filename : '', progress, goesOnLater };
     if (reason === 'endedElsewhere') return { state: 'stopped', filename, reason };
     const status = { filename, progress, report, error, stored: before.stored };
-    if (signIn && needsSignIn(error)) return { ...status, state: 'needs-sign-in' };
+    if (signIn && needsSignIn(error) && !task.skipsSignIn) return { ...status, state: 'needs-sign-in' };
     // Another page may have what this one lacks.
     if (isByItself && !report && reason !== 'errorBusy')
       return { ...status, state: 'stopped', reason, goesOnLater: true };

@@ -1,5 +1,5 @@
 // What tells, on a later page, whether an entry is one that the download began with. Only hashes are stored.
-import { hashOf } from '../../evidence/listing.js';
+import { hashOf, indexOf } from '../../evidence/listing.js';
 import type { Input } from '../../index.js';
 import { isSource } from '../../inputs/item.js';
 import { parseSource } from '../../inputs/url.js';
@@ -9,8 +9,11 @@ import type { List } from './never-empty.js';
 /** So many of a list's first entries stand for it. Those are the ones that get stored first. */
 const SAMPLE = 50;
 
-/** The first holds when a URL has been signed anew. The second tells apart entries that differ only in their query. */
-export type Marks = [loose: string, exact: string];
+/**
+ * The first stands for an entry's key, or its name and path. Each further one adds a parameter of the query: one of
+ * those may tell the entry from others, while the rest change when its URL is signed anew.
+ */
+export type Marks = [string, ...string[]];
 
 export function urlOf(input: unknown): URL | undefined {
   const source = isSource(input) ? input : Object(input).src;
@@ -25,13 +28,16 @@ export function urlOf(input: unknown): URL | undefined {
 export function marksOf(input: unknown): Marks {
   const { key, name } = Object(input);
   const url = urlOf(input);
-  const loose = JSON.stringify(key ?? [typeof name === 'string' && name, url?.pathname]);
-  return [hashOf(loose).slice(0, 12), hashOf(loose + url?.search).slice(0, 12)];
+  const base = JSON.stringify(key ?? [typeof name === 'string' && name, url?.pathname]);
+  const markOf = (parameter: string[] = []): string => hashOf(base + parameter).slice(0, 12);
+  return [markOf(), ...[...(url?.searchParams ?? [])].map(markOf)];
 }
 
+/** For each entry, the marks that no other has. */
 function sampleOf(all: Marks[]): string[] {
-  const isShared = (mark: string): boolean => all.filter(([loose]) => loose === mark).length > 1;
-  return all.map(([loose, exact]) => (isShared(loose) ? exact : loose));
+  const withMark = indexOf(all, (marks) => marks);
+  const isOwn = (mark: string): boolean => withMark(mark).length === 1;
+  return all.flatMap((marks) => (isOwn(marks[0]) || !marks.some(isOwn) ? marks[0] : marks.filter(isOwn)));
 }
 
 export const otherList = (): Refusal =>

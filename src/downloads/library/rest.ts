@@ -1,4 +1,5 @@
 // What a saved download has left out, and how that is fetched: on its own page, or on a later one.
+import { indexOf } from '../../evidence/listing.js';
 import type { Input, Inputs } from '../../index.js';
 import { archiveEnding } from '../../outputs/pickers.js';
 import { asRetry, inputOf, savedBeside } from '../../pipeline/history.js';
@@ -74,14 +75,19 @@ export function statusOf({ status: json, rest, page }: StoredResult): Status {
   return { ...status, rest: { ...rest, page, pick } };
 }
 
-/** Where a URL has been signed anew, all entries that may be the one are fetched. */
+/** Where nothing tells several entries apart, all of them are fetched. */
 async function find(inputs: Inputs, wanted: Marks[]): Promise<Input[]> {
   const entries: [Input, Marks][] = [];
   if (Symbol.iterator in Object(inputs) || Symbol.asyncIterator in Object(inputs)) {
     for await (const input of inputs as AsyncIterable<Input>) entries.push([input, marksOf(input)]);
   }
-  const present = new Set(entries.flatMap(([, marks]) => marks));
-  if (!wanted.every(([loose]) => present.has(loose))) throw otherList();
-  const chosen = new Set(wanted.map(([loose, exact]) => (present.has(exact) ? exact : loose)));
-  return entries.filter(([, marks]) => marks.some((mark) => chosen.has(mark))).map(([input]) => input);
+  const withMark = indexOf(entries, ([, marks]) => marks);
+  const chosen = new Set<unknown>();
+  for (const marks of wanted) {
+    const groups = marks.map(withMark).filter(({ length }) => length);
+    const [smallest] = groups.sort((a, b) => a.length - b.length);
+    if (!smallest) throw otherList();
+    for (const entry of smallest) chosen.add(entry);
+  }
+  return entries.filter((entry) => chosen.has(entry)).map(([input]) => input);
 }

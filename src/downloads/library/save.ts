@@ -115,6 +115,7 @@ async function runJob(
   const made = (file: SavedFile): void => {
     if (file.name === name) whole = file.blob;
     if (file.via === 'download' && !file.hasNext) run.result = status();
+    run.progressed(job.progress, reportOf(job.report));
     onMade(file);
     onFile?.(file);
   };

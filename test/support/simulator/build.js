@@ -11,7 +11,7 @@ const ROOT = fileURLToPath(new URL('../../../', import.meta.url));
 export const buildEngine = (...faults) => buildWith([...ALWAYS, KEEPS_IN_MEMORY, ...faults]);
 
 /** The same, with no other replacement than these. */
-export async function buildWith(replacements) {
+export async function buildWith(replacements, exports = "export * from './src/index.ts';") {
   const pending = new Set(replacements);
   const replace = ({ path }) => {
     let contents = readFileSync(path, 'utf8');
@@ -30,7 +30,7 @@ export async function buildWith(replacements) {
     plugin.onLoad({ filter: /./, namespace: 'worker' }, () => ({ contents: "export const workerSource = '';" }));
   };
   const { outputFiles } = await build({
-    entryPoints: [join(ROOT, 'src/index.ts')],
+    stdin: { contents: exports, resolveDir: ROOT },
     bundle: true,
     write: false,
     target: 'es2022',

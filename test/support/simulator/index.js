@@ -6,6 +6,8 @@ import { ALWAYS, FAULTS } from './faults.js';
 import { FOR_JOBS, FAULTS as JOB_FAULTS } from './jobs/faults.js';
 import { planOf as jobPlanOf } from './jobs/plan.js';
 import { planOf } from './plan.js';
+import { FAULTS as VISIT_FAULTS } from './visits/faults.js';
+import { planOf as visitPlanOf } from './visits/plan.js';
 
 /** A seed takes milliseconds of real time. One that takes this long is in a loop. */
 const STUCK_MS = 60_000;
@@ -23,6 +25,17 @@ export const JOBS = {
   build: (...faults) => buildWith([...ALWAYS, ...FOR_JOBS, ...faults]),
   planOf: jobPlanOf,
   faults: JOB_FAULTS,
+};
+
+const WITH_CORE = "export * from './src/index.ts'; export { Downloads } from './src/downloads/store.ts';";
+
+/** A download of `tarhaul/downloads`, while its user follows links and is signed out. */
+export const VISITS = {
+  name: 'visits',
+  judge: './visits/verdict.js',
+  build: (...faults) => buildWith([...ALWAYS, ...FOR_JOBS, ...faults], WITH_CORE),
+  planOf: visitPlanOf,
+  faults: VISIT_FAULTS,
 };
 
 /**

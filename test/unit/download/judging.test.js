@@ -20,6 +20,8 @@ const tagged = { etag: '"a"' };
 const dated = { 'last-modified': OLD };
 const page = { 'content-type': 'text/html; charset=utf-8' };
 
+const redirect = (path) => ({ ...answer(200, page), redirected: true, url: `https://site.test${path}` });
+
 /** The first answer held 100 bytes, with these headers. */
 const after = (headers, type) => ({ known: versionOf(answer(200, whole(headers), type), 100) });
 /** And now the bytes from 40 on are asked for. */
@@ -39,6 +41,14 @@ const TABLE = {
   "a page for a photo's URL": [answer(200, page), { names: ['cover', '/b.jpg'], head: LOGIN }, 'http'],
   'a page that was asked for': [answer(200, page), { names: ['about.html', '/b.jpg'], head: LOGIN }, '0-'],
   'a page where nothing was promised': [answer(200, page), { names: ['', '/v1.2'], head: LOGIN }, '0-'],
+  'a redirect to a login page': [redirect('/users/sign_in'), { names: ['', '/files/7'], head: LOGIN }, 'http'],
+  'a redirect to a page that will lead back': [
+    redirect('/anmelden?ziel=%2Fget.php%3Fid%3D7'),
+    { names: ['', '/get.php'], head: LOGIN },
+    'http',
+  ],
+  'a redirect to another page': [redirect('/blog/designing-logins'), { names: ['', '/blog/7'], head: LOGIN }, '0-'],
+  'a login page that was asked for': [redirect('/login/'), { names: ['', '/login'], head: LOGIN }, '0-'],
   'a PDF that is called a page': [answer(200, page), { names: ['a.pdf'], head: Buffer.from('%PDF-1.7') }, '0-'],
   'a table that is called a page': [answer(200, page), { names: ['a.csv'], head: Buffer.from('a,b\n1,2') }, '0-'],
   'a page after a photo': [answer(200, page), { ...after({ 'content-type': 'image/png' }), head: LOGIN }, 'http'],

@@ -9,6 +9,11 @@ test('an import that points down the layout passes', () => {
   assert.equal(check({ 'job/a.ts': "import { b } from '../storage/b.js';" }).status, 0);
 });
 
+test('an element may import the core only as an app does', () => {
+  assert.equal(check({ 'element/a.ts': "import { b } from '../downloads/index.js';" }).status, 0);
+  assert.match(check({ 'element/a.ts': "import { b } from '../downloads/store.js';" }).stderr, /not public/);
+});
+
 for (const line of [
   "import type { B } from '../job/b.js';",
   "import('../index.js');",

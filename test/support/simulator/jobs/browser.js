@@ -28,27 +28,31 @@ export class Browser {
     this.#load = load;
     this.#trace = trace;
     this.database = new Database(plan.quota ?? 10_000 * MiB, () => this.disk.writing(this.world.clock.now));
-    this.#open(0);
+    this.open(0);
   }
 
   /** The page goes with all of its timers and requests, so none of its code runs again. */
   leave(how, pause) {
     const { now } = this.world.clock;
     if (how === 'crash') this.disk.crash(this.run, now);
-    else for (const listener of this.listeners) listener({ persisted: false });
-    this.#open(now + pause);
+    else this.hide();
+    this.open(now + pause);
   }
 
-  #open(now) {
+  hide() {
+    for (const listener of this.listeners) listener({ persisted: false });
+  }
+
+  open(now) {
     const plan = { ...this.#plan, seed: this.#plan.seed + now };
     const world = new World(plan, this.#trace, this.#site);
     Object.assign(world, { faults: this.faults }).clock.now = now;
     const page = { clock: world.clock, random: seeded(plan.seed + 2 ** 29), log: (line) => world.log(line) };
     Object.assign(this, { world, locks: new Set(), listeners: new Set(), handles: handlesOf(this.disk, page) });
-    this.library = this.#load(globalsOf(world, this.#globals(page)));
+    this.library = this.#load(globalsOf(world, this.globalsFor(page)));
   }
 
-  #globals(page) {
+  globalsFor(page) {
     const { clock, random, log } = page;
     const { database, disk, localStorage, locks, listeners } = this;
     const urls = new Map();

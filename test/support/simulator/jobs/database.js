@@ -16,7 +16,7 @@ function matches(key, query) {
 
 function clone(value) {
   if (typeof value === 'function') throw new DOMException('A function cannot be cloned.', 'DataCloneError');
-  if (typeof value !== 'object' || !value || value instanceof Blob) return value;
+  if (typeof value !== 'object' || !value || value instanceof Blob || value.kind === 'directory') return value;
   if (Array.isArray(value)) return value.map(clone);
   const copy = {};
   for (const name in value) copy[name] = clone(value[name]);

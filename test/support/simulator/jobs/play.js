@@ -5,7 +5,7 @@ import { change, inputOf, plainOf } from './site.js';
 /** Longer than every wait that a plan can cause. */
 const LIMIT_MS = 20 * 60 * SECOND;
 
-const FORMATS = {
+export const FORMATS = {
   tar: { extension: 'tar', format: 'tar' },
   tgz: { extension: 'tgz', gzip: true },
   zip: { extension: 'zip', format: 'zip' },

@@ -49,7 +49,7 @@ const plainName = (path) => path.replace(/^top\//, '').replace(/ \(\d+\)/g, '');
 const mayBeCalled = ({ id, name, isNamed }, label) =>
   plainName(label) === name || (!isNamed && (['get', `${id}`].includes(label) || label.startsWith('inputs[')));
 
-function* wrongErrors({ plan, files }, { run, error, report }) {
+export function* wrongErrors({ plan, files }, { run, error, report }) {
   for (const each of [...report.skipped.map((skipped) => skipped.error), ...(error ? [error] : [])]) {
     const suspects = files.filter((file) => mayBeCalled(file, each.entry ?? ''));
     const hasCause = {
@@ -112,7 +112,7 @@ function* extract({ disk }, outcomes, folder) {
 }
 
 /** @param outcomes The last run, and its retry if it had one. */
-function* wrongFiles({ browser, plan, files }, outcomes) {
+export function* wrongFiles({ browser, plan, files }, outcomes) {
   const [{ run, firstVersions }] = outcomes;
   const folder = run.output === 'folder' ? browser.disk.files() : new Map();
   if (run.output !== 'folder') yield* extract(browser, outcomes, folder);
