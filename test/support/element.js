@@ -16,10 +16,15 @@ export function serveElement(server) {
   );
 }
 
+export const serveLanguage = (server, tag) =>
+  server.route(`/locales/${tag}.js`, (_, response) =>
+    response.setHeader('content-type', 'text/javascript').end(readFileSync(`dist/script/locales/${tag}.js`)),
+  );
+
 /** Gives the page's address. `window.el` is the button, `window.tray` the tray, and `window.seen` lists the events that reach the document. */
 export function servePage(
   server,
-  { attributes = '', children = '', html = 'lang="en"', define = true, tray = false } = {},
+  { attributes = '', children = '', html = 'lang="en"', define = true, tray = false, language } = {},
 ) {
   serveElement(server);
   server.route('/watch.js', (_, response) =>
@@ -32,6 +37,7 @@ export function servePage(
   return server.route('/page', (_, response) =>
     response.writeHead(200, { 'content-type': 'text/html', 'content-security-policy': STRICT_CSP }).end(`<!doctype html>
       <html ${html}><meta charset="utf-8"><meta name="color-scheme" content="light dark"><title>Photos</title>
+      ${language ? `<script src="${serveLanguage(server, language)}"></script>` : ''}
       <script src="/watch.js"></script>${define ? '<script type="module" src="/element.js"></script>' : ''}
       <main><h1>Photos</h1><tarhaul-download id="el" ${attributes}>${children}</tarhaul-download></main>
       ${tray ? '<tarhaul-tray id="tray"></tarhaul-tray>' : ''}`),

@@ -38,9 +38,11 @@ export async function save(run: Run, given: Inputs): Promise<Status> {
   note({});
 
   let hasFile = false;
+  const filename = nameOf(run.choice);
   const onMade = ({ name, via }: SavedFile): void => {
     hasFile = true;
-    note({ picked: via === 'picker' ? name : undefined });
+    // A link download may follow a picked file that could not be written.
+    note(via === 'picker' ? { picked: name } : { picked: undefined, filename });
   };
   const saved = await runJob(run, inputs, { ...options, resumeKey }, check, onMade).catch((error: unknown) => {
     if (hasFile) note({ picked: undefined });

@@ -96,7 +96,7 @@ export class Control {
     const offer = this.#offer;
     // The second half of a double click would pause what the first has started.
     const isMeant = count < 2 && (!count || (this.#pressed ?? offer?.name) === offer?.name);
-    this.#pressed = undefined;
+    if (count) this.#pressed = undefined;
     if (!isMeant || this.button.hasAttribute('aria-disabled')) return;
     const text = await offer?.run?.();
     if (typeof text !== 'string') return;

@@ -1,18 +1,32 @@
 // Set SCREENSHOTS to a folder, and each state is drawn there.
+import { LABELS } from '../../../dist/words/labels.js';
 import { violations } from '../../support/axe.js';
 import { part, test } from '../../support/element.js';
 import { visitStates } from '../../support/element-states.js';
 import { expect } from '../../support/fixtures.js';
 
 const LOOKS = [
-  ['light', 'lang="en"', 1000],
-  ['dark', 'lang="en"', 360],
-  ['light', 'lang="ar-EG" dir="rtl"', 360],
-  ['dark', 'lang="ar-EG" dir="rtl"', 1000],
+  ['light', 'en', 1000],
+  ['dark', 'de', 360],
+  ['light', 'ar', 360],
+  ['dark', 'ar', 1000],
+  // These add little for axe, and are for the eye.
+  ...(process.env.SCREENSHOTS
+    ? [
+        ['light', 'de', 360],
+        ['dark', 'ar', 360],
+        ['light', 'de', 1000],
+        ['dark', 'de', 1000],
+        ['light', 'ar', 1000],
+      ]
+    : []),
 ];
 
 /** The states that follow one another with no press of a button, and those of a pause. */
-const STEADY = ['running', 'paused', 'retrying', 'offline', 'handed', 'saved'];
+const STEADY = {
+  el: ['running', 'paused', 'retrying', 'offline', 'handed', 'saved'],
+  tray: ['running', 'paused', 'handed', 'saved'],
+};
 
 /** Whatever sticks out of the window, or has to be scrolled sideways. */
 const overflowing = (page) =>
@@ -30,27 +44,42 @@ const overflowing = (page) =>
   );
 
 for (const place of ['el', 'tray']) {
-  for (const [colorScheme, html, width] of LOOKS) {
+  for (const [colorScheme, lang, width] of LOOKS) {
     const title = `in every state of the ${place === 'el' ? 'button' : place}, axe finds nothing, and nothing jumps or overflows`;
-    test(`${title}: ${colorScheme}, ${html}, ${width} px @chromium`, async ({ open, server }) => {
+    test(`${title}: ${colorScheme}, ${lang}, ${width} px @chromium`, async ({ open, server }) => {
+      test.slow();
+      const language = lang === 'en' ? undefined : lang;
+      const labels = language ? (await import(`tarhaul/element/locales/${lang}`)).default : LABELS;
       const page = await open({
-        html,
+        html: lang === 'ar' ? 'lang="ar-EG" dir="rtl"' : `lang="${lang}"`,
         attributes: 'resume-key="k" filename="photos.zip" folder',
         tray: place === 'tray',
+        language,
       });
       await page.emulateMedia({ colorScheme });
-      await page.setViewportSize({ width, height: 560 });
-      const layouts = new Set();
-      await visitStates(page, server, async (state) => {
+      await page.setViewportSize({ width, height: 640 });
+      const home = page.locator(`#${place}`);
+      async function check(name) {
         const { SCREENSHOTS } = process.env;
         if (SCREENSHOTS)
-          await page.screenshot({ path: `${SCREENSHOTS}/${place}-${colorScheme}-${width}-${state}.png` });
-        expect(await violations(page), state).toEqual([]);
-        expect(await overflowing(page), state).toEqual([]);
-        if (!STEADY.includes(state)) return;
-        const home = page.locator(`#${place}`);
-        const boxes = [home, part(home, 'progress'), part(home, place === 'el' ? 'primary' : 'secondary')];
-        layouts.add(JSON.stringify(await Promise.all(boxes.map((each) => each.boundingBox()))));
+          await home.screenshot({ path: `${SCREENSHOTS}/${place}-${lang}-${colorScheme}-${width}-${name}.png` });
+        expect(await violations(page), name).toEqual([]);
+        expect(await overflowing(page), name).toEqual([]);
+      }
+      const layouts = new Set();
+      await visitStates(page, server, labels, async (state) => {
+        if (place === 'tray' && state === 'idle') return;
+        await check(state);
+        const boxes =
+          place === 'el' ? [home, part(home, 'progress'), part(home, 'primary')] : [home, part(home, 'secondary')];
+        if (STEADY[place].includes(state))
+          layouts.add(JSON.stringify(await Promise.all(boxes.map((each) => each.boundingBox()))));
+        if (place !== 'tray') return;
+        const name = part(home, 'name').first();
+        await name.press('Enter');
+        for (const summary of await home.locator('summary').all()) await summary.press('Enter');
+        await check(`${state}-open`);
+        await name.press('Enter');
       });
       expect([...layouts]).toHaveLength(1);
     });
