@@ -1,8 +1,8 @@
-// The apps of docs/frameworks.md, built as they are printed from the installed package, and run in Chromium.
+// The apps of docs/frameworks.md and docs/own-panel.md, built as they are printed from the installed package, and run in Chromium.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { request } from 'node:http';
 import { dirname, join, resolve } from 'node:path';
 import { after, before, describe, test } from 'node:test';
@@ -19,8 +19,8 @@ const FILES = { '1.jpg': content('photos/1.jpg', 999), '2.jpg': content('photos/
 const PASSWORD = 'correct horse';
 
 /** The examples of a section whose first line names their file. */
-function printed(heading) {
-  const section = readFileSync('docs/frameworks.md', 'utf8').split(`\n## ${heading}\n`)[1].split('\n## ')[0];
+function printed(heading, page = 'frameworks') {
+  const section = readFileSync(`docs/${page}.md`, 'utf8').split(`\n## ${heading}\n`)[1].split('\n## ')[0];
   const blocks = [...section.matchAll(/^```\w+\n(?:\/\/|<!--) (\S+).*?\n(.*?)^```/gms)];
   return Object.fromEntries(blocks.map(([, path, code]) => [path, code]));
 }
@@ -69,6 +69,8 @@ const storedBytes = (page) =>
   page.evaluate(async () => {
     const done = (request) =>
       new Promise((resolve) => request.addEventListener('success', () => resolve(request.result)));
+    // Opening it would make it.
+    if (!(await indexedDB.databases()).length) return 0;
     const database = await done(indexedDB.open('tarhaul'));
     return (await done(database.transaction('jobs').objectStore('jobs').getAll()))[0]?.bytes;
   });
@@ -108,17 +110,45 @@ const VITE_APPS = {
   },
 };
 
-for (const [name, { packages, main, ...more }] of Object.entries(VITE_APPS)) {
+/** Gives the folder of the built app, and what serves it. */
+function buildWithVite(name, page) {
+  const { packages, main, ...more } = VITE_APPS[name];
+  const html = '<!doctype html><div></div><script type="module" src="./src/main.js"></script>';
+  const app = makeApp({ 'index.html': html, 'src/main.js': main, ...more, ...printed(name, page) }, packages);
+  sh(app, bin('vite'), 'build', '--base=./');
+  const serve = (server) =>
+    server.route('/app/*', ({ url }, response) => {
+      response.setHeader('content-type', url.endsWith('.js') ? 'text/javascript' : 'text/html');
+      response.end(readFileSync(join(app, 'dist', url.slice('/app/'.length))));
+    });
+  return { folder: join(app, 'dist'), serve };
+}
+
+for (const name of Object.keys(VITE_APPS)) {
   test(`the ${name} app continues after a reload, and saves a whole zip`, async (t) => {
-    const html = '<!doctype html><div></div><script type="module" src="./src/main.js"></script>';
-    const app = makeApp({ 'index.html': html, 'src/main.js': main, ...more, ...printed(name) }, packages);
-    sh(app, bin('vite'), 'build', '--base=./');
-    const serve = (server) =>
-      server.route('/app/*', ({ url }, response) => {
-        response.setHeader('content-type', url.endsWith('.js') ? 'text/javascript' : 'text/html');
-        response.end(readFileSync(join(app, 'dist', url.slice('/app/'.length))));
-      });
+    const { serve } = buildWithVite(name);
     assertWhole(await continued(await visit(t, serve, '/app/index.html')), FILES, ['7-Zip']);
+  });
+}
+
+for (const name of ['React', 'Svelte']) {
+  test(`a ${name} app draws its own panel in under 50 lines, with none of the elements' code`, async (t) => {
+    assert(Object.values(printed(name, 'own-panel')).join('').split('\n').length < 50);
+    const { folder, serve } = buildWithVite(name, 'own-panel');
+    const scripts = readdirSync(join(folder, 'assets')).map((file) =>
+      readFileSync(join(folder, 'assets', file), 'utf8'),
+    );
+    assert.match(scripts.join(), /needs-sign-in/);
+    assert.doesNotMatch(scripts.join(), /tarhaul-tray|--tarhaul-accent|tarhaul-\$|needs-options/);
+    const { page, press, finish } = await visit(t, serve, '/app/index.html');
+    await press('Download all');
+    await expect.poll(() => storedBytes(page)).toBe(MiB + 999);
+    await press('Pause');
+    await expect(page.locator('body')).toContainText(/Paused · 3\d%/);
+    await page.reload();
+    await expect(page.locator('body')).toContainText('Not finished · 1.0 MB');
+    assertWhole(await finish(() => press('Continue')), FILES, ['7-Zip']);
+    await expect(page.locator('body')).toContainText('Handed to your browser');
   });
 }
 
