@@ -49,7 +49,11 @@ export class Downloads {
     demand(maxActive >= 1, 'The setting maxActive must be a number, 1 or more.');
     demand(['string', 'function'].includes(typeof signIn), 'The setting signIn must be a URL or a function.');
     Object.assign(this.#settings, settings);
-    for (const download of this.#all) this.#snapshots.delete(download);
+    // Only real changes may show, since an app may call this whenever it renders.
+    for (const download of this.#all) {
+      const { signInUrl } = snapshotOf(download, this.#settings);
+      if (signInUrl !== this.#snapshots.get(download)?.signInUrl) this.#snapshots.delete(download);
+    }
     this.#changed();
     // A download from the last page does not wait until this one is idle.
     this.#withKeeper((keeper) => keeper.configured(), !!this.#settings.autoContinue && sessionKeys().length > 0);

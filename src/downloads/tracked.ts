@@ -162,7 +162,7 @@ export class Tracked {
     const list = this.#list;
     const isAutomatic = !!(key && list.settings.autoContinue && !this.order?.options?.handle);
     const ticket = given.ticket ?? (isAutomatic && !given.rest ? { id: `${Math.random()}` } : undefined);
-    const task: Task = { ...given, key, ticket, byLink: given.byLink || isAutomatic };
+    const task: Task = { ...given, key, ticket, isRecent: !!given.ticket, byLink: given.byLink || isAutomatic };
     const attempt = new Attempt(task, {
       name: before.filename,
       order: () => this.#orderFor(task, offered, before.state === 'failed'),

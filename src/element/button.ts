@@ -22,12 +22,19 @@ export class TarhaulDownloadElement extends Base {
     },
   });
   /** What the page's other elements know of it. */
-  readonly #self: Button = { element: this, key: () => this.#key, order: () => this.#order, show: () => this.#show() };
+  readonly #self: Button = {
+    element: this,
+    key: () => this.#key,
+    order: () => this.#order,
+    show: () => this.#show(),
+    changed: () => this.#download !== this.#shown && this.#show(),
+  };
   #inputs: InputsSource | undefined;
   #options: Options | undefined;
   #labels: Labels | undefined;
   /** Of the last download that it started. */
   #id: string | undefined;
+  #shown: Download | undefined;
   /** It was pressed before its options had come. */
   #wasEarly = false;
 
@@ -159,8 +166,9 @@ export class TarhaulDownloadElement extends Base {
   }
 
   #show(): void {
+    this.#shown = this.#download;
     this.#view.show({
-      download: this.#download,
+      download: this.#shown,
       wording: { labels: this.labels, lang: langOf(this) },
       isInTray: !!page.tray,
       hasFolder: this.folder && !this.options?.password && 'showDirectoryPicker' in globalThis,

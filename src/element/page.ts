@@ -27,6 +27,8 @@ export interface Button {
   /** Missing while it waits for its options. */
   order(): Order | undefined;
   show(): void;
+  /** Shows its download if that has changed. A page may have hundreds of buttons. */
+  changed(): void;
 }
 
 /** Of a download that an element has started: the button, if it was one, and its labels. */
@@ -48,6 +50,7 @@ class Page {
   /** What the tray has set. The app's own settings are left alone. */
   #settings: Settings = {};
   #grace: ReturnType<typeof setTimeout> | undefined;
+  #hydration: ReturnType<typeof setTimeout>[] = [];
   #isListening = false;
 
   /** Of several, the first shows them all. */
@@ -57,6 +60,7 @@ class Page {
 
   addButton(button: Button): void {
     this.#buttons.add(button);
+    button.show();
     this.#joined();
   }
 
@@ -74,6 +78,7 @@ class Page {
     clearTimeout(this.#grace);
     this.#trays.add(tray);
     this.#joined();
+    this.update();
   }
 
   removeTray(tray: Tray): void {
@@ -134,10 +139,10 @@ class Page {
       new MutationObserver(() => this.#show()).observe(document, { subtree: true, attributeFilter: ['lang'] });
       this.#seen = downloads.getSnapshot();
     }
-    this.update();
     downloads.refresh();
     // React says nothing when it has hydrated an element, whose props can only be read from then on.
-    for (const wait of [100, 1000, 4000]) setTimeout(() => this.update(), wait);
+    for (const timer of this.#hydration) clearTimeout(timer);
+    this.#hydration = [100, 1000, 4000].map((wait) => setTimeout(() => this.update(), wait));
   }
 
   #configure(settings: Settings): void {
@@ -155,7 +160,8 @@ class Page {
     const before = this.#seen;
     const now = downloads.getSnapshot();
     this.#seen = now;
-    this.#show();
+    for (const tray of this.#trays) tray.show();
+    for (const button of this.#buttons) button.changed();
     for (const download of now) {
       const earlier = before.find(({ id }) => id === download.id);
       if (earlier !== download) this.#tell(download, earlier);

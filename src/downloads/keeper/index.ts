@@ -11,6 +11,7 @@ export class Keeper {
   readonly #list: List;
   readonly #auto: AutoContinue;
   readonly #listing: Listing;
+  #abilities = '';
 
   constructor(list: List) {
     this.#list = list;
@@ -29,8 +30,12 @@ export class Keeper {
     });
   }
 
+  /** Only a setting that is new can help a download that waits. An app may pass a new function at every render. */
   configured(): void {
-    this.#auto.takeOverAll();
+    const { autoContinue, restore } = this.#list.settings;
+    const abilities = `${!!autoContinue} ${!!restore}`;
+    if (abilities !== this.#abilities) this.#auto.takeOverAll();
+    this.#abilities = abilities;
   }
 
   refresh(): void {

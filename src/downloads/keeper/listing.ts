@@ -38,7 +38,7 @@ export class Listing {
     const wereRunning = this.#list.all.filter(({ attempt }) => attempt);
     // The locks first: a job that ends in between is then looked up again.
     const { held = [] } = (await navigator.locks?.query?.().catch(ignore)) ?? {};
-    const stored = await readStored().catch(ignore);
+    const stored = turn === this.#latest && (await readStored().catch(ignore));
     if (turn !== this.#latest || !stored) return;
     const listed = (key: string): Tracked | undefined => this.#list.all.find((each) => each.key === key);
     const keys = [...[...stored.keys()].reverse(), ...this.#list.all.flatMap(({ key }) => key ?? [])];

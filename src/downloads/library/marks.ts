@@ -59,7 +59,7 @@ export class ListCheck {
   }
 
   /** Throws if the list has nothing in common with the earlier one. */
-  checkArray(list: unknown[]): void {
+  checkWhole(list: Iterable<unknown>): void {
     for (const input of list) this.#see(input);
     this.#onSample?.(sampleOf(this.#first));
     if (this.#wanted) throw otherList();

@@ -34,7 +34,7 @@ export async function save(run: Run, given: Inputs): Promise<Status> {
   };
   const check = new ListCheck(begun?.sample, (sample) => key && note({ sample }));
   run.choice = withSettings(run.choice, options);
-  if (Array.isArray(inputs)) check.checkArray(inputs);
+  if (Array.isArray(inputs) || inputs instanceof Set) check.checkWhole(inputs);
   note({});
 
   let hasFile = false;
@@ -88,7 +88,7 @@ async function runJob(
     partSize = given.storage === 'opfs' ? undefined : 'auto',
     ...others
   } = given;
-  const { portableNames = true, revalidate = task.ticket ? false : undefined, expected, ...options } = others;
+  const { portableNames = true, revalidate = task.isRecent ? false : undefined, expected, ...options } = others;
   const onProgress = (progress: Progress): void => {
     given.onProgress?.(progress);
     if (progress.state !== 'ended') run.progressed(progress, reportOf(job.report));

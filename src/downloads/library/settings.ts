@@ -3,16 +3,7 @@ import type { Choice } from '../model/choice.js';
 import type { Options } from '../model/types.js';
 
 /** They decide what the archive is, so they hold whatever the page has now. */
-const FIXED = [
-  'manifest',
-  'prefix',
-  'mtime',
-  'portableNames',
-  'ignoreFiles',
-  'partSize',
-  'storage',
-  'scratch',
-] as const;
+const FIXED = ['manifest', 'prefix', 'mtime', 'portableNames', 'ignoreFiles', 'partSize', 'storage'] as const;
 /** They hold where the page gives no other. */
 const TUNING = [
   'concurrency',
@@ -22,6 +13,7 @@ const TUNING = [
   'stallTimeout',
   'expected',
   'revalidate',
+  'scratch',
 ] as const;
 /** The fields of `fetchOptions` that cannot hold a secret. */
 const PLAIN_FETCH_OPTIONS = ['credentials', 'mode', 'cache', 'redirect', 'referrerPolicy', 'priority'];

@@ -19,6 +19,8 @@ export interface Task {
   rest?: Rest;
   /** Set where it is to continue by itself. */
   ticket?: Ticket;
+  /** Its stored files came in this tab's session, and are not checked for changes. */
+  isRecent?: boolean;
   /** Files that need a sign-in are left out. */
   skipsSignIn?: boolean;
 }

@@ -92,7 +92,8 @@ export class Row {
   }
 }
 
-function lookOf({ state, report }: Download): Icon {
+function lookOf({ state, reason, report }: Download): Icon {
+  if (reason === 'noDialog') return 'warning';
   if (state === 'running' || state === 'paused') return 'ring';
   if (state === 'saved') return report?.skipped.length || report?.unverified.length ? 'warning' : 'saved';
   return state === 'needs-sign-in' ? 'locked' : state === 'stopped' ? 'download' : state;

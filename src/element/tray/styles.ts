@@ -35,7 +35,9 @@ svg {
 .ring { stroke: var(--_line) }
 .ring, .ring + path { stroke-width: 3 }
 :is([data-look=running], [data-look=saved], [data-look=locked]) [part=icon] { color: var(--_accent) }
-:is([data-look=warning], [data-look=failed]) :is([part=icon], [part=brief]), [part=warning] { color: var(--_error); opacity: 1 }
+:is([data-look=warning], [data-look=failed]) :is([part=icon], [part=brief]), [part=warning] {
+  color: var(--_error); opacity: 1
+}
 .title { flex: 1; min-inline-size: 0; margin-inline-end: .35em }
 [part=name] {
   display: flex; align-items: center; gap: .6em; max-inline-size: 100%; min-block-size: 0; padding: 0; border: 0;
@@ -44,15 +46,18 @@ svg {
 [part=name]::after { flex: none; margin-block-end: .3em; padding: .16em; border-width: 0 1.5px 1.5px 0; opacity: .6 }
 [part=name][aria-expanded=true]::after { margin-block: .3em 0; rotate: 225deg }
 [part=brief] { font-size: .93em; font-variant-numeric: tabular-nums; opacity: .8; pointer-events: none }
-[data-look=running] [part=brief] { overflow: hidden; text-overflow: ellipsis; white-space: nowrap }
-.line > [part~=button] { position: relative; flex: none; max-inline-size: 9em; min-block-size: 2.3em; padding: 0 .8em }
+.line > [part~=button] {
+  position: relative; flex: none; max-inline-size: 11em; min-block-size: 2.3em; padding: 0 .8em; text-align: center
+}
 .line > .iconic {
   display: grid; place-items: center; inline-size: 2.6em; block-size: 2.6em; padding: 0; border: 0; border-radius: 50%;
   background: none; color: inherit; outline-offset: -3px
 }
 .iconic:hover { background: #8883 }
-.line + div { padding-block-end: .75em; padding-inline: 3.45em 1em }
+.line + div { padding-block-end: .75em; padding-inline: 1em }
 .meter { margin-block-start: 0 }
+[part=figures] { grid-template-rows: none }
+.metered:not(.running) .words, .paused .words { block-size: auto; min-block-size: 0 }
 [part=active] p { justify-content: space-between }
 .closed .line + div { padding: 0 }
 .closed :is(.meter, [part=figures], [part=active], [part~=extra], [part=notes]) { display: none }

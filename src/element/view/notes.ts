@@ -42,7 +42,7 @@ export function notesOn({ report, state, reason, error }: Download, words: Words
     const rest = files.length - MOST_NAMES;
     const more = rest > 0 ? [words.say('more', { count: words.count(rest) })] : [];
     const list = (): Phrase[] => [...files.slice(0, MOST_NAMES).map(nameOf), ...more];
-    const sentence = [words.say(many, { count: words.count(files.length) }), ' ', why];
+    const sentence = [...words.say(many, { count: words.count(files.length) }), ' ', why];
     return [{ kind, sentence, files: list }];
   }
 

@@ -42,7 +42,7 @@ button, a {
 progress { flex: 1; min-inline-size: 0; accent-color: var(--_accent) }
 .paused progress { filter: grayscale(1); opacity: .5 }
 .missing progress { accent-color: var(--_error) }
-[part=percent] { inline-size: 3em; text-align: end; white-space: nowrap; font-weight: 600 }
+[part=percent] { inline-size: 3.5em; text-align: end; white-space: nowrap; font-weight: 600 }
 [part=figures] {
   display: grid; grid-template: repeat(2, 1.5em) / repeat(2, minmax(0, 14em)); column-gap: 1em; line-height: 1.5
 }
@@ -61,6 +61,7 @@ progress { flex: 1; min-inline-size: 0; accent-color: var(--_accent) }
 [part=error]:not(:empty), [part=notes] > li { padding-inline-start: .75em; border-inline-start: 3px solid var(--_error) }
 [part=notes] > .renamed { border-color: var(--_line) }
 summary { min-block-size: 24px; cursor: pointer }
+summary:focus-visible { outline-offset: -1px }
 li ul { padding-inline-start: 1em }
 `;
 

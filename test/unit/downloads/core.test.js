@@ -72,6 +72,7 @@ test('a snapshot stays the same until something changes, and is plain data', asy
   downloads.pause(first.id);
   downloads.cancel(first.id);
   downloads.resume('no such id');
+  downloads.configure({ restore() {}, signIn: '/login' });
   assert.equal(downloads.getSnapshot(), snapshot);
   assert.deepEqual(structuredClone(snapshot), snapshot);
   await reach(add([server.file('b', 9)]), 'saved');
