@@ -4,7 +4,7 @@ import { buildSync } from 'esbuild';
 
 // Node 20 cannot load TypeScript.
 const [{ text: code }] = buildSync({
-  entryPoints: ['demo/links.ts'],
+  entryPoints: ['demo/browser/links.ts'],
   bundle: true,
   format: 'esm',
   write: false,

@@ -1,8 +1,9 @@
 // A large file, sealed in AES-GCM records as docs/recipes.md describes. A real server would never know the key.
 import { createCipheriv } from 'node:crypto';
 
-/** The link in index.html holds it too. */
-const KEY = Buffer.from('000102030405060708090a0b0c0d0e0f', 'hex');
+/** The shared link holds it, after its #. */
+export const KEY_HEX = '000102030405060708090a0b0c0d0e0f';
+const KEY = Buffer.from(KEY_HEX, 'hex');
 const RECORD = 2 ** 20;
 const RECORDS = 96;
 

@@ -1,7 +1,8 @@
 // A shared link's page: saves one encrypted file, with the key from the fragment, which the server never sees.
 import { download, type Progress, TarhaulError } from 'tarhaul';
-import { $ } from './dom.js';
-import { explain, size } from './words.js';
+import { $ } from '../browser/dom.js';
+import { setUpTray } from '../browser/tray.js';
+import { explain, size } from '../browser/words.js';
 
 const NAME = 'Secret.txt';
 const WRONG_KEY = 'The key in this link does not fit the file. Check that you have the whole link.';
@@ -41,6 +42,7 @@ function onProgress({ fraction, bytes, bytesPerSecond }: Progress): void {
   $('p', 'figures').textContent = `${size(bytes)} · ${size(bytesPerSecond)}/s`;
 }
 
+setUpTray();
 $('button', 'save').onclick = async () => {
   const key = Uint8Array.from(location.hash.slice(1).match(/../g) ?? [], (digits) => Number.parseInt(digits, 16));
   const file = { src: 'encrypted.bin', name: NAME, pipeThrough: () => aesGcm(key) };

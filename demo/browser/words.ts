@@ -11,7 +11,7 @@ export const count = (number: number, noun: string): string =>
 
 const CODES: Partial<Record<ErrorCode, string>> = {
   network: 'The server could not be reached.',
-  storage: 'There is not enough room. Free some disk space, or leave private browsing.',
+  storage: 'There is not enough storage. Free some disk space, or leave private browsing.',
   busy: 'This download is already running in another tab.',
   corrupt: 'The archive is damaged.',
   truncated: 'The archive is incomplete. It may not have been downloaded in full.',

@@ -1,0 +1,3 @@
+import { setUpTray } from '../browser/tray.js';
+
+setUpTray();

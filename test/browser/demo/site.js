@@ -1,0 +1,75 @@
+// The demo site in a tab, and what its tests share.
+import { albums } from '../../../demo/server/albums.js';
+import { startDemo } from '../../../demo/server.js';
+import { button } from '../../support/element.js';
+import { test as base, expect } from '../../support/fixtures.js';
+import { gate } from '../../support/server.js';
+
+export const EVIL = '<img src=x onerror=alert(1)>';
+
+export const test = base.extend({
+  /** The gallery. The test fails if a page throws, or asks anything of another host. */
+  demo: async ({ driver }, use) => {
+    const server = await startDemo(0, { speedUp: 100 });
+    const { page } = await driver.open(server.url);
+    const errors = [];
+    page.on('pageerror', (error) => errors.push(error));
+    page.on('request', (request) => /^https?:\/\/(?!127\.0\.0\.1:)/.test(request.url()) && errors.push(request.url()));
+    await expect(button(page, 'Download all').first()).toBeEnabled();
+    await use(page);
+    await page.close();
+    server.close();
+    expect(errors).toEqual([]);
+  },
+});
+
+export const filesOf = (id) => Object.fromEntries(albums.get(id).files.map(({ name, bytes }) => [name, bytes]));
+export const formatOf = (page, id) => page.locator(`#${id}`).getByLabel('Format');
+export const start = (page, id) => page.locator(`#${id} [part~=primary]`).click();
+export const rowOf = (page, name) => page.getByRole('group', { name });
+export const briefOf = (page, name) => rowOf(page, name).locator('[part=brief]');
+
+/** Follows a link of the navigation, which loads a whole page. */
+export async function visit(page, name) {
+  const loaded = page.waitForEvent('load');
+  await page.getByRole('navigation').getByRole('link', { name }).click();
+  await loaded;
+}
+
+export async function signIn(page, name = 'Ada') {
+  await page.getByLabel('Your name').fill(name);
+  const loaded = page.waitForEvent('load');
+  await page.getByRole('main').getByRole('button', { name: 'Sign in' }).click();
+  await loaded;
+}
+
+/** Holds the request for an album's last file, on every page, so that its download cannot end. */
+export async function holdLastScan(page, id) {
+  const release = gate();
+  await page.route(`**/albums/${id}/Scan%206.raw`, async (route) => {
+    await release;
+    // The page that asked may be gone.
+    await route.continue().catch(() => {});
+  });
+  return release.open;
+}
+
+export async function downloaded(page, action) {
+  const download = page.waitForEvent('download');
+  await action();
+  return (await download).path();
+}
+
+/** Waits until the five scans before the held one are in the browser's storage. */
+export const allButLastStored = (page) => expect.poll(() => storedBytes(page)).toBeGreaterThan(5 * 4 * 2 ** 20);
+
+const storedBytes = (page) =>
+  page.evaluate(async () => {
+    if (!(await indexedDB.databases()).some(({ name }) => name === 'tarhaul')) return 0;
+    const done = (request) =>
+      new Promise((resolve) => request.addEventListener('success', () => resolve(request.result)));
+    const database = await done(indexedDB.open('tarhaul'));
+    const jobs = await done(database.transaction('jobs').objectStore('jobs').getAll());
+    database.close();
+    return jobs[0]?.bytes ?? 0;
+  });
