@@ -9,10 +9,12 @@ const NOISE = createCipheriv('aes-128-ctr', Buffer.alloc(16), Buffer.alloc(16)).
 let seed = 0;
 const file = (path, bytes) => ({ path, bytes, size: bytes.length });
 const pictures = (style, names) => names.map((name) => file(`${name}.svg`, Buffer.from(landscape(seed++, style))));
-const scans = () =>
-  [1, 2, 3, 4, 5, 6].map((number) => file(`Scan ${number}.raw`, NOISE.subarray(++seed, seed + SCAN_BYTES)));
+const scans = ({ count = 6, size = SCAN_BYTES } = {}) =>
+  Array.from({ length: count }, (_, index) => file(`Scan ${index + 1}.raw`, NOISE.subarray(++seed, seed + size)));
 const notes = () => file('Notes.txt', Buffer.from('The pictures are drawn by a program, and the scans are noise.\n'));
-const shoot = (style, names) => [...pictures(style, names), notes(), ...scans()];
+const shoot = (style, names, scanned) => [...pictures(style, names), notes(), ...scans(scanned)];
+/** A lost login shows at the next request, so small files make it show soon. */
+const SMALL_SCANS = { count: 24, size: 2 ** 20 };
 
 function album(id, title, files, more) {
   const located = files.map(({ path, ...rest }) => ({
@@ -27,10 +29,15 @@ export const albums = new Map([
   album('mountains', 'Mountains', shoot({ hue: 215, roughness: 42 }, ['Alpine dawn', '富士山', 'Night pass'])),
   album('coast', 'Coast', shoot({ hue: 165, roughness: 9 }, ['Côte sauvage', 'Fjørd', 'Low tide'])),
   album('desert', 'Desert', shoot({ hue: 0, roughness: 18 }, ['Dunes at noon', 'Salt flats', 'Red canyon'])),
-  album('forest', 'Forest', shoot({ hue: 90, roughness: 26 }, ['Pine ridge', 'Clearing', 'Morning mist']), {
-    isForMembers: true,
-    note: 'The server wants your login for every file.',
-  }),
+  album(
+    'forest',
+    'Forest',
+    shoot({ hue: 90, roughness: 26 }, ['Pine ridge', 'Clearing', 'Morning mist'], SMALL_SCANS),
+    {
+      isForMembers: true,
+      note: 'The server wants your login for every file.',
+    },
+  ),
   album(
     'attic',
     'Attic',

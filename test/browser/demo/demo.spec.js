@@ -28,7 +28,7 @@ test.describe('the demo @chromium', () => {
     await demo.getByLabel('Continue on the next page').uncheck();
     const release = await holdLastScan(demo, 'coast');
     await start(demo, 'coast');
-    await allButLastStored(demo);
+    await allButLastStored(demo, 'coast');
     await press(demo, 'Pause');
     demo.on('dialog', (dialog) => dialog.accept());
     await demo.reload();

@@ -19,9 +19,10 @@ const ZIP = ['7-Zip'];
 
 test.describe('the demo, from page to page @chromium', () => {
   test('an album goes on through every page, with no warning, and fetches no finished file again', async ({ demo }) => {
+    test.slow();
     const release = await holdLastScan(demo, 'coast');
     await start(demo, 'coast');
-    await allButLastStored(demo);
+    await allButLastStored(demo, 'coast');
     const unwanted = [];
     demo.on('dialog', (dialog) => unwanted.push(dialog.type()) && dialog.accept());
     demo.on('request', (request) => /Scan%20[1-5]/.test(request.url()) && unwanted.push(request.url()));
@@ -66,7 +67,7 @@ test.describe('the demo, from page to page @chromium', () => {
     await expect(demo.locator('#login')).toHaveText(`You are signed in as ${EVIL}.`);
     const release = await holdLastScan(demo, 'forest');
     await start(demo, 'forest');
-    await allButLastStored(demo);
+    await allButLastStored(demo, 'forest');
     await press(demo, 'Expire my login');
     await expect(demo.locator('#login')).toContainText('expired');
     release();

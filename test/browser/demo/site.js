@@ -46,7 +46,7 @@ export async function signIn(page, name = 'Ada') {
 /** Holds the request for an album's last file, on every page, so that its download cannot end. */
 export async function holdLastScan(page, id) {
   const release = gate();
-  await page.route(`**/albums/${id}/Scan%206.raw`, async (route) => {
+  await page.route(`**${albums.get(id).files.at(-1).src}`, async (route) => {
     await release;
     // The page that asked may be gone.
     await route.continue().catch(() => {});
@@ -60,8 +60,14 @@ export async function downloaded(page, action) {
   return (await download).path();
 }
 
-/** Waits until the five scans before the held one are in the browser's storage. */
-export const allButLastStored = (page) => expect.poll(() => storedBytes(page)).toBeGreaterThan(5 * 4 * 2 ** 20);
+/** Waits until the files before the held one are in the browser's storage. */
+export function allButLastStored(page, id) {
+  const bytes = albums
+    .get(id)
+    .files.slice(0, -1)
+    .reduce((sum, { size }) => sum + size, 0);
+  return expect.poll(() => storedBytes(page), { intervals: [100] }).toBeGreaterThanOrEqual(bytes);
+}
 
 const storedBytes = (page) =>
   page.evaluate(async () => {
