@@ -24,6 +24,7 @@ export interface Owner {
 /** One press of a button. It can be paused and ended while its turn, the library or the inputs are still awaited. */
 export class Attempt implements Run {
   readonly task: Task;
+  readonly began = performance.now();
   choice: Choice;
   order: Order | undefined;
   /** What was picked before there was a job. */

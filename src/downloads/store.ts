@@ -39,6 +39,7 @@ export class Downloads {
       this.#takeOut(download);
       this.#changed();
     },
+    review: () => this.#changed(),
     refresh: () => this.refresh(),
   };
 
@@ -222,7 +223,10 @@ export class Downloads {
 
   /** Starts the downloads that have waited longest, and gives them. */
   #giveTurns(): Tracked[] {
-    const free = (this.#settings.maxActive ?? Infinity) - this.#all.filter(({ attempt }) => attempt?.hasTurn).length;
+    const { maxActive = Infinity, autoContinue } = this.#settings;
+    // The last page's downloads come first.
+    if (maxActive < Infinity && autoContinue && (this.#keeper?.isTakingOver ?? sessionKeys().length)) return [];
+    const free = maxActive - this.#all.filter(({ attempt }) => attempt?.hasTurn).length;
     const queued = this.#all.filter(({ attempt, current }) => attempt && current.state === 'queued').reverse();
     const next = queued.sort((a, b) => a.added - b.added).slice(0, Math.max(0, free));
     for (const { attempt } of next) attempt?.takeTurn();

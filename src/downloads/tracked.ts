@@ -17,9 +17,14 @@ export interface List {
   insert(download: Tracked): void;
   changed(download: Tracked): void;
   remove(download: Tracked): void;
+  /** A waiting download may have its turn now. */
+  review(): void;
   /** What is stored may have changed. */
   refresh(): void;
 }
+
+/** As long as a job's speed is measured over. */
+const WARM_UP_MS = 3000;
 
 let lastId = 0;
 
@@ -59,7 +64,7 @@ export class Tracked {
     if (!attempt) return status;
     const { name: filename, paused, hold, hasTurn, report, task } = attempt;
     const state = paused ? 'paused' : hold ? 'needs-sign-in' : hasTurn ? 'running' : 'queued';
-    const progress = task.ticket && task.begun ? atLeast(attempt.progress, status.progress) : attempt.progress;
+    const progress = task.ticket && task.begun ? carriedOn(attempt, status.progress) : attempt.progress;
     return { state, filename, progress, report, error: hold?.error };
   }
 
@@ -228,9 +233,10 @@ function failure(error: unknown): Pick<Status, 'state' | 'error' | 'reason'> {
   return { state: 'failed', error, reason };
 }
 
-/** A job counts the stored files anew, and the bar must not fall back on each page meanwhile. */
-function atLeast(now: Progress | undefined, before: Progress | undefined): Progress | undefined {
-  if (!now || !before || now.bytes >= before.bytes || now.state === 'ended') return now ?? before;
-  const { bytes, files, fraction } = before;
-  return { ...now, bytes, files, fraction };
+/** A job counts the stored files anew and has no speed yet, which must not show on every page. */
+function carriedOn({ progress: now, began }: Attempt, before: Progress | undefined): Progress | undefined {
+  if (!now || !before || now.state === 'ended') return now ?? before;
+  const { bytes, files, fraction } = now.bytes < before.bytes ? before : now;
+  const isSteady = now.bytes >= before.bytes && performance.now() - began > WARM_UP_MS;
+  return { ...now, bytes, files, fraction, secondsLeft: isSteady ? now.secondsLeft : undefined };
 }

@@ -24,8 +24,8 @@ export class Keeper {
     document.addEventListener('visibilitychange', () => document.hidden || this.#seenAgain());
     // The list knows its keeper only after this.
     queueMicrotask(() => {
-      for (const download of [...list.all]) list.changed(download);
       this.configured();
+      for (const download of [...list.all]) list.changed(download);
       this.refresh();
     });
   }
@@ -36,6 +36,10 @@ export class Keeper {
     const abilities = `${!!autoContinue} ${!!restore}`;
     if (abilities !== this.#abilities) this.#auto.takeOverAll();
     this.#abilities = abilities;
+  }
+
+  get isTakingOver(): boolean {
+    return this.#auto.isTakingOver();
   }
 
   refresh(): void {

@@ -20,8 +20,8 @@ export const TRAY = `
 }
 [part=fold]::after { position: absolute; inset-block-start: 1em; inset-inline-end: 1.4em }
 [part=fold][aria-expanded=false]::after { inset-block-start: 1.3em; rotate: 225deg }
-[part=summary] { flex: 1; min-inline-size: 0; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; opacity: .8 }
-[part=summary] span + span { margin-inline-start: .5em }
+[part=summary] { flex: 1; min-inline-size: 0; opacity: .8 }
+[part=summary] span { display: inline-block; margin-inline-end: .5em }
 .rows { overflow-y: auto; overscroll-behavior: contain }
 [part=download] { position: relative; border-block-start: 1px solid var(--_line) }
 .line { position: relative; display: flex; align-items: center; gap: .15em; padding-block: .3em; padding-inline: 1em .4em }
