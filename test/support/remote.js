@@ -120,12 +120,16 @@ export async function launchRemote(engine, profile = scratch(), preferences = {}
   process.on('exit', stop);
   await Promise.race([home.ready, exited.then(() => Promise.reject(new Error(`${engine} did not start`)))]);
 
+  /** Opens a tab that this driver does not steer. */
+  const visit = (address) => home.run((address) => void window.open(address, '', 'noopener'), address);
+
   return {
     profile,
     downloads,
+    visit,
     async open(url) {
       const tab = addTab(url);
-      await home.run((address) => void window.open(address, '', 'noopener'), tab.address);
+      await visit(tab.address);
       await tab.ready;
       return tab;
     },
