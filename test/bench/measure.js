@@ -83,7 +83,7 @@ async function inTab({ driver, row, server, prepared, flags }, contender, work) 
 
 function measure(stage, contender) {
   const { work, outside, around = (run) => run(work) } = stage.prepared;
-  return around((work) => outside?.[contender]?.(work) ?? inTab(stage, contender, work));
+  return around((work) => outside?.[contender]?.(work, stage) ?? inTab(stage, contender, work));
 }
 
 /** Gives each contender's runs, and the files where nginx served them. */

@@ -61,7 +61,7 @@ export const MAIN_WIRE_ROWS = [
 ];
 
 /** Serves `files`, and adds to each run what nginx and the wire saw of it. */
-async function served(files, { onWire, certificate, chunks }) {
+export async function served(files, { onWire, certificate, chunks }) {
   const site = await nginxSite(files, { ...(onWire && farEnd()), certificate, chunks });
   return {
     trust: site.address,

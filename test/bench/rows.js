@@ -11,6 +11,7 @@ import { assertWhole, GNU_TAR, run, scratch } from '../support/judge.js';
 import { verifyBlob } from '../support/large.js';
 import { sendFile } from '../support/server.js';
 import { NGINX_ROWS } from './nginx-rows.js';
+import { PAGE_ROWS } from './page-rows.js';
 import { ZIP_READING_ROWS } from './zip-reading-rows.js';
 
 const PEERS = ['client-zip', 'modern-tar', 'zip.js', 'JSZip', 'nanotar'];
@@ -156,6 +157,7 @@ function photosAndText() {
 
 export const ROWS = {
   ...NGINX_ROWS,
+  ...PAGE_ROWS,
   blob: {
     title: '8 × 128 MiB of URLs to a Blob',
     kind: 'blob',
