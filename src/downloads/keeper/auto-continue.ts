@@ -135,8 +135,8 @@ export class AutoContinue {
     download.log.attempts = attempts;
     this.#list.insert(download);
     const isWanted = ['running', 'queued'].includes(status.state) || status.goesOnLater;
-    const mayRun = status.state === 'needs-sign-in' ? !this.#isSignInPage() : isWanted;
-    if (!mayRun) download.set(status);
+    if (!isWanted && status.state !== 'needs-sign-in') download.set(status);
+    else if (this.#isSignInPage()) download.set({ ...status, state: 'needs-sign-in', goesOnLater: false });
     else if (mayWrite) download.carryOn(undefined, {}, true);
     else download.set({ ...status, state: 'stopped', reason: 'needsPermission', goesOnLater: true });
   }
@@ -144,7 +144,14 @@ export class AutoContinue {
   /** Requests from there could spoil the form's token, or make the server send the user on to a file. */
   #isSignInPage(): boolean {
     const { signIn } = this.#list.settings;
-    return typeof signIn === 'string' && new URL(signIn, location.href).pathname === location.pathname;
+    if (!signIn || typeof signIn !== 'string') return false;
+    const { origin, pathname, searchParams } = new URL(signIn, location.href);
+    const here = new URL(location.href);
+    // Some sites tell their pages apart by the query alone. A value with a slash only says where to go afterwards.
+    const hasQuery = [...searchParams].every(
+      ([name, value]) => value.includes('/') || here.searchParams.get(name) === value,
+    );
+    return origin === here.origin && pathname === here.pathname && hasQuery;
   }
 
   /** Says whether the next page would have all that it needs. A later list counts once its job has accepted it. */
