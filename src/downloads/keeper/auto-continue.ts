@@ -51,8 +51,11 @@ export class AutoContinue {
   handOver(download: Tracked, isLeaving = false): void {
     const { key, task, attempt, added, page, log } = download;
     const { ticket, skipsSignIn } = task;
-    if (!ticket) this.removed(download);
-    if (!key || !ticket) return;
+    if (!ticket || isAnothers(download)) {
+      this.removed(download);
+      return;
+    }
+    if (!key) return;
     const isPicking = task.folder && attempt && !attempt.directory;
     const choice = attempt ? attempt.order && withSettings(attempt.choice, attempt.order.options) : download.choice;
     if (!choice || isPicking) return;
@@ -165,6 +168,13 @@ export class AutoContinue {
     }
     return !needsMore && (this.#lists.get(attempt)?.isRemembered ?? !!readSession('list', key));
   }
+}
+
+/** Another tab has refused or ended it, which is news for this page only. */
+function isAnothers({ attempt, task, status: { state, reason, goesOnLater } }: Tracked): boolean {
+  if (attempt) return false;
+  const hasNotRun = reason === 'errorBusy' || (state === 'stopped' && !goesOnLater);
+  return reason === 'endedElsewhere' || (hasNotRun && !task.ticket?.isStored);
 }
 
 function plainOf({ state, filename, reason, goesOnLater, error, progress, report }: Status): Status {
