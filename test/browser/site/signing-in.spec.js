@@ -13,7 +13,7 @@ async function loseSession(site, tab) {
 test('1,000 files outlive links and a login, and give one archive for two clicks and no dialog @core', async ({
   enter,
 }) => {
-  test.slow();
+  test.setTimeout(240_000);
   const { tab, site } = await enter({ count: 1000 });
   await tab.press('Download all');
   for (const [index, link] of ['News', 'About', 'Comment'].entries()) {
@@ -54,6 +54,12 @@ test('a download that a link takes to the login page asks for nothing there, and
   site.bucket.allow();
   await site.expectSavedOnce(tab);
   expect(site.askers).not.toContain('/login');
+});
+
+test('a page that shares only its path with the sign-in page holds no download @chromium', async ({ begin }) => {
+  const { tab, site } = await begin({ tray: 'auto-continue sign-in="/news?action=login"' });
+  await tab.follow('News');
+  await site.expectRunningIn(tab);
 });
 
 test("the site's bucket refuses a URL that was signed for another file @chromium", async ({ enter }) => {

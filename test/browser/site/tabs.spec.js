@@ -1,20 +1,21 @@
 import { eventually, expect, expectNothingKept, expectRows, keptBy, test } from '../../support/site/fixtures.js';
 
-const sessionOf = async (tab) => (await keptBy(tab)).sessionStorage;
+const claimsOf = async (tab) => (await keptBy(tab)).sessionStorage.filter((text) => text.startsWith('tarhaul:state:'));
 
 /** A copy gives up its claim only after the time that a handover may take. */
-const expectClaimDropped = (tab) => eventually(() => sessionOf(tab)).toEqual([]);
+const expectClaimDropped = (tab) => eventually(() => claimsOf(tab)).toEqual([]);
 
 test('a duplicated tab leaves the download to the first @core', async ({ begin }) => {
   const { tab, site } = await begin();
   const copy = await site.duplicate(tab, '/about');
-  expect(await sessionOf(copy)).not.toEqual([]);
+  expect(await claimsOf(copy)).not.toEqual([]);
   await expectClaimDropped(copy);
   await tab.follow('News');
   await site.expectRunningIn(tab);
   site.bucket.allow();
   await site.expectSavedOnce(tab);
   await expectRows(copy);
+  await expectNothingKept(copy);
   expect(site.askers).not.toContain('/about');
 });
 
@@ -24,6 +25,7 @@ test('a tab that was duplicated just before the download ends does not save it a
   site.bucket.allow();
   await expectClaimDropped(copy);
   await expectRows(copy);
+  await expectNothingKept(copy);
   await site.expectSavedOnce(tab);
 });
 
@@ -35,10 +37,11 @@ test('a duplicate that waits on a page without a tray does not repeat what the f
   site.bucket.allow();
   await expectRows(tab, 'saved');
   await expectNothingKept(tab);
-  expect(await sessionOf(copy)).not.toEqual([]);
+  expect(await claimsOf(copy)).not.toEqual([]);
   await copy.follow('About');
   await expectClaimDropped(copy);
   await expectRows(copy);
+  await expectNothingKept(copy);
   await site.expectSavedOnce(copy);
 });
 

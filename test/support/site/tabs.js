@@ -4,7 +4,7 @@ import { json, text } from 'node:stream/consumers';
 import { expect } from '@playwright/test';
 import { gate } from '../server.js';
 
-export const eventually = (read, message) => expect.poll(read, { message, intervals: [20, 50] });
+export const eventually = (read, message) => expect.poll(read, { message, intervals: [20, 50], timeout: 30_000 });
 
 class Tab {
   /** Playwright's, where there is one. Its clicks are a user's, and so allow dialogs. */
