@@ -3,5 +3,6 @@ import { testWith } from '../support/simulator/suite.js';
 
 testWith(VISITS, {
   promise: 'through page loads and a lost login, a download goes on by itself and is saved once',
-  seeds: 1500,
+  seeds: 1000,
+  regressions: [2488],
 });

@@ -1,4 +1,5 @@
 // Passes a download from one page of a tab to the next, through sessionStorage.
+import { discardJob } from '../../index.js';
 import { ignore } from '../../platform/errors.js';
 import { writeNote } from '../../storage/notes.js';
 import { readSession, sessionKeys, writeSession } from '../../storage/session.js';
@@ -8,7 +9,7 @@ import { lockDownload } from '../library/claim.js';
 import { rememberList } from '../library/remembered.js';
 import { revived } from '../library/reports.js';
 import { withSettings } from '../library/settings.js';
-import { discard, type Note, noteOf } from '../library/stored.js';
+import { forgetNote, type Note, noteOf, rememberChoice } from '../library/stored.js';
 import type { Choice } from '../model/choice.js';
 import type { Status, Task, Ticket } from '../model/state.js';
 import type { AttemptRecord, Order } from '../model/types.js';
@@ -43,8 +44,9 @@ export class AutoContinue {
     this.#list = list;
   }
 
-  isTakingOver(key: string): boolean {
-    return this.#takingOver.has(key);
+  /** Without a key: any download. */
+  isTakingOver(key?: string): boolean {
+    return key ? this.#takingOver.has(key) : this.#takingOver.size > 0;
   }
 
   /** Call it after every change. A page that crashes has no last moment. */
@@ -122,6 +124,7 @@ export class AutoContinue {
       if (granted) this.#takeOver(key, handover, granted);
       else writeSession('state', key);
     }
+    this.#list.review();
     if (handovers.length) this.#list.refresh();
   }
 
@@ -190,13 +193,14 @@ interface Granted {
 }
 
 /** Gives nothing where the download is another tab's now, or has ended. */
-async function check(key: string, { ticket, status, isFolder, page }: Handover): Promise<Granted | undefined> {
+async function check(key: string, handover: Handover): Promise<Granted | undefined> {
+  const { ticket, status, isFolder } = handover;
   const unlock = await lockDownload(key, HANDOVER_MS);
   if (!unlock) return undefined;
   try {
     const note = await noteOf(key);
+    if (status.state === 'saved') return void (await cleanUp(key, handover, note));
     if (ticket.isStored && note?.ticket !== ticket.id) return undefined;
-    if (status.state === 'saved') return void (await cleanUp(key, status, isFolder, page));
     const folder: Guarded | undefined = isFolder ? note?.folder : undefined;
     if (isFolder && !folder) return undefined;
     const permission = await folder?.queryPermission?.({ mode: 'readwrite' });
@@ -206,9 +210,11 @@ async function check(key: string, { ticket, status, isFolder, page }: Handover):
   }
 }
 
-/** The last page was left between saving the archive and cleaning up. */
-async function cleanUp(key: string, status: Status, isFolder: boolean, page: string | undefined): Promise<void> {
-  await discard(key, isFolder);
+/** The last page was left between saving the archive and cleaning up. So may this one be, so every step can be repeated. */
+async function cleanUp(key: string, { ticket, status, isFolder, page }: Handover, note?: Note): Promise<void> {
+  if (note && note.ticket !== ticket.id) return;
+  if (note && !isFolder) rememberChoice(key);
+  if (note) await (isFolder ? forgetNote(key) : discardJob(key));
   if (!status.report?.skipped.length && !status.report?.unverified.length) return;
   const result = { status: JSON.stringify(status), isFolder, page: page?.split('?')[0] };
   await writeNote(key, { result } satisfies Note);
