@@ -61,8 +61,13 @@ export async function describeJob(job: JobRecord): Promise<StoredJob> {
 export async function discardJob(resumeKey: string): Promise<void> {
   demand(typeof resumeKey === 'string' && resumeKey, 'resumeKey must be text, not empty.');
   if (!(await reachToDelete())) return;
+  await deleteJobOf(resumeKey);
+  await deleteNote(resumeKey);
+}
+
+export async function deleteJobOf(resumeKey: string): Promise<void> {
   const { job, unlock } = await claim(resumeKey);
-  await Promise.all([deleteJob(job.id), deleteNote(resumeKey)]).finally(unlock);
+  await deleteJob(job.id).finally(unlock);
   await sweepFiles();
 }
 

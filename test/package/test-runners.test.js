@@ -77,6 +77,6 @@ for (const [name, command] of Object.entries(RUNNERS)) {
 test("every entry point imports in Jest's bare jsdom environment", () =>
   node([...JEST, '--env=jsdom', 'imports.test']));
 
-test('importing the entry points reads no platform global, and adds none', async () => {
-  assert.deepEqual(JSON.parse((await node(['watch.js'])).stdout), []);
+test('importing the entry points reads no platform global, and adds only the languages', async () => {
+  assert.deepEqual(JSON.parse((await node(['watch.js'])).stdout), ['Symbol(tarhaul.languages)']);
 });

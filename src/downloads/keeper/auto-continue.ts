@@ -1,8 +1,8 @@
 // Passes a download from one page of a tab to the next, through sessionStorage.
-import { discardJob } from '../../index.js';
 import { ignore } from '../../platform/errors.js';
 import { writeNote } from '../../storage/notes.js';
 import { readSession, sessionKeys, writeSession } from '../../storage/session.js';
+import { deleteJobOf } from '../../storage/stored-jobs.js';
 import type { Attempt } from '../attempt.js';
 import { errorJson } from '../diagnostics.js';
 import { lockDownload } from '../library/claim.js';
@@ -199,8 +199,8 @@ async function check(key: string, handover: Handover): Promise<Granted | undefin
   if (!unlock) return undefined;
   try {
     const note = await noteOf(key);
-    if (status.state === 'saved') return void (await cleanUp(key, handover, note));
     if (ticket.isStored && note?.ticket !== ticket.id) return undefined;
+    if (status.state === 'saved') return void (await cleanUp(key, handover));
     const folder: Guarded | undefined = isFolder ? note?.folder : undefined;
     if (isFolder && !folder) return undefined;
     const permission = await folder?.queryPermission?.({ mode: 'readwrite' });
@@ -210,12 +210,13 @@ async function check(key: string, handover: Handover): Promise<Granted | undefin
   }
 }
 
-/** The last page was left between saving the archive and cleaning up. So may this one be, so every step can be repeated. */
-async function cleanUp(key: string, { ticket, status, isFolder, page }: Handover, note?: Note): Promise<void> {
-  if (note && note.ticket !== ticket.id) return;
-  if (note && !isFolder) rememberChoice(key);
-  if (note) await (isFolder ? forgetNote(key) : discardJob(key));
-  if (!status.report?.skipped.length && !status.report?.unverified.length) return;
+/** The last page was left between saving the archive and cleaning up. So may this one be, so the ticket goes last. */
+async function cleanUp(key: string, { status, isFolder, page }: Handover): Promise<void> {
+  if (!isFolder) {
+    await deleteJobOf(key);
+    rememberChoice(key);
+  }
+  if (!status.report?.skipped.length && !status.report?.unverified.length) return forgetNote(key);
   const result = { status: JSON.stringify(status), isFolder, page: page?.split('?')[0] };
   await writeNote(key, { result } satisfies Note);
 }

@@ -17,7 +17,7 @@ export const FAULTS = [
     'download.current',
   ],
   ['a paused download goes on in the next page', AUTO, "['running', 'queued']", "['running', 'queued', 'paused']"],
-  ['the login page tries the download again', AUTO, '!this.#isSignInPage()', 'true'],
+  ['the login page tries the download again', AUTO, 'if (this.#isSignInPage())', 'if (false)'],
   [
     'a later page forgets the options',
     'src/downloads/library/settings.ts',

@@ -61,6 +61,9 @@ export class Tab extends Browser {
     await new Promise(setImmediate);
     this.path = path;
     this.open(this.world.clock.now + pause);
-    this.world.log(() => `${how} to ${path}`);
+    const states = Object.entries({ ...this.session }).filter(([name]) => name.includes(':state:'));
+    this.world.log(
+      () => `${how} to ${path}, which is told: ${states.map(([, json]) => JSON.parse(json).status.state)}`,
+    );
   }
 }
