@@ -128,7 +128,8 @@ async function readStored(): Promise<Map<string, Found>> {
     found.set(resumeKey, { status: { state: 'stopped', filename, stored }, choice: own, page: job.page });
   }
   for (const key of await notedKeys()) {
-    const { result, updated = 0 } = (await noteOf(key)) ?? {};
+    // One that has just gone may be written anew at any moment, and must not pass for an old one.
+    const { result, updated = Infinity } = (await noteOf(key)) ?? {};
     const isInUse = jobs.some(({ resumeKey }) => resumeKey === key);
     if (Date.now() - updated > RESUMABLE_MS && !isInUse) await forgetNote(key);
     else if (result && !found.has(key)) found.set(key, { ...result, status: statusOf(result) });
