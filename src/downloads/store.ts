@@ -1,5 +1,5 @@
 import { demand, ignore } from '../platform/errors.js';
-import { sessionKeys } from '../storage/session.js';
+import { keepSessionFresh, sessionKeys } from '../storage/session.js';
 import { diagnose } from './diagnostics.js';
 import type { Keeper } from './keeper/index.js';
 import { whenIdle } from './load.js';
@@ -50,6 +50,7 @@ export class Downloads {
     demand(maxActive >= 1, 'The setting maxActive must be a number, 1 or more.');
     demand(['string', 'function'].includes(typeof signIn), 'The setting signIn must be a URL or a function.');
     Object.assign(this.#settings, settings);
+    if (settings.autoContinue) keepSessionFresh();
     // Only real changes may show, since an app may call this whenever it renders.
     for (const download of this.#all) {
       const { signInUrl } = snapshotOf(download, this.#settings);

@@ -44,6 +44,9 @@ export const registersStoredBlobsLate = isChromium;
 /** For some seconds after its start, it has room for no more than 500 MiB of Blobs. */
 export const startsWithLittleBlobRoom = isChromium;
 
+/** A page from the back/forward cache has sessionStorage as it was when that page was left. */
+export const cachesSessionStorage = isFirefox;
+
 /** Against fingerprinting, its estimate leaves some whole gibibytes free, whatever the real quota is. */
 export const inventsQuota = (free: number): boolean => isChromium() && free % 2 ** 30 === 0;
 

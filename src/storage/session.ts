@@ -1,9 +1,17 @@
 // What `autoContinue` keeps for the next page of this tab. It is the only place where a URL is stored.
+import { cachesSessionStorage } from '../platform/browser-faults.js';
 
 /** A download's state changes often, and its list may be long. */
 type Kind = 'state' | 'list';
 
 const slotOf = (kind: Kind, resumeKey: string): string => `tarhaul:${kind}:${resumeKey}`;
+
+let channel: BroadcastChannel | undefined;
+
+/** A message drops a page from the back/forward cache. So Back loads this one anew if a later page has written. */
+export function keepSessionFresh(): void {
+  if (cachesSessionStorage()) channel ??= new BroadcastChannel('tarhaul-session');
+}
 
 /** Without a value, it removes the one there is. Gives false where storage is blocked or full. */
 export function writeSession(kind: Kind, resumeKey: string, value?: unknown): boolean {
@@ -11,6 +19,7 @@ export function writeSession(kind: Kind, resumeKey: string, value?: unknown): bo
     // First, so that an older value cannot outlast a write that fails.
     sessionStorage.removeItem(slotOf(kind, resumeKey));
     if (value) sessionStorage.setItem(slotOf(kind, resumeKey), JSON.stringify(value));
+    if (value) channel?.postMessage(kind);
     return true;
   } catch {
     return false;
