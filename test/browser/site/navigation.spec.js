@@ -1,9 +1,12 @@
 import { eventually, expect, expectNothingKept, expectRows, keptBy, test } from '../../support/site/fixtures.js';
 
-async function finish(site, tab, dialogs) {
+/** Firefox caches no page with open requests, and tarhaul drops those that would have an old sessionStorage there. */
+const isCachedIn = (engine) => engine !== 'firefox';
+
+async function finish(site, tab, expected) {
   site.bucket.allow();
   await expectRows(tab, 'saved');
-  await site.expectSavedOnce(tab, dialogs);
+  await site.expectSavedOnce(tab, expected);
 }
 
 test('a download goes on through links, also back to the page where it began @core', async ({ begin }) => {
@@ -40,23 +43,46 @@ test('a download goes on through a reload @core', async ({ begin }) => {
   await finish(site, tab);
 });
 
-test('a download goes on in a page that Back brings out of the cache @core', async ({ begin }) => {
+test('a download goes on after Back to a page that may be cached @core', async ({ begin, engine }) => {
   const { tab, site } = await begin();
   await tab.follow('News');
   await site.expectRunningIn(tab);
   await site.advance(tab, 8);
-  expect(await tab.back()).toEqual({ path: '/album', persisted: true });
+  expect(await tab.back()).toEqual({ path: '/album', persisted: isCachedIn(engine) });
   await site.expectRunningIn(tab);
   await finish(site, tab);
 });
 
-test('a download goes on in a page that was cached before it began @core', async ({ enter }) => {
+test('a download goes on after Back to a page from before it began @core', async ({ enter, engine }) => {
   const { tab, site } = await enter();
   await tab.follow('About');
   await tab.follow('Album');
   await tab.press('Download all');
   await site.advance(tab, 4);
+  expect(await tab.back()).toEqual({ path: '/about', persisted: isCachedIn(engine) });
+  await site.expectRunningIn(tab);
+  await finish(site, tab);
+});
+
+test('with no download, a page with the tray comes out of the cache @core', async ({ enter }) => {
+  const { tab } = await enter();
+  await tab.follow('About');
+  await tab.follow('News');
   expect(await tab.back()).toEqual({ path: '/about', persisted: true });
+});
+
+test('a download that was resumed on a later page goes on after Back to where it was paused @core', async ({
+  begin,
+}) => {
+  const { tab, site } = await begin();
+  await tab.press('Pause');
+  for (const link of ['News', 'About']) {
+    await tab.follow(link);
+    await expectRows(tab, 'paused');
+  }
+  await tab.press('Resume');
+  await site.expectRunningIn(tab);
+  await tab.back();
   await site.expectRunningIn(tab);
   await finish(site, tab);
 });
@@ -162,5 +188,6 @@ test('without the attributes, leaving warns, the next page offers Continue, and 
   await expectRows(tab, 'stopped');
   expect(site.bucket.waiting()).toEqual([]);
   await tab.press('Continue');
-  await finish(site, tab, [...picker, 'leave warning', ...picker]);
+  // This Continue asks whether each stored file has changed.
+  await finish(site, tab, { dialogs: [...picker, 'leave warning', ...picker], checks: 4 });
 });

@@ -7,7 +7,7 @@ async function loseSession(site, tab) {
   await expectRows(tab, 'needs-sign-in: needsSignIn');
   const stored = () => tab.run(async () => (await tarhaul.storedJobs())[0].bytes);
   const sent = () => site.bucket.sent().reduce((sum, name) => sum + site.files[name].length, 0);
-  await eventually(async () => (await stored()) - sent()).toBe(0);
+  await eventually(async () => [site.bucket.repeats(), sent() - (await stored())]).toEqual([[], 0]);
 }
 
 test('1,000 files outlive links and a login, and give one archive for two clicks and no dialog @core', async ({

@@ -13,6 +13,7 @@ export async function startBucket(files, cors) {
   const front = await startServer();
   const names = Object.keys(files);
   const nameOf = ({ path }) => path.slice('/files/'.length);
+  const isCheck = (record) => record.headers.range?.startsWith(`bytes=${files[nameOf(record)].length - 1}-`);
   let allowed = 0;
   let moved = gate();
   let signed = 0;
@@ -50,10 +51,18 @@ export async function startBucket(files, cors) {
     },
     /** The open requests at the gate. */
     waiting: () => [...front.open].filter(({ isWaiting }) => isWaiting),
+    /** The requests for a file's last byte, which ask whether it has changed. */
+    checks: () => front.log.filter(isCheck),
+    /** All requests for the files that have been sent more than once, to tell why. */
+    repeats() {
+      const again = this.sent().filter((name, index, all) => name === all[index - 1]);
+      const requests = front.log.filter((record) => again.includes(nameOf(record)));
+      return requests.map(({ url, time, status, headers }) => [url, time, status, headers.referer, headers.range]);
+    },
     /** The name of each file that has been sent, as often as it was. */
     sent: () =>
       front.log
-        .filter(({ method, status }) => method === 'GET' && status < 300)
+        .filter((record) => record.method === 'GET' && record.status < 300 && !isCheck(record))
         .map(nameOf)
         .sort(),
     close() {

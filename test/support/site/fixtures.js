@@ -90,12 +90,13 @@ function checksFor({ bucket, files, told }, folder) {
     async advance(tab, count) {
       bucket.allow(count);
       await eventually(() => tab.run(async () => (await tarhaul.storedJobs())[0]?.bytes)).toBe(count * SIZE);
+      expect(bucket.repeats()).toEqual([]);
       await eventually(() => bucket.waiting().length).toBeGreaterThan(0);
       seen = new Set(bucket.waiting());
     },
 
     /** The user has one whole archive, has met no other dialogs than these, and no file has come twice. */
-    async expectSavedOnce(tab, dialogs = []) {
+    async expectSavedOnce(tab, { dialogs = [], checks = 0 } = {}) {
       await eventually(() => downloaded().map(kindOf)).toContain('zip');
       await expectNothingKept(tab);
       // A second archive would have begun before this download.
@@ -109,6 +110,7 @@ function checksFor({ bucket, files, told }, folder) {
       assertSoundZip(path);
       assertWhole(path, files, ['7-Zip', 'bsdtar']);
       expect(bucket.sent()).toEqual(Object.keys(files));
+      expect(bucket.checks()).toHaveLength(checks);
     },
   };
 }
