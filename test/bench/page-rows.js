@@ -15,7 +15,7 @@ import { PATHS } from './wire.js';
 
 const STAY_MS = 10_000;
 /** With a small --scale, a page must still have the time to get something done. */
-const SHORTEST_STAY_MS = 1000;
+const SHORTEST_STAY_MS = 4000;
 const WRITE_MS = 120_000;
 
 /** Runs in each page, as its user. */
