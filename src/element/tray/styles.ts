@@ -20,7 +20,7 @@ export const TRAY = `
 }
 [part=fold]::after { position: absolute; inset-block-start: 1em; inset-inline-end: 1.4em }
 [part=fold][aria-expanded=false]::after { inset-block-start: 1.3em; rotate: 225deg }
-[part=summary] { flex: 1; min-inline-size: 0; opacity: .8 }
+[part=summary] { flex: 1; min-inline-size: 0; font-size: .86em; opacity: .8 }
 [part=summary] span { display: inline-block; margin-inline-end: .5em }
 .rows { overflow-y: auto; overscroll-behavior: contain }
 [part=download] { position: relative; border-block-start: 1px solid var(--_line) }
