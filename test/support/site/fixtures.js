@@ -39,13 +39,19 @@ export const keptBy = (tab) =>
         request.onerror = () => reject(request.error);
       });
     const records = [];
+    // In WebKit an archive would die with its records, so they only lose their key, and a later job sweeps them.
+    const isWebKit = navigator.vendor.startsWith('Apple');
+    const spared = new Set();
     for (const { name } of await indexedDB.databases()) {
       const database = await settle(indexedDB.open(name));
       for (const name of database.objectStoreNames) {
         const store = database.transaction(name).objectStore(name);
         const [keys, values] = await Promise.all([store.getAllKeys(), store.getAll()].map(settle));
-        for (const [index, key] of keys.entries())
-          records.push(JSON.stringify([name, key, values[index], await values[index].blob?.text()]));
+        for (const [index, key] of keys.entries()) {
+          const value = values[index];
+          if (isWebKit && name === 'jobs' && !value.resumeKey) spared.add(key);
+          if (!spared.has([key].flat()[0])) records.push(JSON.stringify([name, key, value, await value.blob?.text()]));
+        }
       }
       database.close();
     }
