@@ -18,7 +18,10 @@ export class Keeper {
     this.#auto = new AutoContinue(list);
     this.#listing = new Listing(list, (key) => this.#auto.isTakingOver(key));
     loadLibrary().then(preload, ignore);
-    addEventListener('pagehide', () => this.#auto.leave());
+    addEventListener('pagehide', () => {
+      this.#auto.leave();
+      this.#listing.leave();
+    });
     addEventListener('pageshow', ({ persisted }) => persisted && this.#shownAgain());
     addEventListener('storage', ({ key }) => key?.startsWith(lockName('element:')) && this.refresh());
     document.addEventListener('visibilitychange', () => document.hidden || this.#seenAgain());

@@ -26,6 +26,7 @@ export class Listing {
   readonly #dismissed = new Set<string>();
   /** The locks whose end is being waited for. */
   readonly #watched = new Set<string>();
+  #watching = new AbortController();
   #latest = 0;
 
   constructor(list: List, isTakingOver: (key: string) => boolean) {
@@ -56,6 +57,14 @@ export class Listing {
     for (const key of sessionKeys()) {
       if (!stored.has(key) && !listed(key) && !readSession('state', key)) writeSession('list', key);
     }
+  }
+
+  /** In Chromium, a cached page that waits for a lock keeps it from every other page. */
+  leave(): void {
+    this.#latest++;
+    this.#watching.abort();
+    this.#watching = new AbortController();
+    this.#watched.clear();
   }
 
   /** The user has dismissed it. */
@@ -97,7 +106,7 @@ export class Listing {
       this.#watched.delete(lock);
       this.#list.refresh();
     };
-    navigator.locks.request(lock, ignore).then(ended, ignore);
+    navigator.locks.request(lock, { signal: this.#watching.signal }, ignore).then(ended, ignore);
   }
 }
 
