@@ -87,7 +87,8 @@ test('a download that was resumed on a later page goes on after Back to where it
   await finish(site, tab);
 });
 
-test('a download goes on in a page that Back loads anew @core', async ({ begin }) => {
+test('a download goes on in a page that Back loads anew @core', async ({ begin, engine }) => {
+  test.skip(engine === 'webkit', 'Over plain http, it caches even a page with no-store.');
   const { tab, site } = await begin({ headers: { 'cache-control': 'no-store' } });
   // Chromium caches even such a page, unless a cookie changes.
   await tab.follow('News');
