@@ -61,3 +61,6 @@ export function isBehindServiceWorker(): boolean {
     return false;
   }
 }
+
+/** In WebKit, a page in the back/forward cache keeps its IndexedDB transactions open. */
+export const cachesTransactions = isWebKit;

@@ -1,6 +1,7 @@
-import { type DBSchema, type IDBPDatabase, openDB } from 'idb';
-import { registersStoredBlobsLate } from '../platform/browser-faults.js';
+import { type DBSchema, type IDBPDatabase, openDB, unwrap } from 'idb';
+import { cachesTransactions, registersStoredBlobsLate } from '../platform/browser-faults.js';
 import { ignore, nameOf } from '../platform/errors.js';
+import { abortWhenCached, outsideCache } from './page-cache.js';
 import type { JobRecord, SegmentRecord } from './records.js';
 import { writeUnloadNote } from './unload-note.js';
 
@@ -28,10 +29,16 @@ async function openDatabase(): Promise<Database> {
 
 function connect(): Promise<Database> {
   // A failure is not kept: its stack would hold the job that met it, headers and all.
-  connection ??= openDatabase().catch((error: unknown) => {
-    connection = undefined;
-    throw error;
-  });
+  connection ??= openDatabase().then(
+    (database) => {
+      if (cachesTransactions()) abortWhenCached(unwrap(database));
+      return database;
+    },
+    (error: unknown) => {
+      connection = undefined;
+      throw error;
+    },
+  );
   return connection;
 }
 
@@ -39,7 +46,10 @@ function connect(): Promise<Database> {
  * Runs `work` on the shared connection, and once more on a new one if that has been closed by force. Also once more on
  * the same after an InvalidStateError: Firefox allows no write in the first transaction after a quota error.
  */
-export async function withDatabase<T>(work: (database: Database) => Promise<T>): Promise<T> {
+export const withDatabase = <T>(work: (database: Database) => Promise<T>): Promise<T> =>
+  cachesTransactions() ? outsideCache(() => onConnection(work)) : onConnection(work);
+
+async function onConnection<T>(work: (database: Database) => Promise<T>): Promise<T> {
   const used = connect();
   try {
     return await work(await used);

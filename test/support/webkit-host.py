@@ -4,6 +4,7 @@ Usage: webkit-host.py DOWNLOADS URL
 """
 import os
 import sys
+from itertools import chain, count
 
 import gi
 
@@ -15,7 +16,11 @@ downloads, url = sys.argv[1:]
 
 
 def choose_path(download, name):
-    download.set_destination(GLib.filename_to_uri(os.path.join(downloads, name)))
+    # As a browser does, it keeps a second file of the same name.
+    stem, extension = os.path.splitext(name)
+    names = chain([name], (f'{stem}({number}){extension}' for number in count(1)))
+    paths = (os.path.join(downloads, each) for each in names)
+    download.set_destination(GLib.filename_to_uri(next(path for path in paths if not os.path.exists(path))))
     return True
 
 
