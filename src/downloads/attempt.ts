@@ -169,11 +169,13 @@ export class Attempt implements Run {
 
   /** Only a promise is awaited: a drop's files are gone after its event. */
   async #gather(): Promise<Inputs> {
-    const { begun } = this.task;
+    const { begun, isRecent } = this.task;
     const asked = this.#owner.order();
     const order = isPromise(asked) ? await asked : asked;
-    const { filename, inputs, options } = order;
-    this.order = order;
+    const { filename, inputs } = order;
+    // Its user would not know a password that only `restore` has brought.
+    const options = isRecent && begun && !begun.hasPassword ? { ...order.options, password: undefined } : order.options;
+    this.order = { ...order, options };
     // A password must never give way to a format that has none.
     this.choice = (options?.password && !begun?.hasPassword ? undefined : begun) ?? choose(filename, options);
     // This also gives it its turn, if that is now.

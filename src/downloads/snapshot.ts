@@ -14,6 +14,8 @@ export function snapshotOf(download: Tracked, { signIn }: Settings): Download {
   else if (isAskedTwice) reason ??= 'alreadyRunning';
   else if (withoutPicker && reason !== 'errorNotWritable') reason = 'noDialog';
   const isElsewhere = page && !attempt && page !== location.pathname && page !== location.pathname + location.search;
+  // On that very page, Continue is all there is to say.
+  if (state === 'stopped' && reason === 'errorNoList' && !isElsewhere) reason = undefined;
   return {
     id,
     resumeKey: key,
@@ -35,7 +37,8 @@ export function snapshotOf(download: Tracked, { signIn }: Settings): Download {
 function actionsOf({ task, attempt, withoutPicker }: Tracked, status: Status): Action[] {
   const { state, reason, stored, report, rest, archive, error } = status;
   const only = (action: Action, condition: unknown): Action[] => (condition ? [action] : []);
-  const close = stored || (task.ticket && state === 'stopped' && !withoutPicker) ? 'cancel' : 'dismiss';
+  const isKept = stored || reason === 'errorPassword' || (task.ticket && state === 'stopped' && !withoutPicker);
+  const close = isKept ? 'cancel' : 'dismiss';
   switch (state) {
     case 'queued':
     case 'running':

@@ -126,7 +126,8 @@ export class Downloads {
     if (typeof signIn === 'string') return location.assign(signIn);
     // A user who closes the app's dialog may try again.
     const isSignedIn = await (async () => signIn())().then(() => true, console.error);
-    for (const each of isSignedIn ? [...this.#all] : []) if (this.#find(each.id, 'needs-sign-in')) this.retry(each.id);
+    for (const each of isSignedIn ? [...this.#all].reverse() : [])
+      if (this.#find(each.id, 'needs-sign-in')) this.retry(each.id);
   };
 
   /** Leaves out the files that need a sign-in, and carries on. */

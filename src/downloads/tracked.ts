@@ -92,6 +92,8 @@ export class Tracked {
     if (order && status.state === 'failed' && !task.rest) {
       begun = status.stored && begun && { ...begun, settings: undefined, sample: undefined };
     }
+    // With nothing stored, another list costs nothing.
+    if (begun && status.state === 'failed' && !status.stored) begun = { ...begun, sample: undefined };
     const skipsSignIn = task.skipsSignIn && status.state !== 'failed' && status.state !== 'cancelled';
     this.#run({ ...task, begun, skipsSignIn, ...more }, offered, isByItself);
   }

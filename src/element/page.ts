@@ -115,13 +115,17 @@ class Page {
   /** @param from The button that was pressed, if it was none of the tray's. */
   act({ id, resumeKey }: Download, action: Action, from?: Button): void {
     this.update();
-    const button = from ?? [...this.#buttons].find((each) => resumeKey && each.key() === resumeKey);
+    const button = from ?? this.#buttonFor(resumeKey);
     if (from || !this.#origins.has(id)) this.#origins.set(id, { button: from && new WeakRef(from.element) });
     downloads[action](id, button?.order());
   }
 
   labelsOf(id: string): Labels | undefined {
     return this.#origins.get(id)?.labels;
+  }
+
+  #buttonFor(key: string | undefined): Button | undefined {
+    return [...this.#buttons].find((button) => key && button.key() === key);
   }
 
   /** What was left out under a key is still to be told of. */
@@ -180,6 +184,10 @@ class Page {
     if (isUnderWay(download) && progress && progress !== before.progress) emit(target, 'progress', progress);
     if (isNewReport && isUnderWay(before)) emit(target, 'end', report);
     if (state === 'failed' && (before.state !== state || error !== before.error)) emit(target, 'error', error);
+    // It could not go on by itself, but this page has its button.
+    const hasStalled = state === 'stopped' && error && isUnderWay(before);
+    const order = hasStalled ? this.#buttonFor(download.resumeKey)?.order() : undefined;
+    if (order && download.actions.includes('resume')) downloads.resume(id, order);
     // What the user has discarded needs no row.
     if (state === 'cancelled' && this.tray && ['stopped', 'failed'].includes(before.state)) downloads.dismiss(id);
   }

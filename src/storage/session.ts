@@ -1,8 +1,8 @@
 // What `autoContinue` keeps for the next page of this tab. It is the only place where a URL is stored.
 import { cachesSessionStorage } from '../platform/browser-faults.js';
 
-/** A download's state changes often, and its list may be long. */
-type Kind = 'state' | 'list';
+/** A download's state changes often, and its list may be long. The tray notes that it is folded. */
+type Kind = 'state' | 'list' | 'tray';
 
 const slotOf = (kind: Kind, resumeKey: string): string => `tarhaul:${kind}:${resumeKey}`;
 
@@ -33,6 +33,9 @@ export function readSession<Value>(kind: Kind, resumeKey: string): Value | undef
     return undefined;
   }
 }
+
+/** Fired on the window as `clearStorage` begins and ends, for a list of downloads to follow. */
+export const CLEARING_EVENT = 'tarhaul-clearing';
 
 export function forgetSession(resumeKey: string): void {
   writeSession('state', resumeKey);

@@ -7,7 +7,7 @@ import { reachDatabase } from './open.js';
 import type { JobRecord } from './records.js';
 import { claim } from './resumable.js';
 import { savedPartNames } from './saved-parts.js';
-import { forgetSession, sessionKeys } from './session.js';
+import { CLEARING_EVENT, forgetSession, sessionKeys } from './session.js';
 import { isDue } from './sweep.js';
 
 /** A job that can be resumed. */
@@ -73,9 +73,17 @@ export async function deleteJobOf(resumeKey: string): Promise<void> {
 
 /**
  * Deletes all that tarhaul has stored for this origin, as when a user signs out. What a running job or a live Blob uses,
- * in any tab, stays: cancel those jobs first.
+ * in any tab, stays: cancel those jobs first. A download that `autoContinue` has brought to this page is cancelled.
  */
 export async function clearStorage(): Promise<void> {
+  // At once, before a download from the last page goes on by itself.
+  for (const key of sessionKeys()) forgetSession(key);
+  const tell = (): unknown => globalThis.dispatchEvent?.(new Event(CLEARING_EVENT));
+  tell();
+  await deleteUnused().finally(tell);
+}
+
+async function deleteUnused(): Promise<void> {
   const isThere = await reachToDelete();
   const jobs = (): Promise<JobRecord[]> =>
     isThere ? withDatabase((database) => database.getAll('jobs')) : Promise.resolve([]);
@@ -87,12 +95,8 @@ export async function clearStorage(): Promise<void> {
     }),
   );
   await sweepFiles(lockSoon);
-  const noted = new Set([...(isThere ? await notedKeys() : []), ...sessionKeys()]);
-  const forget = async (key: string): Promise<void> => {
-    forgetSession(key);
-    if (isThere) await deleteNote(key);
-  };
-  await Promise.all([...noted].map((key) => unlessLocked(`element:${key}`, () => forget(key))));
+  const noted = isThere ? await notedKeys() : [];
+  await Promise.all(noted.map((key) => unlessLocked(`element:${key}`, () => deleteNote(key))));
   const inUse = (await jobs()).flatMap(({ id, resumeKey }) => [`parts:${id}`, `element:${resumeKey}`]);
   const unused = noteNames().filter((name) => !inUse.includes(name));
   await Promise.all(unused.map((name) => unlessLocked(name, () => localStorage.removeItem(lockName(name)))));

@@ -119,8 +119,9 @@ export class AutoContinue {
     for (const { key, handover, checking } of checked) {
       const granted = await checking;
       this.#takingOver.delete(key);
-      // The user may have started it anew meanwhile, or have left.
-      if (this.hasLeft || !this.#isFree(key)) continue;
+      // The user may have started it anew meanwhile, have left, or have signed out.
+      if (this.hasLeft || !this.#isFree(key) || !readSession('state', key)) continue;
+      if (granted && handover.status.state === 'saved') writeSession('state', key);
       if (granted) this.#takeOver(key, handover, granted);
       else writeSession('state', key);
     }
@@ -137,7 +138,9 @@ export class AutoContinue {
     const { ticket, choice, isFresh, skipsSignIn, attempts, added, page } = handover;
     const status = revived(handover.status);
     const download = new Tracked(key, this.#list, this.#orders.get(key));
-    Object.assign(download, { status, choice, added, page, task: { ticket, isFresh, skipsSignIn, folder } });
+    // Its user has not seen that it was saved, and a navigation in the same moment may have dropped the file.
+    const task = status.state === 'saved' ? { folder } : { ticket, isFresh, skipsSignIn, folder };
+    Object.assign(download, { status, choice, added, page, task });
     download.log.attempts = attempts;
     this.#list.insert(download);
     const isWanted = ['running', 'queued'].includes(status.state) || status.goesOnLater;
@@ -200,7 +203,7 @@ async function check(key: string, handover: Handover): Promise<Granted | undefin
   try {
     const note = await noteOf(key);
     if (ticket.isStored && note?.ticket !== ticket.id) return undefined;
-    if (status.state === 'saved') return void (await cleanUp(key, handover));
+    if (status.state === 'saved') await cleanUp(key, handover);
     const folder: Guarded | undefined = isFolder ? note?.folder : undefined;
     if (isFolder && !folder) return undefined;
     const permission = await folder?.queryPermission?.({ mode: 'readwrite' });

@@ -1,6 +1,7 @@
 // Keeps a page's list in step with storage, with other tabs, and with the next page. It loads when the page is idle.
 import { ignore } from '../../platform/errors.js';
 import { lockName } from '../../storage/locks.js';
+import { CLEARING_EVENT } from '../../storage/session.js';
 import { loadLibrary } from '../load.js';
 import type { List, Tracked } from '../tracked.js';
 import { AutoContinue } from './auto-continue.js';
@@ -24,6 +25,7 @@ export class Keeper {
     });
     addEventListener('pageshow', ({ persisted }) => persisted && this.#shownAgain());
     addEventListener('storage', ({ key }) => key?.startsWith(lockName('element:')) && this.refresh());
+    addEventListener(CLEARING_EVENT, () => this.#cleared());
     document.addEventListener('visibilitychange', () => document.hidden || this.#seenAgain());
     // The list knows its keeper only after this.
     queueMicrotask(() => {
@@ -59,6 +61,15 @@ export class Keeper {
 
   dismissed(download: Tracked): void {
     this.#listing.dismissed(download);
+  }
+
+  /** What began on an earlier page may be another user's. */
+  #cleared(): void {
+    for (const download of this.#list.all.filter(({ order, task }) => !order && task.ticket)) {
+      download.attempt?.end('cancel');
+      this.#list.remove(download);
+    }
+    this.refresh();
   }
 
   /** The Back button has brought the page out of the browser's cache. */

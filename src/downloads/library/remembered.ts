@@ -78,6 +78,10 @@ export function orderOf(
   const given = restored ?? offered;
   const inputs = restored?.inputs ?? (isRetry ? offered?.inputs : undefined) ?? remembered?.inputs ?? offered?.inputs;
   if (inputs && (given || !remembered?.needsMore))
-    return { ...(given?.filename && { filename: given.filename }), options: given?.options, inputs };
+    return {
+      ...(given?.filename && { filename: given.filename }),
+      options: { ...offered?.options, ...restored?.options },
+      inputs,
+    };
   throw new Refusal('errorNoList', `Neither restore nor a button has the list and the options for the key ${key}.`);
 }

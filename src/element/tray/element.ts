@@ -88,7 +88,7 @@ export class TarhaulTrayElement extends Base {
     // A page without a tray does not load it. If it cannot be had, the buttons show their own downloads.
     import('./panel.js').then(
       ({ Panel }) => {
-        this.#panel ??= new Panel(this.#root);
+        this.#panel ??= new Panel(this.#root, () => this.autoContinue);
         this.#show();
       },
       () => page.removeTray(this.#self),

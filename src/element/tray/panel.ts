@@ -1,4 +1,5 @@
 import type { Download, Wording } from '../../downloads/index.js';
+import { readSession, writeSession } from '../../storage/session.js';
 import { type Phrase, Words } from '../../words/words.js';
 import { fill, focusedIn, make, sentences } from '../view/dom.js';
 import { style } from '../view/styles.js';
@@ -24,7 +25,12 @@ export class Panel {
   /** Set while there are rows. It ends the listeners on the document. */
   #shown: AbortController | undefined;
 
-  constructor(root: ShadowRoot) {
+  readonly #remembersFold: () => boolean;
+
+  /** @param remembersFold Whether a folded tray stays so on the next page. */
+  constructor(root: ShadowRoot, remembersFold: () => boolean) {
+    this.#remembersFold = remembersFold;
+    if (remembersFold() && readSession('tray', '')) this.#setOpen(false);
     style(root, TRAY);
     root.append(this.node);
     this.#fold.addEventListener('click', () => this.#setOpen(!!this.#list.hidden));
@@ -86,11 +92,12 @@ export class Panel {
       row.node.remove();
       this.#rows.delete(id);
     }
-    for (const { id, actions } of downloads.filter((each) => !this.#rows.has(each.id)).reverse()) {
+    for (const { id, actions, progress } of downloads.filter((each) => !this.#rows.has(each.id)).reverse()) {
       const row = new Row();
       this.#rows.set(id, row);
       this.#list.prepend(row.node);
-      if (!actions.includes('pause')) continue;
+      // One from the last page comes with its progress.
+      if (!actions.includes('pause') || progress) continue;
       this.#setOpen(true);
       this.#list.scrollTop = 0;
     }
@@ -116,6 +123,7 @@ export class Panel {
   }
 
   #setOpen(isOpen: boolean): void {
+    if (this.#remembersFold()) writeSession('tray', '', !isOpen);
     this.#list.hidden = !isOpen;
     this.#fold.setAttribute('aria-expanded', `${isOpen}`);
   }

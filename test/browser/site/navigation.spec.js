@@ -143,10 +143,14 @@ const MOMENTS = {
 };
 
 for (const [moment, arm] of Object.entries(MOMENTS)) {
-  test(`an archive is saved once if the page hands it over and is left ${moment} @core`, async ({ begin }) => {
+  test(`an archive is saved once if the page hands it over and is left ${moment} @core`, async ({ begin, engine }) => {
+    test.skip(engine === 'webkit' && moment === 'in the same task', 'Such a navigation drops any link download.');
     const { tab, site } = await begin();
     await tab.run(arm);
     await tab.leave(() => {}, undefined, site.bucket.allow);
+    // A page that has cleaned up for the last one shows the row, and keeps the list for its Start again.
+    await eventually(() => tab.run(() => sessionStorage['tarhaul:state:album'] ?? 'none')).toBe('none');
+    await tab.follow('About');
     await site.expectSavedOnce(tab);
   });
 }

@@ -146,7 +146,7 @@ export const test = base.extend({
     });
     await tabs?.close();
     site?.close();
-    expect(tabs?.told.filter((what) => what.startsWith('error'))).toEqual([]);
+    expect(tabs?.told.filter((what) => what.startsWith('error')) ?? []).toEqual([]);
   },
 
   /** As `enter`, with a download under way that has stored four files. */

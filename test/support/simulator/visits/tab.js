@@ -37,7 +37,7 @@ export class Tab extends Browser {
     /** A stored handle works on every page. */
     this.folder ??= new Proxy({}, { get: (_, name) => this.handles.folder()[name] });
     const request = async (name, options, holder) => {
-      if (holder) return globals.navigator.locks.request(name, options, holder);
+      if (options.ifAvailable) return globals.navigator.locks.request(name, options, holder);
       while (locks.has(name)) await page.clock.sleep(20);
     };
     const query = async () => ({ held: [...locks].map((name) => ({ name })) });
