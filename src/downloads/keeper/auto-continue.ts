@@ -37,7 +37,7 @@ export class AutoContinue {
   /** What was last written of a download, apart from its progress, and the list that was last seen of an attempt. */
   readonly #written = new WeakMap<Tracked, unknown[]>();
   readonly #lists = new WeakMap<Attempt, { list: unknown; isRemembered: boolean }>();
-  /** A page that comes back from the cache still has its functions and passwords. */
+  /** By ticket. A page that comes back from the cache still has its functions and passwords. */
   readonly #orders = new Map<string, Order | undefined>();
 
   constructor(list: List) {
@@ -88,7 +88,7 @@ export class AutoContinue {
       if (attempt) log.end(download.current);
       this.handOver(download, true);
       this.#written.delete(download);
-      this.#orders.set(key, download.order);
+      this.#orders.set(task.ticket.id, download.order);
       this.#list.remove(download);
     }
   }
@@ -137,7 +137,7 @@ export class AutoContinue {
   #takeOver(key: string, handover: Handover, { folder, mayWrite }: Granted): void {
     const { ticket, choice, isFresh, skipsSignIn, attempts, added, page } = handover;
     const status = revived(handover.status);
-    const download = new Tracked(key, this.#list, this.#orders.get(key));
+    const download = new Tracked(key, this.#list, this.#orders.get(ticket.id));
     // Its user has not seen that it was saved, and a navigation in the same moment may have dropped the file.
     const task = status.state === 'saved' ? { folder } : { ticket, isFresh, skipsSignIn, folder };
     Object.assign(download, { status, choice, added, page, task });
