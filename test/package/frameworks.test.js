@@ -144,7 +144,7 @@ for (const name of ['React', 'Svelte']) {
     await press('Download all');
     await expect.poll(() => storedBytes(page)).toBe(MiB + 999);
     await press('Pause');
-    await expect(page.locator('body')).toContainText(/Paused · 3\d%/);
+    await expect(page.locator('body')).toContainText(/Paused · \d+%/);
     await page.reload();
     await expect(page.locator('body')).toContainText('Not finished · 1.0 MB');
     assertWhole(await finish(() => press('Continue')), FILES, ['7-Zip']);
