@@ -43,13 +43,15 @@ export class Attempt implements Run {
   paused = false;
   hasTurn = false;
   /** Set while files wait for a sign-in. */
-  hold: { error: unknown; answers: ((decision: 'retry' | 'skip') => void)[] } | undefined;
+  hold: { error: unknown; files: { entry: unknown; decide(decision: 'retry' | 'skip'): void }[] } | undefined;
   /** Set once the user or the page has ended it. */
   endedBy: 'cancel' | 'stop' | 'dismissal' | 'no dialog' | undefined;
   readonly #owner: Owner;
   readonly #life = new AbortController();
   #controls: Controls | undefined;
   #onTurn = ignore;
+  /** The files that have been tried again since the last sign-in. Any other may have been refused before it. */
+  #retried: Set<unknown> | undefined;
   /** When a picker may have been asked for. */
   #askedAt = 0;
 
@@ -76,9 +78,14 @@ export class Attempt implements Run {
   get askToSignIn(): Run['askToSignIn'] {
     if (!this.#owner.maySignIn()) return undefined;
     return (error) =>
-      new Promise((resolve) => {
-        this.hold ??= { error, answers: [] };
-        this.hold.answers.push(resolve);
+      new Promise((decide) => {
+        const { entry } = Object(error);
+        if (!this.hold && this.#retried?.has(entry) === false) {
+          this.#retried.add(entry);
+          return decide('retry');
+        }
+        this.hold ??= { error, files: [] };
+        this.hold.files.push({ entry, decide });
         this.#leaveQueue();
       });
   }
@@ -137,10 +144,11 @@ export class Attempt implements Run {
 
   /** Ends the wait for a sign-in. */
   release(decision: 'retry' | 'skip'): void {
-    const answers = this.hold?.answers ?? [];
+    const files = this.hold?.files ?? [];
+    this.#retried = new Set(files.map(({ entry }) => entry));
     this.task.skipsSignIn ||= decision === 'skip';
     this.hold = undefined;
-    for (const answer of answers) answer(decision);
+    for (const { decide } of files) decide(decision);
     this.#leaveQueue();
   }
 

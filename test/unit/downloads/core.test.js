@@ -150,6 +150,26 @@ test('one sign-in lets every download go on, and a closed dialog lets none', asy
   assert.equal(server.requests('a').length, 1);
 });
 
+test('a 401 that was on its way during the sign-in does not ask for another', async (t) => {
+  const login = { isValid: false };
+  const { server, downloads, get, reach, add } = await setUp(t, {
+    signIn: () => Object.assign(login, { isValid: true }),
+  });
+  const [asked, signedIn] = [gate(), gate()];
+  const slow = server.route('/slow', async (request, response, count) => {
+    if (count) return sendFile(request, response, { seed: 'slow', size: 9 });
+    asked.open();
+    await signedIn;
+    response.writeHead(401).end();
+  });
+  const id = add([slow, ...guarded(server, login, 'b')], { concurrency: 2 });
+  await Promise.all([reach(id, 'needs-sign-in'), asked]);
+  await downloads.signIn(id);
+  signedIn.open();
+  await Promise.race([reach(id, 'saved'), reach(id, 'needs-sign-in')]);
+  assert.equal(get(id).state, 'saved');
+});
+
 test('Skip leaves out all that needs a sign-in, and the rest can follow', async (t) => {
   const login = { isValid: false };
   const { server, downloads, reach, add } = await setUp(t, { signIn: '/login' });
