@@ -3,7 +3,7 @@ import { openStore } from './open.js';
 import { Quota } from './quota.js';
 import type { JobRecord } from './records.js';
 import { Spool } from './spool.js';
-import type { Records, StorageChoice, Store, StoreKind } from './store.js';
+import type { StorageChoice, Store, StoreKind } from './store.js';
 
 /** Where a job's bytes wait. */
 export interface StorageOptions {
@@ -79,9 +79,9 @@ export class JobStorage {
     this.#isKept = !!store?.kept;
     if (!store?.kept) return undefined;
     this.downloads = this.#kept as Spool;
-    this.#record = (store as Records).job;
+    this.#record = store.job;
     // Without its query and fragment, which may hold a token or a key.
-    if (globalThis.document) this.#record.page ??= location.pathname;
+    if (this.#record && globalThis.document) this.#record.page ??= location.pathname;
     this.setFilename(this.#filename);
     return store;
   }

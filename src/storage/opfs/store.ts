@@ -69,6 +69,7 @@ function fileStore(records: Records, folder: FileSystemDirectoryHandle, writer: 
     kind: 'opfs',
     segmentSize: resumeKey ? undefined : LARGE_SEGMENT,
     kept: records.kept,
+    job: records.job,
     put,
     async close(ending) {
       writer.close();

@@ -20,6 +20,10 @@ const ZIP = ['7-Zip'];
 test.describe('the demo, from page to page @chromium', () => {
   test('an album goes on through every page, with no warning, and fetches no finished file again', async ({ demo }) => {
     test.slow();
+    // No download runs on the login page, where Members would lead.
+    await visit(demo, 'Members');
+    await signIn(demo);
+    await visit(demo, 'Gallery');
     const release = await holdLastScan(demo, 'coast');
     await start(demo, 'coast');
     await allButLastStored(demo, 'coast');

@@ -17,7 +17,7 @@ export const ALWAYS = [
 export const KEEPS_IN_MEMORY = {
   file: 'src/storage/store.ts',
   find: "kind: 'memory',",
-  replace: "kind: 'memory', job: {}, get kept() { return new Map(); },",
+  replace: "kind: 'memory', get kept() { return new Map(); },",
 };
 
 /** Bugs that the simulator must catch, one at a time. For one that few seeds show, the search begins at `first`. */
