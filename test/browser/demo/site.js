@@ -1,6 +1,7 @@
 // The demo site in a tab, and what its tests share.
 import { albums } from '../../../demo/server/albums.js';
 import { startDemo } from '../../../demo/server.js';
+import { countCompleteFiles } from '../../support/complete-files.js';
 import { button } from '../../support/element.js';
 import { test as base, expect } from '../../support/fixtures.js';
 import { gate } from '../../support/server.js';
@@ -61,21 +62,5 @@ export async function downloaded(page, action) {
 }
 
 /** Waits until the files before the held one are in the browser's storage. */
-export function allButLastStored(page, id) {
-  const bytes = albums
-    .get(id)
-    .files.slice(0, -1)
-    .reduce((sum, { size }) => sum + size, 0);
-  return expect.poll(() => storedBytes(page), { intervals: [100] }).toBeGreaterThanOrEqual(bytes);
-}
-
-const storedBytes = (page) =>
-  page.evaluate(async () => {
-    if (!(await indexedDB.databases()).some(({ name }) => name === 'tarhaul')) return 0;
-    const done = (request) =>
-      new Promise((resolve) => request.addEventListener('success', () => resolve(request.result)));
-    const database = await done(indexedDB.open('tarhaul'));
-    const jobs = await done(database.transaction('jobs').objectStore('jobs').getAll());
-    database.close();
-    return jobs[0]?.bytes ?? 0;
-  });
+export const allButLastStored = (page, id) =>
+  expect.poll(() => page.evaluate(countCompleteFiles), { intervals: [100] }).toBe(albums.get(id).files.length - 1);

@@ -1,3 +1,4 @@
+import { countCompleteFiles } from '../../support/complete-files.js';
 import { eventually, expect, expectRows, logIn, test } from '../../support/site/fixtures.js';
 
 /** Files that are under way still come. Those after them find the session gone. */
@@ -5,9 +6,8 @@ async function loseSession(site, tab) {
   site.endSessions();
   site.bucket.allow();
   await expectRows(tab, 'needs-sign-in: needsSignIn');
-  const stored = () => tab.run(async () => (await tarhaul.storedJobs())[0].bytes);
-  const sent = () => site.bucket.sent().reduce((sum, name) => sum + site.files[name].length, 0);
-  await eventually(async () => [site.bucket.repeats(), sent() - (await stored())]).toEqual([[], 0]);
+  const unstored = async () => site.bucket.sent().length - (await tab.run(countCompleteFiles));
+  await eventually(async () => [site.bucket.repeats(), await unstored()]).toEqual([[], 0]);
 }
 
 test('1,000 files outlive links and a login, and give one archive for two clicks and no dialog @core', async ({

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { launchChromium } from '../chromium.js';
+import { countCompleteFiles } from '../complete-files.js';
 import { content } from '../content.js';
 import { test as base, expect } from '../fixtures.js';
 import { assertSoundZip, assertWhole, scratch } from '../judge.js';
@@ -95,7 +96,7 @@ function checksFor({ bucket, files, told }, folder) {
     /** Lets the first `count` files through, and waits until they are stored: only then may none come again. */
     async advance(tab, count) {
       bucket.allow(count);
-      await eventually(() => tab.run(async () => (await tarhaul.storedJobs())[0]?.bytes)).toBe(count * SIZE);
+      await eventually(() => tab.run(countCompleteFiles)).toBe(count);
       expect(bucket.repeats()).toEqual([]);
       await eventually(() => bucket.waiting().length).toBeGreaterThan(0);
       seen = new Set(bucket.waiting());
