@@ -4,6 +4,7 @@ import { attemptIn, beginIn, forEachOutput, HIDDEN, OLD, outcomeIn, storedBytes 
 import { expect, test } from '../../support/fixtures.js';
 import { assertWhole } from '../../support/judge.js';
 import { shapedLink } from '../../support/link.js';
+import { gate } from '../../support/server.js';
 
 const SIZE = 12 * MiB;
 /** One connection would take three seconds. */
@@ -155,9 +156,29 @@ test('a stopped reader stops several connections within a bound', async ({ tab, 
   expect(ahead).toBeLessThan(224 * MiB + 16 * MiB);
 });
 
-test('a large file from another origin passes straight to disk without size or storage', async ({ tab, other }) => {
+test('a large file from another origin passes straight to disk without size or storage', async ({
+  tab,
+  server,
+  other,
+}) => {
   const link = { ...THROTTLED, connectionRate: 200 * MiB };
-  const outcome = await attemptIn(tab, [serveFar(other, { ...FROM_AFAR, link, size: 80 * MiB })], {}, 'save');
-  expectFile(outcome, 'f', 80 * MiB);
-  expect(outcome.report.storage).toBe('none');
+  const size = 80 * MiB;
+  // The file waits until the output has begun. Of the ranges, only the small checks are served: others would be stored.
+  const begun = gate();
+  const isCheck = (range) => range === 'bytes=1-8191' || range.endsWith(`-${size}`);
+  const script = ({ headers: { range } }) =>
+    range ? !isCheck(range) && { status: 410 } : { stallAt: 8 * MiB, gate: begun };
+  server.route('/begun', (_, response) => begun.open(response.end()));
+  const outcome = await tab.run(
+    async (url) => {
+      const chunks = [];
+      pickInto({ write: (chunk) => void (chunks.push(chunk) === 1 && fetch('/begun')) });
+      const job = bundle([url]);
+      await job.save('archive.tar');
+      return { path: await upload(new Blob(chunks)), storage: job.report.storage };
+    },
+    serveFar(other, { ...FROM_AFAR, link, size }, script),
+  );
+  expectFile(outcome, 'f', size);
+  expect(outcome.storage).toBe('none');
 });
