@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
 /** All that it takes to turn URLs into a tar or a stored zip, and to save it by picker or link, with `resumeKey`. */
-const BUDGET = 53_500;
+const BUDGET = 54_000;
 /** What `tarhaul/element` brings with its import, `tarhaul/downloads` included. The library follows when the page is idle. */
 const PAINT_BUDGET = 20_500;
 const MAIN = "export { bundle } from 'tarhaul';";

@@ -1,7 +1,7 @@
 import { type Bytes, concat, isBytes, type Part } from '../platform/bytes.js';
 import { readBlob, readSlice } from '../platform/chunks.js';
 import { persistently, storageError } from './failures.js';
-import { type Digests, type FileRecord, newAttempt, type Slice } from './records.js';
+import { type Checkpoint, type Digests, type FileRecord, newAttempt, type Slice } from './records.js';
 import type { Span, Spool } from './spool.js';
 
 /** A stretch of a file that is held without a gap. */
@@ -153,6 +153,10 @@ export class Body {
       if (isSpan(part)) release(part);
       else this.held -= part.length;
     }
+  }
+
+  addCheckpoint(checkpoint: Checkpoint): void {
+    if (this.#isResumable && !this.isDiscarded) this.#spool.add({ length: 0, offset: 0, file: this.file, checkpoint });
   }
 
   /** Records that the stored bytes are the whole file, or without digests that they are worthless. Gives that record. */

@@ -1,7 +1,7 @@
 import { readSlice } from '../platform/chunks.js';
 import { breathe } from '../platform/waiting.js';
 import { persistently } from './failures.js';
-import type { FileRecord, Kept, SegmentRecord } from './records.js';
+import type { Kept, SegmentRecord } from './records.js';
 
 export const isReadable = ({ blob, spans }: SegmentRecord): Promise<boolean> =>
   persistently(() => readSlice(blob, -1)).then(
@@ -14,21 +14,22 @@ export async function replay(segments: SegmentRecord[]): Promise<Map<string, Kep
   const attempts = new Map<string, Kept>();
   for (const segment of segments) {
     let end = 0;
-    for (const { file, offset = 0, length } of segment.spans) {
+    for (const { file, offset = 0, length, checkpoint } of segment.spans) {
       end += length;
       if (!file) continue;
       const earlier = attempts.get(file.id);
-      const parts = earlier?.file.attempt === file.attempt ? earlier.parts : [];
+      const { parts = [], checkpoints = [] } = earlier?.file.attempt === file.attempt ? earlier : {};
       if (file.attempt) parts.push({ segment, start: end - length, length, offset });
-      attempts.set(file.id, { file, parts });
+      if (checkpoint) checkpoints.push(checkpoint);
+      attempts.set(file.id, { file, parts, checkpoints });
     }
     await breathe();
   }
-  return new Map([...attempts].map(([id, { file, parts }]) => [id, tidied(file, parts)]));
+  return new Map([...attempts].map(([id, kept]) => [id, tidied(kept)]));
 }
 
 /** In the file's order, with no byte twice, and complete only if no segment has been lost. */
-function tidied(file: FileRecord, logged: Kept['parts']): Kept {
+function tidied({ file, parts: logged, checkpoints }: Kept): Kept {
   const parts: Kept['parts'] = [];
   let reached = 0;
   let length = 0;
@@ -39,5 +40,5 @@ function tidied(file: FileRecord, logged: Kept['parts']): Kept {
     length += rest;
     reached = Math.max(reached, part.offset + part.length);
   }
-  return { file: { ...file, size: file.size === length ? length : undefined }, parts };
+  return { file: { ...file, size: file.size === length ? length : undefined }, parts, checkpoints };
 }

@@ -95,6 +95,18 @@ export interface SpanRecord {
   file?: FileRecord;
   /** Where in the file the span starts. */
   offset?: number;
+  /** On a span of no length. Not in the oldest records. */
+  checkpoint?: Checkpoint;
+}
+
+/** What has been worked out from one stretch of a file that is under way, so that a later run need not read it again. */
+export interface Checkpoint {
+  start: number;
+  end: number;
+  /** Of all bytes up to `end`. */
+  crc?: number;
+  /** This stretch's share of the fingerprint, in hex. */
+  sum?: string;
 }
 
 /** One attempt at one download. Every span repeats it, so that a lost record costs no more than its own bytes. */
@@ -155,6 +167,7 @@ export interface Kept {
   file: FileRecord;
   /** In the file's order. Each is a stretch of a segment, and belongs at `offset`. There may be gaps between them. */
   parts: KeptPart[];
+  checkpoints: Checkpoint[];
 }
 
 export interface KeptPart {

@@ -3,7 +3,7 @@ import { ignore, TarhaulError } from '../platform/errors.js';
 import { Waiting } from '../platform/waiting.js';
 import { storageError } from './failures.js';
 import { Quota } from './quota.js';
-import { type FileRecord, filesIn, type Slice } from './records.js';
+import { type Checkpoint, type FileRecord, filesIn, type Slice } from './records.js';
 import { share } from './segment.js';
 import { type Ending, SEGMENT, type Store, type Stored } from './store.js';
 
@@ -20,6 +20,7 @@ export interface Span {
   /** For a resumable download: which one, and where in it. */
   file?: FileRecord;
   offset?: number;
+  checkpoint?: Checkpoint;
   /** Nothing will read it: it has been read already, or its body has the bytes in memory too, or has been dropped. */
   isUnwanted?: boolean;
 }
@@ -127,7 +128,12 @@ export class Spool {
 
   async #write(chunks: Bytes[], spans: Span[]): Promise<void> {
     if (spans.every(({ isUnwanted, file }) => isUnwanted && !file)) return;
-    const records = spans.map(({ length, file, offset }) => ({ length, file: file && { ...file }, offset }));
+    const records = spans.map(({ length, file, offset, checkpoint }) => ({
+      length,
+      file: file && { ...file },
+      offset,
+      ...(checkpoint && { checkpoint }),
+    }));
     const store = await this.store();
     this.#opened = store;
     this.#size = store.segmentSize ?? SEGMENT;

@@ -13,6 +13,7 @@ import { type Freshness, freshnessOf } from './freshness.js';
 export interface Restored {
   file: FileRecord;
   parts: KeptPart[];
+  checkpoints: Kept['checkpoints'];
   /** It was found by its path alone, so its name may be another file's. */
   isBorrowed: boolean;
   /** Where the list has not ended: whether a later entry has the key or name that it was found by. */
@@ -127,6 +128,7 @@ export class Journal {
     return {
       file: { ...file, marks },
       parts,
+      checkpoints: kept.checkpoints,
       isBorrowed: by === 'path',
       isContested: isOpen ? () => !this.listing.marksOf(item)[by] : undefined,
     };

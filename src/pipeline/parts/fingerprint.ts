@@ -1,5 +1,5 @@
 import { sha256 } from '@noble/hashes/sha2.js';
-import { bytesToHex } from '@noble/hashes/utils.js';
+import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
 import { asBytes, type Bytes, concat, MiB } from '../../platform/bytes.js';
 import { ignore } from '../../platform/errors.js';
 import type { Sum } from '../sources/content.js';
@@ -32,6 +32,12 @@ export function newFingerprint(): Sum {
         block = [];
       }
       return digests.length > before ? digests[before - 1]?.then(ignore) : undefined;
+    },
+    stretches: {
+      save: async (start, end) => bytesToHex(concat(await Promise.all(digests.slice(start / BLOCK, end / BLOCK)))),
+      load(saved) {
+        for (const hex of saved.match(/.{64}/g) ?? []) digests.push(Promise.resolve(hexToBytes(hex)));
+      },
     },
     hex: async () => bytesToHex(sha256(concat(await Promise.all([...digests, digestOf(concat(block))])))),
   };

@@ -3,16 +3,18 @@ import { type Bytes, MiB } from '../../platform/bytes.js';
 import { crc32 } from '../../platform/crc32.js';
 import { breathe } from '../../platform/waiting.js';
 import type { Body } from '../../storage/body.js';
-import type { Digests } from '../../storage/records.js';
+import type { Checkpoint, Digests } from '../../storage/records.js';
 import type { Verifier } from '../integrity/index.js';
 
-/** How much is read back at once. */
+/** How much is read back at once, and how far apart checkpoints are. */
 const STEP = 4 * MiB;
 
 /** A running hash, for the manifest or to know an entry again. */
 export interface Sum extends Pick<Verifier, 'update'> {
   readonly kind: keyof NonNullable<Digests['sums']>;
   hex(): Promise<string>;
+  /** Where it can be carried on by a later run: `save` gives the share of a stretch, which `load` takes in place of it. */
+  stretches?: { save(start: number, end: number): Promise<string>; load(saved: string): void };
 }
 
 /** One version's bytes, and what is worked out from them. They may arrive in any order. */
@@ -28,6 +30,8 @@ export class Content {
   #seen = 0;
   /** Set where an earlier run has worked out all that is wanted. */
   #known: Digests | undefined;
+  /** Set where checkpoints are stored: those that have been passed, and are not stored yet. */
+  #passed: Checkpoint[] | undefined;
 
   constructor(body: Body, wantsCrc: boolean, sum: Sum | undefined) {
     this.body = body;
@@ -67,6 +71,31 @@ export class Content {
     this.#seen = this.body.end;
   }
 
+  /**
+   * For a file that is under way: starts behind an earlier run's checkpoints, and stores further ones. Otherwise every
+   * page load would read all that is stored, and a large file would never get further. SHA-256 and MD5 have none.
+   */
+  async useCheckpoints(earlier: Checkpoint[]): Promise<void> {
+    const { body } = this;
+    const stretches = this.#sum?.stretches;
+    if (!body.file || !this.seesAll || this.verifier || (this.#sum && !stretches)) return;
+    this.#passed = [];
+    for (const { start, end, crc, sum } of earlier) {
+      const isEnough = (this.crc === undefined || crc !== undefined) && (!stretches || sum);
+      if (start !== this.#seen || end > body.end || !isEnough) continue;
+      if (this.crc !== undefined) this.crc = crc;
+      stretches?.load(sum as string);
+      this.#seen = end;
+    }
+    if (this.#seen) this.start = await body.read(0, HEAD);
+  }
+
+  async #storeCheckpoints(): Promise<void> {
+    for (const passed of this.#passed?.splice(0) ?? []) {
+      this.body.addCheckpoint({ ...passed, sum: await this.#sum?.stretches?.save(passed.start, passed.end) });
+    }
+  }
+
   /** The hash that is wanted, among these. */
   sumIn({ sums }: Digests): string | undefined {
     return this.#sum && sums?.[this.#sum.kind];
@@ -76,6 +105,7 @@ export class Content {
     const hashed = offset === this.#seen ? this.see(bytes) : undefined;
     await this.body.write(bytes, offset, owned);
     if (hashed) await hashed;
+    if (this.#passed?.length) await this.#storeCheckpoints();
     if (this.#seen < this.body.end) await this.catchUp();
   }
 
@@ -86,6 +116,7 @@ export class Content {
     // The job may end, or the file change, between two reads.
     while (this.#seen < wanted && !body.isDiscarded) {
       await this.see(await body.read(this.#seen, Math.min(wanted, this.#seen + STEP)));
+      await this.#storeCheckpoints();
       await breathe();
     }
     this.#seen = body.end;
@@ -100,9 +131,14 @@ export class Content {
 
   /** Hashes the next bytes, without keeping them. */
   see(bytes: Bytes): Promise<unknown> | undefined {
+    const toCheckpoint = this.#passed ? STEP - (this.#seen % STEP) : Infinity;
+    if (bytes.length > toCheckpoint) {
+      return Promise.all([this.see(bytes.subarray(0, toCheckpoint)), this.see(bytes.subarray(toCheckpoint))]);
+    }
     if (this.crc !== undefined) this.crc = crc32(bytes, this.crc);
     this.start = growHead(this.start, bytes);
     this.#seen += bytes.length;
+    if (bytes.length === toCheckpoint) this.#passed?.push({ start: this.#seen - STEP, end: this.#seen, crc: this.crc });
     const verified = this.verifier?.update(bytes);
     const summed = this.#sum?.update(bytes);
     return verified && summed ? Promise.all([verified, summed]) : (verified ?? summed);

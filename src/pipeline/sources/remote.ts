@@ -145,6 +145,7 @@ class Remote implements Store, Description, Reader {
     const before = await this.#adopt(version, mtime, true);
     const description = { ...version, name: this.label, mtime, offer: sink.head.offer };
     this.body.file = this.#environment.journal?.describe(sink.item, requested, description);
+    await sink.content.useCheckpoints([]);
     await sink.content.copy(before, keep);
     before.body.discard();
     return this.#isWanted;
@@ -176,7 +177,7 @@ class Remote implements Store, Description, Reader {
     this.#sink.interrupted();
   }
 
-  async #restore({ file, parts, isBorrowed, isContested }: Restored): Promise<void> {
+  async #restore({ file, parts, checkpoints, isBorrowed, isContested }: Restored): Promise<void> {
     const sink = this.#sink;
     const { etag, date, validator, length, exact, foreign, indirect, type } = file;
     if (sink.item.name === undefined) sink.describe({ offer: file.offer });
@@ -189,8 +190,10 @@ class Remote implements Store, Description, Reader {
     if (!this.#isWanted) return;
     this.#restored = { size: this.body.size, isContested };
     sink.countResumed(this.body.size);
-    if (file.size === undefined) await this.body.loadTails();
-    else if (file.digests) sink.content.trust(file.digests, sink.item.integrity);
+    if (file.size === undefined) {
+      await this.body.loadTails();
+      await sink.content.useCheckpoints(checkpoints);
+    } else if (file.digests) sink.content.trust(file.digests, sink.item.integrity);
     await sink.content.catchUp();
   }
 

@@ -5,7 +5,16 @@ import { content, KiB, MiB } from '../../support/content.js';
 import { attemptIn, beginIn, expectWhole, outcomeIn } from '../../support/downloads.js';
 import { keepFinished } from '../../support/earlier-run.js';
 import { expect, test } from '../../support/fixtures.js';
-import { checkedIn, extractParts, filesOf, serve } from '../../support/parts.js';
+import {
+  assertEveryFileOnce,
+  checkedIn,
+  extractParts,
+  filesOf,
+  save,
+  serve,
+  taken,
+  watchLinks,
+} from '../../support/parts.js';
 
 const contentsOf = (files) => Object.fromEntries(files.map(([name, size]) => [name, content(name, size)]));
 
@@ -85,3 +94,46 @@ for (const [first, isReadAgain] of [
     expect((await tab.run(() => bytesRead)) >= 2 * MiB).toBe(isReadAgain);
   });
 }
+
+test('a file that is under way is not read back by each later page, and is known in its part @core', async ({
+  tab,
+  server,
+}) => {
+  const size = 30 * MiB;
+  const inputs = [{ name: 'f', src: `${server.url}/f`, key: 'f' }, server.file('g', 9), server.route('/h', () => {})];
+  const begin = (inputs) =>
+    tab.run((inputs) => {
+      globalThis.job = bundle(inputs, { resumeKey: 'job' });
+      globalThis.ended = job.save('all.zip', { partSize: 2 ** 20 }).catch(() => {});
+    }, inputs);
+  const stop = async () => {
+    await tab.run(() => job.stop() ?? ended);
+    await tab.reload();
+    await watchLinks(tab);
+  };
+  await watchLinks(tab);
+  for (const stallAt of [13 * MiB, 25 * MiB]) {
+    server.file('f', size, { stallAt });
+    await countReads(tab);
+    await begin(inputs);
+    await expect.poll(() => tab.run(() => job.progress.bytes)).toBeGreaterThanOrEqual(stallAt);
+    expect(await tab.run(() => bytesRead)).toBeLessThan(2 * MiB);
+    await stop();
+  }
+  server.file('f', size);
+  await begin(inputs);
+  await expect.poll(() => tab.run(() => job.report.parts?.length)).toBe(1);
+  const first = await taken(tab);
+  await stop();
+  // With another ETag, only its fingerprint shows that the first part holds it. That is made in one go now.
+  server.file('f', size, { etag: '"new"' });
+  const rest = await save(tab, [...inputs.slice(0, 2), server.file('h', 9)], 'all.zip', 2 ** 20, { resumeKey: 'job' });
+  assertEveryFileOnce(
+    [...first, ...rest.paths],
+    [
+      ['f', size],
+      ['g', 9],
+      ['h', 9],
+    ],
+  );
+});

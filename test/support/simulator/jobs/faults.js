@@ -178,6 +178,13 @@ export const FAULTS = [
     'false',
     643,
   ],
+  [
+    "a checkpoint's CRC is not taken over",
+    'src/pipeline/sources/content.ts',
+    'if (this.crc !== undefined) this.crc = crc;',
+    '',
+    1295,
+  ],
   ["a Request's signal outlasts its file", 'src/pipeline/sources/remote.ts', '.finally(unfollow)', '', 41],
   ['a job of local data claims to be resumable', 'src/job/run.ts', '&& keepsAny', ''],
   [
