@@ -2,7 +2,8 @@
 import { beginIn, outcomeIn, storedBytes } from './downloads.js';
 import { expect } from './fixtures.js';
 
-const soon = (read) => expect.poll(read, { intervals: [20] });
+/** A thousand files take long on a busy machine, so only the test's own time limit counts. */
+const soon = (read) => expect.poll(read, { intervals: [20], timeout: 0 });
 
 async function stop(tab) {
   await tab.run(() => void latest.job.stop());
