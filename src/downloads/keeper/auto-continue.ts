@@ -121,9 +121,8 @@ export class AutoContinue {
       this.#takingOver.delete(key);
       // The user may have started it anew meanwhile, have left, or have signed out.
       if (this.hasLeft || !this.#isFree(key) || !readSession('state', key)) continue;
-      if (granted && handover.status.state === 'saved') writeSession('state', key);
+      if (!granted || handover.status.state === 'saved') writeSession('state', key);
       if (granted) this.#takeOver(key, handover, granted);
-      else writeSession('state', key);
     }
     this.#list.review();
     if (handovers.length) this.#list.refresh();
