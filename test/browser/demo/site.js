@@ -2,7 +2,7 @@
 import { albums } from '../../../demo/server/albums.js';
 import { startDemo } from '../../../demo/server.js';
 import { countCompleteFiles } from '../../support/complete-files.js';
-import { button } from '../../support/element.js';
+import { button, downloaded as downloadOf } from '../../support/element.js';
 import { test as base, expect } from '../../support/fixtures.js';
 import { gate } from '../../support/server.js';
 
@@ -55,11 +55,7 @@ export async function holdLastScan(page, id) {
   return release.open;
 }
 
-export async function downloaded(page, action) {
-  const download = page.waitForEvent('download');
-  await action();
-  return (await download).path();
-}
+export const downloaded = async (page, action) => (await downloadOf(page, action)).path();
 
 /** Waits until the files before the held one are in the browser's storage. */
 export const allButLastStored = (page, id) =>
