@@ -1,7 +1,7 @@
 // The errors of a download.
 import { isBehindServiceWorker } from '../platform/browser-faults.js';
 import { statusOf, TarhaulError, withoutQueries } from '../platform/errors.js';
-import type { Answer } from './answers/response.js';
+import { type Answer, errorCodeIn } from './answers/response.js';
 
 /** How servers refuse a link that has run out. S3 says 400 for a session token. */
 export const EXPIRED_STATUSES = [400, 401, 403, 410];
@@ -9,42 +9,72 @@ export const EXPIRED_STATUSES = [400, 401, 403, 410];
 /** The codes of a request that has failed. */
 export const REQUEST_CODES = ['http', 'network', 'stalled'];
 
-const RENEW = 'If its link expires, give src as a function that makes a new one.';
-const WORKER = 'A service worker may be answering from a cache of "no-cors" responses.';
+const RENEW = 'If the link has expired, pass src as a function that returns a new one.';
+const CREDENTIALS =
+  'With credentials "include", CORS refuses "Access-Control-Allow-Origin: *", even after a redirect. Try "same-origin".';
+const WORKER = 'A service worker may be responding from a cache of "no-cors" responses.';
 
-/** Why an answer holds no file at all, if it does not. */
-export function refusalOf({ status, type }: Answer, entry: string, mayBeSigned = false): TarhaulError | undefined {
-  if (type === 'opaque' || type === 'opaqueredirect') {
-    const message = 'the response is opaque. Allow CORS, without mode "no-cors" or redirect "manual".';
-    return new TarhaulError('network', withWorker(message), { entry });
-  }
-  if (status >= 200 && status < 300) return undefined;
-  const advice = mayBeSigned && EXPIRED_STATUSES.includes(status) ? ` ${RENEW}` : '';
-  return new TarhaulError('http', `the server answered with status ${status}.${advice}`, { entry, status });
+/** What about a request may explain why it failed. */
+export interface Clues {
+  /** The URL has a query, and is the same for every request. */
+  mayBeSigned?: boolean;
+  includesCredentials?: boolean;
 }
 
-/** To a request with CORS, a worker's opaque answer looks like any other network error. */
-const withWorker = (message: string): string => (isBehindServiceWorker() ? `${message} ${WORKER}` : message);
+/**
+ * Why a response holds no file at all, if it does not.
+ * @param head The first bytes of its body, where they have been read.
+ */
+export function refusalOf(
+  { status, type }: Answer,
+  entry: string,
+  { mayBeSigned, head }: Clues & { head?: Uint8Array } = {},
+): TarhaulError | undefined {
+  if (type === 'opaque' || type === 'opaqueredirect') {
+    const message =
+      'the response is opaque. Allow CORS on the server, and do not use mode "no-cors" or redirect "manual".';
+    return new TarhaulError('network', withHints(message, {}), { entry });
+  }
+  if (status >= 200 && status < 300) return undefined;
+  const code = errorCodeIn(head);
+  const advice = mayBeSigned && EXPIRED_STATUSES.includes(status) ? ` ${RENEW}` : '';
+  const message = `the server responded with status ${status}${code ? ` (${code})` : ''}.${advice}`;
+  return new TarhaulError('http', message, { entry, status });
+}
 
-/** For a file that gets no answer while its origin answers for others. */
-export function refusedUnseen(entry: string, cause: unknown): TarhaulError {
-  const message = `the server answers for other files, but refuses this one without CORS headers. ${RENEW}`;
-  return new TarhaulError('network', withWorker(message), { entry, cause, fault: 'refused' });
+/** A page sees the same error for all of these causes. */
+const withHints = (message: string, { mayBeSigned, includesCredentials }: Clues): string =>
+  [message, mayBeSigned && RENEW, includesCredentials && CREDENTIALS, isBehindServiceWorker() && WORKER]
+    .filter(Boolean)
+    .join(' ');
+
+/** For a file that gets no response while its origin sends other files. */
+export function refusedUnseen(entry: string, cause: unknown, clues: Clues): TarhaulError {
+  const message = 'the server sends other files, but not this one. Its error response probably lacks CORS headers.';
+  return new TarhaulError('network', withHints(message, { ...clues, mayBeSigned: true }), {
+    entry,
+    cause,
+    fault: 'refused',
+  });
+}
+
+/** For a signed link that gets no response for longer than an outage lasts. */
+export function probablyExpired(entry: string, cause: unknown, clues: Clues): TarhaulError {
+  const message =
+    'the server no longer responds. Some servers refuse an expired link without CORS headers, which looks the same.';
+  return new TarhaulError('network', withHints(message, clues), { entry, cause, fault: 'refused' });
 }
 
 export const connectionLost = (entry: string, cause?: unknown): TarhaulError =>
   new TarhaulError('network', 'the connection was lost.', { entry, cause, fault: 'dropped' });
 
-/** @param answeredBefore Its origin has answered other requests, so it does allow CORS. */
-export function noAnswer(entry: string, cause: unknown, answeredBefore: boolean): TarhaulError {
-  const message = answeredBefore
-    ? 'the server has stopped answering, or hides its error.'
-    : 'the server is unreachable, or does not allow CORS.';
-  return new TarhaulError('network', withWorker(message), {
-    entry,
-    cause,
-    fault: answeredBefore ? 'dropped' : undefined,
-  });
+/** @param hasResponded Its origin has responded to other requests, so it does allow CORS. */
+export function noAnswer(entry: string, cause: unknown, hasResponded: boolean, clues: Clues): TarhaulError {
+  const message = hasResponded
+    ? 'the server has stopped responding, or the browser hides its response.'
+    : 'the server could not be reached. Or it does not allow CORS.';
+  const fault = hasResponded ? 'dropped' : undefined;
+  return new TarhaulError('network', withHints(message, clues), { entry, cause, fault });
 }
 
 /** For a function of the app's that makes requests. What it throws counts as a network fault, unless it has a status. */

@@ -6,7 +6,7 @@ export interface RetryOptions {
   limit?: number;
   /** Milliseconds before the first retry, at most; doubled for each one after it. 500 by default. */
   delay?: number;
-  /** The statuses that earn a retry. By default 202, 408, 429, 5xx other than 501, 505 and 511, and any with Retry-After. */
+  /** The statuses that earn a retry. By default 202, 408, 429, 5xx other than 501, 505 and 511, and a few more with Retry-After. */
   statusCodes?: number[];
 }
 

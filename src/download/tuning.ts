@@ -18,6 +18,8 @@ export const UNANSWERED_MS = 10_000;
 export const MOST_MISSES = 2;
 /** As long as nginx and most proxies wait for their own upstream. */
 export const STALL_TIMEOUT_MS = 60_000;
+/** An error's body nearly always comes with its headers. */
+export const ERROR_BODY_MS = 1000;
 /** A file that has changed this often while it came will never be whole. */
 export const MOST_VERSIONS = 20;
 

@@ -23,6 +23,10 @@ export const endsCutBodiesQuietly = (): boolean => isFirefox() || isWebKitGtk();
 /** Any clean close passes for the end of a chunked body. */
 export const endsCutChunksQuietly = isWebKitGtk;
 
+/** Node's fetch does the same where the response says `Connection: close`, as gunicorn's do. */
+export const endsClosingChunksQuietly = (): boolean =>
+  !isChromium() && !!Reflect.get(globalThis, 'process')?.versions?.undici;
+
 /** A range of a file that is stored with a Content-Encoding is handed over as it is, undecoded. */
 export const leavesRangesEncoded = isWebKit;
 

@@ -1,6 +1,6 @@
 // Whether a body that the browser calls complete really is.
 
-import { endsCutBodiesQuietly, endsCutChunksQuietly } from '../../platform/browser-faults.js';
+import { endsClosingChunksQuietly, endsCutBodiesQuietly, endsCutChunksQuietly } from '../../platform/browser-faults.js';
 import { KiB } from '../../platform/bytes.js';
 import { contentLength, countsBody, isEncoded, isHttp1 } from './response.js';
 
@@ -28,7 +28,8 @@ export function endingOf(response: Response, size: number): Ending {
 /** HTTP/1 may end a body by closing the connection, which is just what a cut does. */
 function endingWithoutLength(response: Response, size: number): Ending {
   const { type, headers } = response;
-  if (endsCutChunksQuietly()) return 'doubtful';
+  const closes = /close/i.test(headers.get('connection') ?? '');
+  if (endsCutChunksQuietly() || (closes && endsClosingChunksQuietly())) return 'doubtful';
   if (!isHttp1(response) || headers.has('transfer-encoding')) return 'whole';
   // Another origin hides Transfer-Encoding, and nearly always has one. But a cut inside the headers leaves no byte.
   return type === 'basic' || !size ? 'doubtful' : 'likely';

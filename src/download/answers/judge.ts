@@ -37,7 +37,7 @@ export interface Question {
   hashed: boolean;
   /** What the app's `validate` said, where there is one. */
   valid?: boolean;
-  /** The body's first bytes, where `needsHead` asks for them. */
+  /** The body's first bytes, where `needsHead` or `mayHoldErrorCode` asks for them. */
   head?: Uint8Array;
 }
 
@@ -66,7 +66,7 @@ export function judge(answer: Answer, question: Question): Verdict {
     error: new TarhaulError('http', message, { entry, status, needsSignIn }),
   });
   if (range && status === 416) return { kind: 'unusable' };
-  const error = refusalOf(answer, entry, question.mayBeSigned);
+  const error = refusalOf(answer, entry, question);
   if (error) return { kind: 'refused', error };
   if (question.valid === false) return refused('validate refused the answer.', isLoginRedirect(answer, question));
   if (!question.valid && isUnwantedPage(answer, question)) {

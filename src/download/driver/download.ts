@@ -4,6 +4,7 @@ import { abortable, after, now, onAbort, Waiting } from '../../platform/waiting.
 import { proved, type Version } from '../answers/version.js';
 import { afterEvent, newFile } from '../plan/events.js';
 import { mayRead } from '../plan/leaving.js';
+import { outlastsOutage } from '../plan/retry.js';
 import { isFast } from '../plan/speed.js';
 import { nextStep } from '../plan/steps.js';
 import type { Check, Demand, End, Event, File, Finding, Result, Step, World } from '../plan/types.js';
@@ -184,6 +185,9 @@ export class Download {
     const isRetried = attempts.last === failure;
     if (isRetried && error instanceof TarhaulError) this.error = error;
     if (!end) this.#resource.failed(request, failure, isRetried ? attempts.due : undefined);
+    else if (outlastsOutage(attempts, failure, this.#resource.circumstances())) {
+      this.#resource.destination.waitedInVain(attempts.since);
+    }
   }
 
   #close(step: Extract<Step, { type: 'close' }>): void {

@@ -9,7 +9,9 @@ export interface Prepared {
   headers: Headers;
   /** In capitals. */
   method: string;
-  send(signal: AbortSignal): Promise<Response>;
+  includesCredentials: boolean;
+  /** @param priority Counts unless `fetchOptions` has one. */
+  send(signal: AbortSignal, priority: RequestPriority): Promise<Response>;
 }
 
 /** Checks one request before it is sent, so that bad input is not taken for a network fault. */
@@ -29,8 +31,6 @@ export function prepare(
       // Any init resets these two.
       referrer: request?.referrer,
       referrerPolicy: request?.referrerPolicy,
-      // The app's own requests come first.
-      priority: 'low',
       ...fetchOptions,
       headers,
     };
@@ -41,9 +41,11 @@ export function prepare(
       url,
       headers,
       method: methodOf(source, fetchOptions),
+      includesCredentials: (init.credentials ?? request?.credentials) === 'include',
       // Plain headers, so that an app's fetch can spread them.
-      send: (signal) =>
+      send: (signal, priority) =>
         (appFetch ?? fetch)(request ?? (appFetch ? `${source}` : url.href), {
+          priority,
           ...init,
           headers: Object.fromEntries(pairsOf(headers)),
           signal,

@@ -2,13 +2,13 @@ import { type Bytes, concat } from '../../platform/bytes.js';
 import { type ChunkReader, openLargeBody, openReader, READ_SIZE } from '../../platform/chunks.js';
 import { TarhaulError } from '../../platform/errors.js';
 import { after, now, onAbort, sleep } from '../../platform/waiting.js';
-import { contentLength, retryAfter } from '../answers/response.js';
+import { contentLength, requestedWait } from '../answers/response.js';
 import { connectionLost, FinalError, REQUEST_CODES, stalled } from '../failures.js';
 import type { Failure } from '../plan/retry.js';
 import type { Link } from '../scheduler/link.js';
 import type { Network } from '../scheduler/network.js';
 import type { Origin, Seat, Ticket } from '../scheduler/origin.js';
-import { SHORT_ANSWER, STALL_TIMEOUT_MS } from '../tuning.js';
+import { ERROR_BODY_MS, SHORT_ANSWER, STALL_TIMEOUT_MS } from '../tuning.js';
 
 /** The reason of a request that was closed on purpose. It is no failure. */
 export const CLOSED = Symbol('closed');
@@ -43,6 +43,7 @@ export class Request {
   readonly #forgetJob: () => void;
   #ticket: Ticket | undefined;
   #link: Link | undefined;
+  #destination: Origin | undefined;
   #reader: ChunkReader | undefined;
   #peeked: Bytes | undefined;
   #received = 0;
@@ -82,7 +83,7 @@ export class Request {
   /** Counts it among the connections to an origin. Which one may show only once `src` has been called. */
   goesBy(link: Link): void {
     if (!this.#ticket) return;
-    link.open++;
+    link.opened();
     this.#link?.closed(false);
     this.#link = link;
   }
@@ -115,6 +116,7 @@ export class Request {
     for (let wait = origin?.start() ?? 0; wait > 0; wait = origin?.start() ?? 0)
       await sleep(wait, this.#controller.signal);
     this.sent = now();
+    this.#destination = origin;
     this.response = await this.wait(() => send(this.#controller.signal), explain);
     this.answered = now();
     this.#heard(contentLength(this.response) ?? 0, this.answered);
@@ -161,6 +163,14 @@ export class Request {
     return head;
   }
 
+  /** As `peek`, for a body that is not worth a wait or a failure. Nothing may be read after it. */
+  peekBriefly(length: number): Promise<Bytes | undefined> {
+    return new Promise((resolve) => {
+      const giveUp = (): void => resolve(undefined);
+      this.peek(length).then(resolve, giveUp).then(after(ERROR_BODY_MS, giveUp));
+    });
+  }
+
   /** Gives up its slot, and its connection unless the body has ended. */
   close(reason: unknown = CLOSED): void {
     const link = this.#link;
@@ -181,7 +191,8 @@ export class Request {
     const code = error instanceof TarhaulError && !(error instanceof FinalError) ? error.code : '';
     if (!REQUEST_CODES.includes(code) || this.#settings.network.signal.aborted) return { error, kind: 'final' };
     if (response && ((code === 'http' && !this.isAccepted) || response.type?.startsWith('opaque'))) {
-      return { error, kind: 'refused', status: response.status, retryAfter: retryAfter(response) };
+      const retryAfter = requestedWait(response, !!this.#destination?.alwaysSendsRetryAfter);
+      return { error, kind: 'refused', status: response.status, retryAfter };
     }
     if (code === 'http' && !response) return { error, kind: 'refused', status: (error as TarhaulError).status };
     if (code === 'stalled') return { error, kind: this.#received ? 'cut' : 'silent' };

@@ -5,10 +5,10 @@ import { demand } from '../../platform/errors.js';
 import { now, sleep } from '../../platform/waiting.js';
 import { judge, needsHead, type Question, type Verdict } from '../answers/judge.js';
 import { rangeHeader } from '../answers/place.js';
-import { isHttp1 } from '../answers/response.js';
+import { ERROR_CODE_LENGTH, isHttp1, mayHoldErrorCode } from '../answers/response.js';
 import type { Version } from '../answers/version.js';
 import { SNIFF_LENGTH } from '../answers/web-page.js';
-import { functionThrew, noAnswer } from '../failures.js';
+import { type Clues, functionThrew, noAnswer } from '../failures.js';
 import { type Failure, isCrowded } from '../plan/retry.js';
 import type { Circumstances } from '../plan/types.js';
 import type { Network } from '../scheduler/network.js';
@@ -55,6 +55,7 @@ export class Resource {
   takesRanges = true;
   /** Nothing shows whether a query holds a signature. This only keeps open a connection that is not being read. */
   mayExpire = false;
+  #clues: Clues = {};
   readonly #remote: Remote;
   /** The last request that got no answer, and how many were out with it. */
   #unanswered: { sent: number; count: number } | undefined;
@@ -87,6 +88,7 @@ export class Resource {
     const { retry = {}, fetch } = this.network.options;
     return {
       entry: this.label,
+      clues: this.#clues,
       paused: this.network.paused,
       now: now(),
       random: Math.random(),
@@ -98,6 +100,7 @@ export class Resource {
       hasOwnFetch: !!fetch,
       hasAnswered: this.destination.hasAnswered,
       served: this.origin.served,
+      isDown: this.destination.isDown,
     };
   }
 
@@ -115,11 +118,12 @@ export class Resource {
       typeof src === 'function' ? await request.wait(src, (cause) => functionThrew(this.label, 'src', cause)) : src;
     const asHead = head && { ...options, fetchOptions: { ...options.fetchOptions, method: 'HEAD' } };
     const prepared = prepare(source, this.label, asHead || options, url);
-    const { headers, method } = prepared;
+    const { headers, method, includesCredentials } = prepared;
     this.url = prepared.url;
     this.repeatable = head || method === 'GET';
     this.takesRanges = this.repeatable && !headers.has('range') && !/^(blob|data):/.test(this.url.protocol);
     this.mayExpire = !this.renewable && (!!this.url.search || headers.has('authorization'));
+    this.#clues = { mayBeSigned: !this.renewable && !!this.url.search, includesCredentials };
     return prepared;
   }
 
@@ -135,7 +139,7 @@ export class Resource {
       known,
       isStored,
       isTransformed,
-      mayBeSigned: !given && !this.renewable && !!this.url?.search,
+      mayBeSigned: this.#clues.mayBeSigned,
       takesRanges: this.takesRanges,
       hashed: this.hashed,
       valid: await this.#validate(response, request),
@@ -143,8 +147,9 @@ export class Resource {
     if (question.valid === undefined && response.ok && !wantsPages && needsHead(response, question)) {
       question.head = (await request.peek(SNIFF_LENGTH)).subarray(0, SNIFF_LENGTH);
     }
+    if (mayHoldErrorCode(response)) question.head = await request.peekBriefly(ERROR_CODE_LENGTH);
     const verdict = judge(response, question);
-    if (verdict.kind === 'accepted') this.#accepted(request, verdict.version);
+    if (verdict.kind === 'accepted') this.#accepted(request, response, verdict.version);
     return { response, verdict };
   }
 
@@ -163,10 +168,11 @@ export class Resource {
     origin.waitUntil(due ?? now() + retryAfter);
   }
 
-  #accepted(request: Request, version: Version): void {
+  #accepted(request: Request, response: Response, version: Version): void {
     const { origin } = this;
     const earlier = this.#unanswered;
     request.isAccepted = true;
+    this.destination.accepted(response);
     version.indirect ||= this.renewable;
     if (this.repeatable) witnesses.set(origin, this.#remote);
     this.#unanswered = undefined;
@@ -188,10 +194,13 @@ export class Resource {
     this.destination = destination;
     origin.link = destination.link;
     request.goesBy(destination.link);
-    const response = await request.send(destination, send, (cause) => {
+    const sendNow = (signal: AbortSignal): Promise<Response> => send(signal, destination.link.priority);
+    const response = await request.send(destination, sendNow, (cause) => {
       // The browser's own fetch fails with a TypeError.
       const isAppError = network.options.fetch && (cause as Error | undefined)?.name !== 'TypeError';
-      return isAppError ? functionThrew(label, 'fetch', cause) : noAnswer(label, cause, destination.hasAnswered);
+      return isAppError
+        ? functionThrew(label, 'fetch', cause)
+        : noAnswer(label, cause, destination.hasAnswered, this.#clues);
     });
     if (!destination.hasAnswered) network.concurrency.noteOrigin(isHttp1(response));
     destination.answered(isHttp1(response), response.type === 'basic');

@@ -1,9 +1,9 @@
 // The plan's first half: what an event makes of a file's state.
-import { connectionLost, refusedUnseen } from '../failures.js';
+import { connectionLost, probablyExpired, refusedUnseen } from '../failures.js';
 import { MOST_MISSES } from '../tuning.js';
 import { frontOf, lengthOf } from './ranges.js';
 import type { Failure } from './retry.js';
-import { afterFailure, NO_ATTEMPTS } from './retry.js';
+import { afterFailure, NO_ATTEMPTS, outlastsOutage } from './retry.js';
 import { afterChunk, isFast, NO_SPEED } from './speed.js';
 import type { Check, Circumstances, Event, File, Finding, Holding, Outcome, Receipt, Request } from './types.js';
 
@@ -149,7 +149,8 @@ function retried(file: File, failure: Failure, isFruitless: boolean, world: Circ
   if (!attempts) {
     // No file is given up for what its ranges met: a plain request has the last word.
     if (isFruitless) return { ...file, plainNext: true };
-    return { ...file, end: { error: isRefusal ? refusedUnseen(world.entry, failure.error) : failure.error } };
+    const error = isRefusal ? refusedUnseen(world.entry, failure.error, world.clues) : lastError(file, failure, world);
+    return { ...file, end: { error } };
   }
   // To another origin, a Range that it refuses looks like any other network error.
   const misses = file.misses + Number(isFruitless && failure.kind !== 'refused');
@@ -161,6 +162,13 @@ function retried(file: File, failure: Failure, isFruitless: boolean, world: Circ
     plainNext,
     found: { ...file.found, origin: undefined, decoded: decodedOf(file) },
   };
+}
+
+function lastError({ attempts }: File, failure: Failure, world: Circumstances): unknown {
+  const { entry, clues } = world;
+  const isSilent = failure.kind === 'unanswered' && Object(failure.error).fault === 'dropped';
+  const seemsExpired = isSilent && clues.mayBeSigned && outlastsOutage(attempts, failure, world);
+  return seemsExpired ? probablyExpired(entry, failure.error, clues) : failure.error;
 }
 
 function checked(before: File, check: Check, finding: Finding, world: Circumstances): File {

@@ -16,6 +16,10 @@ const LASTING_SERVER_ERRORS = [501, 505, 511];
 const CROWDED_STATUSES = [429, 503];
 /** How a gateway, or a service worker, says that it has lost its own connection. */
 const GATEWAY_STATUSES = [502, 503, 504];
+/** No standard assigns the statuses from here on. Proxies such as Cloudflare use them for a server that is away. */
+const FIRST_PROXY_STATUS = 520;
+/** No wait changes these, whatever Retry-After says. Some rate limiters put that header on every response. */
+const LASTING_CLIENT_ERRORS = [400, 401, 404, 405, 410];
 
 /** One request that has failed. */
 export interface Failure {
@@ -49,6 +53,8 @@ export interface RetryWorld {
   /** Whether the origin has given any answer that the page could read, and how many files. */
   hasAnswered: boolean;
   served: number;
+  /** Another file has waited out an outage in vain, and the origin has sent no file since. */
+  isDown: boolean;
 }
 
 /** The failures since the last new byte. */
@@ -80,9 +86,16 @@ export const NO_ATTEMPTS: Attempts = {
   served: Infinity,
 };
 
+const asksToWait = ({ status = 0, retryAfter }: Failure): boolean =>
+  retryAfter !== undefined && status >= 400 && !LASTING_CLIENT_ERRORS.includes(status);
+
 /** The origin wants fewer requests. */
-export const isCrowded = ({ status = 0, retryAfter }: Failure): boolean =>
-  CROWDED_STATUSES.includes(status) || (retryAfter !== undefined && status >= 400);
+export const isCrowded = (failure: Failure): boolean =>
+  CROWDED_STATUSES.includes(failure.status ?? 0) || asksToWait(failure);
+
+/** Whether this failure comes after all the time that an outage is given. */
+export const outlastsOutage = ({ failures, since }: Attempts, failure: Failure, { now, isDown }: RetryWorld): boolean =>
+  mayBeOutage(failure) && (isDown || (failures > 0 && now - since >= OUTAGE_MS));
 
 export const isDue = ({ due, offline }: Attempts, world: RetryWorld): boolean =>
   world.now >= due || (offline && !world.offline);
@@ -106,7 +119,8 @@ export function afterFailure(before: Attempts, failure: Failure, world: RetryWor
   // Being turned away by a server that serves others is bad luck.
   const isBadLuck = isRecent && isCrowded(failure) && served > before.served;
   const strikes = offline ? 0 : before.strikes + (isBadLuck ? 0 : 1);
-  const isPatient = isRecent && world.retry.limit === undefined && world.hasAnswered && mayBeOutage(failure);
+  const mayReturn = isRecent && world.hasAnswered && !world.isDown;
+  const isPatient = mayReturn && world.retry.limit === undefined && mayBeOutage(failure);
   if (strikes > limit && !isPatient) return undefined;
 
   const backOff = Math.min(LONGEST_DELAY_MS, delay * 2 ** before.failures) * (0.5 + world.random / 2);
@@ -125,12 +139,14 @@ export function afterFailure(before: Attempts, failure: Failure, world: RetryWor
   };
 }
 
-const isGatewayError = ({ status = 0 }: Failure): boolean => GATEWAY_STATUSES.includes(status);
+const isGatewayError = ({ status = 0 }: Failure): boolean =>
+  GATEWAY_STATUSES.includes(status) || status >= FIRST_PROXY_STATUS;
 
 const mayBeOutage = (failure: Failure): boolean =>
   failure.kind === 'unanswered' || failure.status === 429 || isGatewayError(failure);
 
-function earnsRetry({ kind, status = 0, retryAfter }: Failure, before: Attempts, world: RetryWorld): boolean {
+function earnsRetry(failure: Failure, before: Attempts, world: RetryWorld): boolean {
+  const { kind, status = 0, retryAfter } = failure;
   const { statusCodes } = world.retry;
   if (kind === 'final' || world.isGiven || (retryAfter ?? 0) > LONGEST_RETRY_AFTER_MS) return false;
   if (status === 401 && world.hasOwnFetch && before.last?.status !== 401) return true;
@@ -138,6 +154,6 @@ function earnsRetry({ kind, status = 0, retryAfter }: Failure, before: Attempts,
   if (!world.repeatable && status !== 429) return false;
   if (kind !== 'refused' || (world.renewable && EXPIRED_STATUSES.includes(status))) return true;
   if (statusCodes) return statusCodes.includes(status);
-  if (retryAfter !== undefined && status >= 400) return true;
+  if (asksToWait(failure)) return true;
   return RETRIED_STATUSES.includes(status) || (status >= 500 && !LASTING_SERVER_ERRORS.includes(status));
 }

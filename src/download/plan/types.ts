@@ -1,6 +1,8 @@
 // What the plan knows, is told, and decides. All of it is plain data.
+
 import type { ByteRange } from '../answers/place.js';
 import type { Version } from '../answers/version.js';
+import type { Clues } from '../failures.js';
 import type { Attempts, Failure, RetryWorld } from './retry.js';
 import type { Speed } from './speed.js';
 
@@ -98,6 +100,7 @@ export interface Demand {
 export interface Circumstances extends RetryWorld {
   /** What to call the file in errors. */
   entry: string;
+  clues: Clues;
   paused: boolean;
 }
 

@@ -2,6 +2,9 @@ import { now } from '../../platform/waiting.js';
 import { CONNECTIONS, OUTAGE_MS } from '../tuning.js';
 import { Trial } from './trial.js';
 
+/** The links that have requests out. */
+const busy = new Set<Link>();
+
 /** The page's connections to one origin. All of its jobs share them, and what has been learnt about them. */
 export class Link {
   /** Requests that are out, and those of them that have turned out long. */
@@ -22,10 +25,24 @@ export class Link {
     this.isOwn = origin === globalThis.location?.origin;
   }
 
+  opened(): void {
+    this.open++;
+    busy.add(this);
+  }
+
   /** @param wasLong It was counted among the long ones. */
   closed(wasLong: boolean): void {
     this.long -= Number(wasLong);
-    this.open--;
+    if (!--this.open) busy.delete(this);
+  }
+
+  /**
+   * The app's own requests come first. But Chromium allows a page only ten HTTP/1 requests of low priority, and the
+   * page's images need some of those. Over HTTP/1 a priority does nothing else.
+   */
+  get priority(): RequestPriority {
+    const overHttp1 = [...busy].reduce((sum, { isHttp1, open }) => sum + (isHttp1 ? open : 0), 0);
+    return this.isHttp1 && overHttp1 > CONNECTIONS ? 'auto' : 'low';
   }
 
   /** How many requests the browser sends at once. Any more would queue there, while their tokens ran out. */

@@ -1,5 +1,5 @@
 import { after, now } from '../../platform/waiting.js';
-import { RECOVERY } from '../tuning.js';
+import { RECOVERY, UNANSWERED_MS } from '../tuning.js';
 import { type Link, linkTo } from './link.js';
 
 /** One file's standing at its origin. */
@@ -42,6 +42,11 @@ export class Origin {
   hasAnswered = false;
   /** Whether a file that got no answer has later got one. */
   hasRecovered = false;
+  /** An outage has been waited out in vain. Until it sends a file again, no other file waits that long. */
+  isDown = false;
+  /** It sends Retry-After with its files too, so the header alone means nothing. */
+  alwaysSendsRetryAfter = false;
+  #lastAccepted = -Infinity;
   readonly #limits: Limits;
   /** Those of files that have started come before the first of another. */
   readonly #later = new Set<Ticket>();
@@ -116,6 +121,19 @@ export class Origin {
   answered(isHttp1: boolean, isOwn: boolean): void {
     this.hasAnswered = true;
     Object.assign(this.link, { isHttp1, isOwn });
+  }
+
+  /** It has begun to send a file. */
+  accepted({ headers }: Response): void {
+    this.#lastAccepted = now();
+    this.isDown = false;
+    this.alwaysSendsRetryAfter ||= headers.has('retry-after');
+  }
+
+  /** A file has been given up, after failures that began at `since`. */
+  waitedInVain(since: number): void {
+    // Responses to requests that went out together may come in any order.
+    this.isDown ||= this.#lastAccepted < since + UNANSWERED_MS;
   }
 
   succeeded(): void {

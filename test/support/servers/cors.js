@@ -10,5 +10,5 @@ export const EXPOSED = { ...HIDDEN, 'access-control-expose-headers': '*' };
 export const FOR_RANGES = {
   ...HIDDEN,
   'access-control-allow-headers': 'range, if-range',
-  'access-control-expose-headers': 'etag, content-range, accept-ranges, content-encoding, date, retry-after',
+  'access-control-expose-headers': 'etag, content-range, accept-ranges, content-encoding, date, retry-after, ratelimit',
 };

@@ -232,5 +232,16 @@ function reconcile(plan, random) {
   if (blows > 2 || plan.story === 'many troubles') options.retry = 20;
   if (plan.output !== 'stream') plan.reader = undefined;
   plan.call = files.length === 1 && !options.onError && random.chance(0.3) ? 'download' : 'bundle';
+  addDialects(plan, random);
   return plan;
+}
+
+/** The ways in which services differ in saying the same thing. */
+function addDialects({ servers }, { pick, chance }) {
+  for (const server of servers) {
+    server.alwaysRetryAfter = chance(0.15);
+    server.xmlErrors = chance(0.2);
+    if (server.limit?.retryAfter && chance(0.4)) server.limit.header = 'ratelimit';
+    if (server.outage?.status === 502) server.outage.status = pick([502, 502, 521, 530]);
+  }
 }

@@ -37,7 +37,18 @@ export class Server {
   answer(file, url, asked) {
     if (++file.asked === file.change?.request) file.version = 1;
     const refusal = this.#outage() ?? this.#rateLimit() ?? refusalOf(file) ?? this.#deadLink(file, url);
-    return refusal ?? this.#serve(file, asked);
+    return this.#inDialect(refusal ?? this.#serve(file, asked));
+  }
+
+  #inDialect(answer) {
+    const { alwaysRetryAfter, xmlErrors } = this.settings;
+    if (typeof answer === 'string') return answer;
+    const { status, headers } = answer;
+    // With other statuses, and before a file has come, a client may rightly take the header at its word.
+    if (alwaysRetryAfter && [200, 206, 404, 410].includes(status)) headers['retry-after'] = 300;
+    if (!xmlErrors || status < 400) return answer;
+    const body = Buffer.from('<?xml version="1.0"?><Error><Code>Refused</Code></Error>');
+    return onTheWire({ status, headers, body }, { 'content-type': 'application/xml', 'content-length': body.length });
   }
 
   /** Counts bytes that have gone out. Says whether every connection is to drop now. */
@@ -71,7 +82,9 @@ export class Server {
     if (!limit) return undefined;
     if (now >= this.#window.end) this.#window = { end: now + limit.window, requests: 0 };
     if (++this.#window.requests <= limit.requests) return undefined;
-    return failure(429, limit.retryAfter && this.#window.end - now);
+    const wait = this.#window.end - now;
+    if (limit.header) return onTheWire(errorPage(429), { ratelimit: `"files";r=0;t=${Math.ceil(wait / SECOND)}` });
+    return failure(429, limit.retryAfter && wait);
   }
 
   #deadLink(file, url) {

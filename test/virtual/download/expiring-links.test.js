@@ -2,10 +2,10 @@
 import assert from 'node:assert/strict';
 import { describe } from 'node:test';
 import { content } from '../../support/content.js';
-import { cutFile, SIZE, SPARE, scripted } from '../../support/downloads.js';
+import { cutFile, HIDDEN, SIZE, SPARE, scripted } from '../../support/downloads.js';
 import { sendFile } from '../../support/server.js';
-import { assertArchive, assertBelow, assertFailed } from '../../support/virtual/assertions.js';
-import { SECOND, test, testEachOutput } from '../../support/virtual/test.js';
+import { assertArchive, assertBelow, assertBetween, assertFailed } from '../../support/virtual/assertions.js';
+import { MINUTE, SECOND, test, testEachOutput } from '../../support/virtual/test.js';
 
 describe('the error for a refused link', () => {
   const ADVICE = /\bsrc\b.*\bfunction\b|\bfunction\b.*\bsrc\b/;
@@ -114,4 +114,72 @@ describe('a src function', () => {
     // Each URL was made only when it could be sent, so none was refused.
     assert(server.log.every(({ sent }) => sent));
   });
+});
+
+describe('links that expire together, and are refused without CORS headers', () => {
+  /** The server sends the first `served` files, and refuses every request after those while `isRefusing` holds. */
+  function serveExpiring(site, served, isRefusing = () => true) {
+    site.route('/all/*', (request, response, count) =>
+      count >= served && isRefusing()
+        ? response.writeHead(403).end()
+        : sendFile(request, response, { seed: 'f', size: 9, headers: HIDDEN }),
+    );
+    return Array.from({ length: 46 }, (_, index) => `${site.url}/all/f${index}?Signature=secret`);
+  }
+
+  test('get three minutes once for the origin, and each error names expiry', async ({ tab, other }) => {
+    const { took, report } = await tab.attempt(serveExpiring(other, 6), { onError: 'skip', concurrency: 6 });
+    assert.equal(report.skipped.length, 40);
+    for (const { error } of report.skipped) assert.match(error.message, /expired link.*src as a function/);
+    assertBetween(took, 3 * MINUTE, 5.5 * MINUTE);
+  });
+
+  test('name expiry where none was ever served', async ({ tab, other }) => {
+    assertFailed(await tab.attempt(serveExpiring(other, 0)), { code: 'network', message: /CORS.*expired/ });
+  });
+
+  test('get their three minutes again after the origin has sent a file', async ({ tab, other }) => {
+    const start = Date.now();
+    let returned;
+    function isRefusing() {
+      if (Date.now() - start < 4 * MINUTE) return true;
+      if (returned) return Date.now() - returned < 2 * MINUTE;
+      returned = Date.now();
+      return false;
+    }
+    const skippedAt = [];
+    const onError = () => skippedAt.push(Date.now()) && 'skip';
+    await tab.attempt(serveExpiring(other, 1, isRefusing), { onError, concurrency: 1 });
+    assert(skippedAt.length > 1);
+    assertBelow(skippedAt.at(-1), returned);
+  });
+});
+
+describe("a bucket's XML error", () => {
+  const headers = { 'content-type': 'application/xml' };
+  const xml = (code) =>
+    `<?xml version="1.0" encoding="UTF-8"?>\n<Error><Code>${code}</Code><Message>secret</Message></Error>`;
+
+  test('gives its code, and nothing else', async ({ tab, server }) => {
+    const outcome = await tab.attempt([server.file('f', 0, { status: 403, headers, body: xml('AccessDenied') })]);
+    assertFailed(outcome, { code: 'http', status: 403, message: /status 403 \(AccessDenied\)\.$/ });
+  });
+
+  test('gives only the status where the code is no plain word', async ({ tab, server }) => {
+    const outcome = await tab.attempt([server.file('f', 0, { status: 403, headers, body: xml('a=secret&b') })]);
+    assertFailed(outcome, { code: 'http', message: /status 403\.$/ });
+  });
+
+  for (const [what, end] of Object.entries({ 'never ends': () => {}, 'is truncated': (body) => body.destroy() })) {
+    test(`that ${what} still fails with its status`, async ({ tab, server }) => {
+      const src = server.route('/f', async (_, response) => {
+        response.writeHead(404, headers).write('<Error>');
+        await tab.sleep(100);
+        end(response);
+      });
+      const outcome = await tab.attempt([src]);
+      assertFailed(outcome, { code: 'http', status: 404 });
+      assertBelow(outcome.took, 2 * SECOND);
+    });
+  }
 });

@@ -189,3 +189,51 @@ test(
   },
   { output: 'stream' },
 );
+
+describe('a rate limiter that puts Retry-After on every response', () => {
+  const headers = { 'retry-after': '300' };
+  const ONE_BY_ONE = { onError: 'skip', concurrency: 1 };
+
+  for (const status of [400, 401, 404, 405, 410]) {
+    test(`holds nothing up for a ${status}, even as its first response`, async ({ tab, server }) => {
+      const list = [server.file('f', 0, { status, headers }), server.file('f0', 9, { headers })];
+      const outcome = await tab.attempt(list, ONE_BY_ONE);
+      assertArchive(outcome, filesOf(['f0'], 9));
+      assert.equal(server.requests('f').length, 1);
+      assertBelow(outcome.took, SECOND);
+    });
+  }
+
+  for (const status of [403, 500]) {
+    test(`is not waited for after a ${status}, once it has sent a file`, async ({ tab, server }) => {
+      const [first, last] = namesOf(2).map((name) => server.file(name, 9, { headers }));
+      const outcome = await tab.attempt([first, server.file('f', 0, { status, headers }), last], ONE_BY_ONE);
+      assertArchive(outcome, filesOf(namesOf(2), 9));
+      assertBelow(outcome.took, 20 * SECOND);
+    });
+  }
+
+  test('is waited for after a 429', async ({ tab, server }) => {
+    const list = [server.file('f0', 9, { headers }), server.file('f1', 9, { status: 429, headers }, { headers })];
+    const outcome = await tab.attempt(list, ONE_BY_ONE);
+    assertArchive(outcome, filesOf(namesOf(2), 9));
+    assertBetween(outcome.took, 5 * MINUTE, 5 * MINUTE + SECOND);
+  });
+});
+
+describe('a 429 without Retry-After', () => {
+  for (const [headers, seconds] of [
+    [{ ratelimit: '"resolvers";r=0;t=300' }, 300],
+    [{ ratelimit: '"minute"; r=0; t=40, "hour"; r=0; t=300, "day"; r=10; t=3000' }, 300],
+    [{ ratelimit: 'limit=100, remaining=0, reset=300' }, 300],
+    [{ 'ratelimit-reset': '300' }, 300],
+    [{ ratelimit: '"day";r=10;t=3000' }, 0],
+    [{ 'ratelimit-reset': '1900000000' }, 0],
+  ]) {
+    test(`waits ${seconds} s for ${JSON.stringify(headers)}`, async ({ tab, server }) => {
+      const outcome = await tab.attempt([server.file('f0', 9, { status: 429, headers }, {})]);
+      assertArchive(outcome, filesOf(['f0'], 9));
+      assertBetween(outcome.took, seconds * SECOND, (seconds + 1) * SECOND);
+    });
+  }
+});

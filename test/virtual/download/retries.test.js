@@ -78,6 +78,8 @@ describe('an origin that has answered', () => {
     502: { status: 502, headers: HIDDEN },
     503: { status: 503, headers: HIDDEN },
     504: { status: 504, headers: HIDDEN },
+    521: { status: 521, headers: HIDDEN },
+    530: { status: 530, headers: HIDDEN },
   };
   /** Far longer than five retries last. */
   const LONG = 170 * SECOND;
