@@ -1,10 +1,14 @@
 import { type Bytes, concat, MiB } from '../../platform/bytes.js';
+import { TarhaulError } from '../../platform/errors.js';
 import { corrupt, damaged, exceeded, missing, truncated } from '../failures.js';
 import type { Format } from '../format.js';
 import { DICTIONARY_AT, HEADER_LENGTH, SIZE_AT, statedSize } from './header.js';
 
 /** The library holds its output about four times over. */
 const MOST_IN_MEMORY = 512 * MiB;
+
+/** The library takes the byte of settings as signed, and with a negative one allocates until the heap is full. */
+const MOST_SETTINGS = 127;
 
 async function loadLibrary(): Promise<typeof import('lzma1')> {
   try {
@@ -36,6 +40,11 @@ export const lzma: Format = {
     const { decompress } = await loadLibrary();
     const most = Math.min(allowed, MOST_IN_MEMORY);
     const chunks = [await input.exactly(HEADER_LENGTH)];
+    if ((chunks[0]?.[0] as number) > MOST_SETTINGS) {
+      const message =
+        'This .lzma file was made with settings that cannot be read here, such as pb=3. Unpack it with xz.';
+      throw new TarhaulError('unsupported', message);
+    }
     const size = statedSize(chunks[0] as Bytes);
     for (let bytes = await input.next(); bytes.length; bytes = await input.next()) {
       chunks.push(bytes);

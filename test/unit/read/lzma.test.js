@@ -41,3 +41,14 @@ test('it stops at the limit, and names its import', async () => {
   await refuses(sized(alone(tar), GiB), 'limit', /512 MiB/);
   await refuses(alone(tar), 'unsupported', /tarhaul\/lzma/, { formats: [] });
 });
+
+test('every setting that xz can write is read, or refused at once', async () => {
+  const small = gnuTar({ a: 'a' });
+  for (let pb = 0; pb <= 4; pb++) {
+    for (let lp = 0; lp <= 4; lp++) {
+      const bytes = alone(small, `--lzma1=preset=0,lc=${4 - lp},lp=${lp},pb=${pb}`);
+      if (pb < 3) assert.deepEqual(await treeOf(bytes), asTree({ a: 'a' }));
+      else await refuses(bytes, 'unsupported', /pb=3/);
+    }
+  }
+});
