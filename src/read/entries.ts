@@ -26,8 +26,6 @@ export function entries(source: ArchiveSource, options: ReadOptions = {}): Async
 }
 
 interface Purpose {
-  /** Asked after each entry: whether to stop, with only the checksum left to verify. */
-  satisfied?(): boolean;
   /** Most content will not be read, so a URL is worth reading in ranges. */
   mayJump?: boolean;
   limits?: Limits;
@@ -36,7 +34,7 @@ interface Purpose {
 export async function* readEntries(
   archive: ArchiveSource,
   options: ReadOptions,
-  { satisfied, mayJump = false, limits = new Limits(options) }: Purpose = {},
+  { mayJump = false, limits = new Limits(options) }: Purpose = {},
 ): AsyncGenerator<ArchiveEntry, void> {
   checkReadOptions(options);
   const { signal, onProgress } = options;
@@ -59,7 +57,7 @@ export async function* readEntries(
   let content: Content | undefined;
   try {
     const members = await openMembers(reading);
-    for (let member = await members.next(); member; member = satisfied?.() ? undefined : await members.next()) {
+    for (let member = await members.next(); member; member = await members.next()) {
       checkNameLimit(member.info.name);
       checkNameLimit(member.info.linkname);
       limits.count(member.info.name, member.info.size);

@@ -69,6 +69,8 @@ class Target {
 
   async put(entry: ArchiveEntry): Promise<Refusal | undefined> {
     const { type, name, linkname } = entry;
+    // Some zip writers list the archive's own root.
+    if (type === 'directory' && !segmentsOf(name).length) return undefined;
     if (isUnsafe(name) || pointsOutside(entry)) return ['unsafe-path', 'it leads out of the folder.'];
     const segments = segmentsOf(name);
     if (type === 'directory') return void (await this.#folder(segments));

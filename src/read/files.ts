@@ -48,7 +48,7 @@ export async function readFiles(source: ArchiveSource, options: ReadOptions = {}
 
 /**
  * The file that is called `pattern`, or else the first that matches it as a glob. Rejects with `not-found` if there is
- * none. A compressed archive is read to its end, where its checksum is.
+ * none. Of two with one name the later wins, as on extraction.
  */
 export async function readEntry(source: ArchiveSource, pattern: string, options: ReadOptions = {}): Promise<File> {
   demand(isText(pattern) && pattern, 'The pattern must be text, not empty.');
@@ -56,11 +56,12 @@ export async function readEntry(source: ArchiveSource, pattern: string, options:
   const matches = literal ? undefined : await globMatcher(pattern, options.ignoreCase);
   const found = await withFallback(async (mayJump) => {
     let best: { entry: ArchiveEntry; content: Blob } | undefined;
-    let exact = false;
-    for await (const entry of readEntries(source, options, { satisfied: () => exact, mayJump })) {
+    for await (const entry of readEntries(source, options, { mayJump })) {
       if (entry.type !== 'file' && entry.type !== 'link') continue;
-      exact = withoutDot(entry.name) === withoutDot(pattern);
-      if (exact || (!best && matches?.(entry.name))) best = { entry, content: await entry.blob() };
+      const name = withoutDot(entry.name);
+      const isBetter =
+        name === withoutDot(pattern) || (best ? name === withoutDot(best.entry.name) : matches?.(entry.name));
+      if (isBetter) best = { entry, content: await entry.blob() };
     }
     return best;
   });

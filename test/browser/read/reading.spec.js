@@ -145,6 +145,19 @@ with tarfile.open(sys.argv[1], 'w') as tar:
     assertWhole(path, { 'out/up/z': '', 'out/ok': '', 'out/copy': '', 'out/mine': 'm' });
   });
 
+  test("passes over the entry for a zip's own root", async ({ tab, server }) => {
+    const file = join(scratch(), 'root.zip');
+    python(
+      "import sys, zipfile; z = zipfile.ZipFile(sys.argv[1], 'w'); z.writestr('/', ''); z.writestr('a', 'a'); z.close()",
+      file,
+    );
+    const result = await tab.run(
+      async (url) => extract(url, await navigator.storage.getDirectory(), { formats: [zip] }),
+      serve(server, 'root.zip', readFileSync(file)),
+    );
+    expect(result).toEqual({ files: 1, skipped: [] });
+  });
+
   test('leaves no half-written file', async ({ tab, server }) => {
     const url = serve(server, 'cut.tar', gnuTar({ a: 'x', big: content('big', MiB) }).subarray(0, 500_000));
     const fresh = await extractIn(tab, url);

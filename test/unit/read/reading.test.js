@@ -260,3 +260,16 @@ test('entries can be dropped, renamed, replaced and added on the way', async () 
   }
   await assert.rejects(bundle(entries(inChunks(gnuTar(FILES).subarray(0, MiB), 9999))).blob(), { code: 'truncated' });
 });
+
+test('readEntry gives the last copy in a tar that has been updated, as tar and readFiles do', async () => {
+  const cwd = makeFolder({ a: 'old', ab: 'other' });
+  run('bash', [
+    '-c',
+    `cd ${cwd}; tar cf t.tar a ab; printf new > a; touch -d tomorrow a; tar uf t.tar a; gzip -k t.tar`,
+  ]);
+  for (const bytes of ['t.tar', 't.tar.gz'].map((name) => readFileSync(`${cwd}/${name}`))) {
+    for (const pattern of ['a', 'a*']) {
+      for (const source of sources(bytes)) assert.equal(await (await readEntry(source, pattern)).text(), 'new');
+    }
+  }
+});
