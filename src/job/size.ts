@@ -16,9 +16,11 @@ import type { BundleOptions } from './types.js';
 /** Only its length counts. */
 const ANY_SUM = /* @__PURE__ */ '0'.repeat(64);
 
+const mayFail = ({ bytes, size, integrity }: Item): boolean => bytes?.length !== size || !!integrity;
+
 /**
  * The exact size of the uncompressed archive that `bundle` makes of the same arguments, or `undefined` where a size
- * or a name is not known without fetching, with `deflate`, and with a function as `onError`.
+ * or a name is not known without fetching, with `deflate`, and where `onError` may leave a file out.
  * It reads no content, but it does use up a one-shot iterator.
  */
 export async function archiveSize(inputs: Inputs, options: BundleOptions = {}): Promise<number | undefined> {
@@ -50,7 +52,7 @@ export async function archiveSize(inputs: Inputs, options: BundleOptions = {}): 
   async function* hollowEntries(): AsyncGenerator<OutgoingEntry> {
     for await (const item of items) {
       signal.throwIfAborted();
-      isKnown = typeof item.name === 'string' && item.size !== undefined;
+      isKnown = typeof item.name === 'string' && item.size !== undefined && !(maySkip(options) && mayFail(item));
       if (!isKnown) return;
       const header = headerOf(item);
       if (!header) continue;

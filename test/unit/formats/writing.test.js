@@ -170,5 +170,7 @@ test('archiveSize is undefined where only a download would tell', async () => {
   const src = 'http://127.0.0.1/a';
   assert.equal(await archiveSize([{ name: 'a', src }]), undefined);
   assert.equal(await archiveSize([{ size: 1, src }]), undefined);
+  assert.equal(await archiveSize([{ name: 'a', size: 1, src }], { onError: 'skip' }), undefined);
+  assert.equal(await archiveSize({ a: 'a' }, { onError: 'skip' }), 4 * 512);
   assert.equal(await archiveSize([{ name: 'a', size: 9 * GiB, src }]), 9 * GiB + 5 * 512);
 });
