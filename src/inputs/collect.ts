@@ -4,9 +4,11 @@ import { is, kindOf } from '../platform/kinds.js';
 import { load } from '../platform/load.js';
 import { breathe } from '../platform/waiting.js';
 import { accepts, type CollectOptions } from './filter.js';
-import type { Handle } from './folders.js';
+import { isHandle } from './handles.js';
+import type { Kept } from './ignored-inputs.js';
 import { type Item, isSource, layersOf, toItem, untransformed } from './item.js';
 import type { Input } from './types.js';
+import { pathUnder } from './url.js';
 import { notice } from './warnings/notice.js';
 
 type List = Iterable<unknown> | AsyncIterable<unknown>;
@@ -17,12 +19,10 @@ export interface Collection {
   lazy: boolean;
 }
 
-/** What a picker or a drop gives. Chromium's names for the last two lack the prefix. */
-const HANDLE_KINDS = ['FileHandle', 'DirectoryHandle', 'FileEntry', 'DirectoryEntry'];
-
-const isHandle = (value: unknown): value is Handle => HANDLE_KINDS.includes(kindOf(value).replace('FileSystem', ''));
-
 const loadFolders = (): Promise<typeof import('./folders.js')> => load('folders', () => import('./folders.js'));
+
+const loadIgnored = (): Promise<typeof import('./ignored-inputs.js')> =>
+  load('ignore files', () => import('./ignored-inputs.js'));
 
 const isFromArchive = (input: unknown): input is ArchiveEntry => 'pax' in Object(input) && 'stream' in Object(input);
 
@@ -61,13 +61,15 @@ function toList(inputs: unknown): List {
 }
 
 async function* toItems(list: List, options: CollectOptions): AsyncGenerator<Item> {
-  const { ignoreFiles } = options;
+  const { ignoreFiles, base } = options;
   let index = 0;
-  for await (const input of ignoreFiles ? (await loadFolders()).withoutIgnored(list, ignoreFiles) : list) {
-    if (isHandle(input)) yield* (await loadFolders()).walk(input, options);
+  for await (const each of ignoreFiles ? (await loadIgnored()).withoutIgnored(list, ignoreFiles) : list) {
+    const [input, rules] = ignoreFiles ? (each as Kept) : [each];
+    if (isHandle(input)) yield* (await loadFolders()).walk(input, options, rules);
     else {
       const item = isFromArchive(input) ? (await loadRepacked()).fromArchive(input, index) : toItem(input, index);
       item.input = input as Input;
+      if (base && item.name === undefined) labelByPath(item, base);
       for (const layer of layersOf(item))
         if (layer.integrity !== undefined) (await loadIntegrity()).checkIntegrity(layer);
       if (typeof item.name !== 'string' || accepts(options, item.name, item)) yield item;
@@ -76,6 +78,12 @@ async function* toItems(list: List, options: CollectOptions): AsyncGenerator<Ite
     index++;
     await breathe();
   }
+}
+
+/** So that an error tells "a/reads.fa" from "b/reads.fa", even where no response comes to name it. */
+function labelByPath(item: Item, base: string | URL): void {
+  const fetched = untransformed(item);
+  item.label = fetched.label = pathUnder(base, fetched.url) || item.label;
 }
 
 /** Closes what an item holds open, when it will not be read. */

@@ -10,6 +10,8 @@ export interface CollectOptions {
   filter?: (entry: FilterEntry) => unknown;
   /** Names of files, such as `['.gitignore']`, whose rules leave things out of a picked folder. */
   ignoreFiles?: string[];
+  /** A download without a name, whose URL lies under this one, is named by the rest of its path, folders included. */
+  base?: string | URL;
 }
 
 export function accepts({ filter }: CollectOptions, name: string, item: Item): boolean {

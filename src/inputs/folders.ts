@@ -1,14 +1,11 @@
 import type { Bytes } from '../platform/bytes.js';
 import { readBlob, readSlice } from '../platform/chunks.js';
-import { isBlob } from '../platform/kinds.js';
 import { load } from '../platform/load.js';
-import { checkNameLimit } from '../platform/name-limit.js';
 import { accepts, type CollectOptions } from './filter.js';
+import type { Handle } from './handles.js';
 import type { IgnoreRules } from './ignore-rules.js';
 import { type Item, toItem, unreadable } from './item.js';
 import type { Input } from './types.js';
-
-export type Handle = FileSystemHandle | FileSystemEntry;
 
 /** A file or a folder, behind whichever of the two file system APIs it came from. */
 interface Node {
@@ -61,7 +58,7 @@ function inputFor({ handle, file }: Node, name: string): Input {
 }
 
 /** The rules in `folder`, after reading those of `names` that `find` gives a file for. */
-async function rulesIn(
+export async function rulesIn(
   folder: string,
   above: IgnoreRules | undefined,
   names: string[] = [],
@@ -87,8 +84,11 @@ async function rulesIn(
 }
 
 /** A file, or a folder and all that is in it, sorted by name. Folders that are left out are not opened. */
-export const walk = (handle: Handle, options: CollectOptions): AsyncGenerator<Item> =>
-  walkNodes([toNode(handle)], '', options);
+export const walk = (handle: Handle, options: CollectOptions, rules?: IgnoreRules): AsyncGenerator<Item> =>
+  walkNodes([toNode(handle)], '', options, rules);
+
+/** Gives nothing for a folder. */
+export const fileOf = (handle: Handle): Promise<File> | undefined => toNode(handle).file?.();
 
 async function* walkNodes(
   nodes: Node[],
@@ -136,75 +136,4 @@ async function* walkFolder(
   }
   if (item) yield { ...item, input: { name, type: 'directory' } };
   yield* walkNodes(nodes, name && `${name}/`, options, rules);
-}
-
-/** Drops the ignored Files of a flat list. An ignore file may come after the files it names, so runs are gathered. */
-export async function* withoutIgnored(
-  list: Iterable<unknown> | AsyncIterable<unknown>,
-  names: string[],
-): AsyncGenerator<unknown> {
-  let run: File[] = [];
-  for await (const input of list) {
-    if (isBlob(input) && 'name' in input) run.push(input as File);
-    else {
-      yield* notIgnored(run, names);
-      run = [];
-      yield input;
-    }
-  }
-  yield* notIgnored(run, names);
-}
-
-/** A folder that the paths of a flat list imply. */
-interface Folder {
-  files: Map<string, File>;
-  folders: Map<string, Folder>;
-  /** Set once its ignore files have been read. */
-  read?: { rules: IgnoreRules | undefined };
-}
-
-const newFolder = (): Folder => ({ files: new Map(), folders: new Map() });
-
-function segmentsOf(file: File): { parents: string[]; name: string } {
-  const path = file.webkitRelativePath || file.name;
-  checkNameLimit(path);
-  const parents = path.split('/').filter(Boolean);
-  return { parents, name: parents.pop() ?? '' };
-}
-
-function toTree(files: File[]): Folder {
-  const root = newFolder();
-  for (const file of files) {
-    const { parents, name } = segmentsOf(file);
-    let folder = root;
-    for (const segment of parents) {
-      const child = folder.folders.get(segment) ?? newFolder();
-      folder.folders.set(segment, child);
-      folder = child;
-    }
-    folder.files.set(name, file);
-  }
-  return root;
-}
-
-async function isIgnored(file: File, root: Folder, names: string[]): Promise<boolean> {
-  const { parents, name } = segmentsOf(file);
-  let folder = root;
-  let path = '';
-  let above: IgnoreRules | undefined;
-  for (let depth = 0; ; depth++) {
-    const { files, folders } = folder;
-    folder.read ??= { rules: await rulesIn(path, above, names, (each) => files.get(each)) };
-    above = folder.read.rules;
-    const segment = parents[depth];
-    if (segment === undefined) return !!above?.ignores(path, name);
-    if (above?.ignores(path, `${segment}/`)) return true;
-    folder = folders.get(segment) as Folder;
-    path += `${segment}/`;
-  }
-}
-
-async function* notIgnored(files: File[], names: string[]): AsyncGenerator<File> {
-  const root = toTree(files);
-  for (const file of files) if (!(await isIgnored(file, root, names))) yield file;
 }

@@ -4,6 +4,7 @@ import { utf8 } from '../platform/bytes.js';
 export function cleanPath(name: string): string {
   return name
     .replace(/\p{Cs}/gu, '\ufffd') // UTF-8 has no lone surrogates
+    .replace(/^([a-z]):$/i, '$1_') // A file on Linux or macOS may have this name
     .split(/[/\\]/)
     .filter((segment) => !['', '.', '..'].includes(segment))
     .join('/')

@@ -2,17 +2,21 @@ import { demand } from '../platform/errors.js';
 import { is } from '../platform/kinds.js';
 import { cleanPath } from './names.js';
 
+/** Gives `undefined` for what is no URL. */
+export function absoluteUrl(source: unknown): URL | undefined {
+  const text = is(source, 'Request') ? source.url : is(source, 'URL') ? source.href : source;
+  // Node has no base URL, but an app's own fetch may have one.
+  const base = globalThis.document?.baseURI ?? globalThis.location?.href ?? 'relative:/';
+  try {
+    return typeof text === 'string' && text.trim() ? new URL(text, base) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** The absolute URL of a source. Throws without quoting it, since it may hold credentials. */
 export function parseSource(source: unknown, label: string): URL {
-  const text = is(source, 'Request') ? source.url : is(source, 'URL') ? source.href : source;
-  let url: URL | undefined;
-  try {
-    // Node has no base URL, but an app's own fetch may have one.
-    const base = globalThis.document?.baseURI ?? globalThis.location?.href ?? 'relative:/';
-    if (typeof text === 'string' && text.trim()) url = new URL(text, base);
-  } catch {
-    // Refused below.
-  }
+  const url = absoluteUrl(source);
   demand(url, 'src must be a valid URL or a Request.', label);
   demand(!url.username && !url.password, 'send credentials in a header: fetch refuses them in a URL.', label);
   return url;
@@ -42,4 +46,13 @@ export function urlName(url: URL): string {
   // The path of a data: or blob: URL is no file name.
   const segment = /^\/(?:.*\/)?([^/]+)\/*$/.exec(url.pathname)?.[1] ?? '';
   return usableName(percentDecode(segment)) || url.hostname || 'download';
+}
+
+/** The rest of a URL's path, decoded, or '' where the URL does not lie under `base`. */
+export function pathUnder(base: string | URL | undefined, url: URL | undefined): string {
+  const folder = absoluteUrl(base);
+  if (!folder || folder.protocol !== url?.protocol || folder.host !== url.host) return '';
+  const start = percentDecode(folder.pathname).replace(/\/?$/, '/');
+  const path = percentDecode(url.pathname);
+  return path.startsWith(start) ? usableName(path.slice(start.length).replace(/\/$/, '')) : '';
 }

@@ -30,6 +30,7 @@ export type DownloadOptions = Omit<
   | 'deflate'
   | 'password'
   | 'prefix'
+  | 'base'
   | 'mtime'
   | 'filter'
   | 'ignoreFiles'

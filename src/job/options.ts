@@ -1,5 +1,6 @@
 import { FORMAT_NAMES } from '../formats/writers.js';
 import { cleanPath } from '../inputs/names.js';
+import { absoluteUrl } from '../inputs/url.js';
 import { notice } from '../inputs/warnings/notice.js';
 import { demand } from '../platform/errors.js';
 import { isCount, isText, toSeconds } from '../platform/values.js';
@@ -70,6 +71,7 @@ export function checkOptions(options: BundleOptions): void {
     revalidate: [(value) => typeof value === 'boolean', 'true or false'],
     manifest: [isManifest, 'true or { checksums, missing }, each a file name or false'],
     expected: [isExpected, '{ files, bytes }, each a whole number'],
+    base: [(value) => !!absoluteUrl(value), 'a URL'],
     prefix: [isText, 'text without NUL'],
   };
   const { fetchOptions, portableNames, mtime, ...ruled } = options;

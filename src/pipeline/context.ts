@@ -47,7 +47,7 @@ export function countResumed({ report, meter }: JobContext, bytes: number): void
 export function openQueue(job: JobContext, collection: Collection, consumer: JobConsumer): Queue {
   const { network, storage, meter, options, follow, fail } = job;
   const { journal } = consumer;
-  const open = opener({ network, storage, journal, filter: options.filter, follow });
+  const open = opener({ network, storage, journal, filter: options.filter, base: options.base, follow });
   return new Queue(collection, network, {
     ...consumer,
     fail,

@@ -3,16 +3,15 @@ import { decodeOctets, decodeWords, unescapeOctets } from './header-text.js';
 
 /** @param requested The name in the URL that was asked for. */
 export function responseName(response: Response, requested: string): string {
-  const disposition = response.headers.get('content-disposition');
-  const name = disposition && dispositionName(disposition);
+  const name = dispositionName(response.headers);
   // "/latest" may redirect to a real file name, and "/a.jpg" to a CDN's hash.
   const final = response.redirected ? urlName(new URL(response.url)) : '';
   return name || (!requested.includes('.') && final.includes('.') ? final : requested);
 }
 
 /** RFC 6266: `filename*` wins over `filename`. */
-function dispositionName(header: string): string {
-  const parameters = parametersOf(header);
+export function dispositionName(headers: Headers): string {
+  const parameters = parametersOf(headers.get('content-disposition') ?? '');
   const [, charset, extended = ''] = /^([\w-]+)'[^']*'(.*)/.exec(parameters.get('filename*') ?? '') ?? [];
   const plain = parameters.get('filename') ?? '';
   return (

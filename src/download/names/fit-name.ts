@@ -2,12 +2,15 @@
 
 import { cleanPath } from '../../inputs/names.js';
 import { type Bytes, concat } from '../../platform/bytes.js';
+import { dispositionName } from './file-name.js';
 import { extensionFor } from './media-types.js';
 
 /** What a response's headers say about its content. Plain data, which is stored with the bytes for a resume. */
 export interface Offer {
   /** The extension that its media type calls for. */
   extension?: string;
+  /** The name is Content-Disposition's, where a slash makes no folder. Not in the oldest records. */
+  isFileName?: boolean;
   /** Content-Encoding as a list. Missing where the header may be hidden, as it is by another origin. */
   codings?: string[];
   /** The whole file's length as it was sent. */
@@ -50,10 +53,12 @@ export const HEAD = 4;
 export const growHead = (head: Bytes, bytes: Uint8Array): Bytes =>
   head.length < HEAD ? concat([head, bytes.subarray(0, HEAD - head.length)]) : head;
 
-export function offerOf({ headers, type }: Response, length: number | undefined): Offer {
+/** @param isPath The name is a path under `base`, which is kept as the server has it. */
+export function offerOf({ headers, type }: Response, length: number | undefined, isPath = false): Offer {
   const encoding = headers.get('content-encoding') ?? (type === 'basic' ? '' : undefined);
   return {
-    extension: extensionFor(headers.get('content-type') ?? ''),
+    extension: isPath ? undefined : extensionFor(headers.get('content-type') ?? ''),
+    isFileName: !isPath && !!dispositionName(headers),
     codings: encoding?.split(',').map((coding) => coding.trim().toLowerCase().replace('x-gzip', 'gzip')),
     length,
   };
@@ -65,9 +70,9 @@ export function offerOf({ headers, type }: Response, length: number | undefined)
  */
 export function fitName(name: string, offer: Offer | undefined, arrived?: Arrived): string {
   if (!offer) return name;
-  const clean = cleanPath(name);
+  const segments = cleanPath(name).split('/');
   // A Windows path tells where the file lay on somebody's disk.
-  const path = name.includes('\\') ? clean.slice(clean.lastIndexOf('/') + 1) : clean;
+  const path = segments.slice(name.includes('\\') ? -1 : 0).join(offer.isFileName ? '_' : '/');
   const decoded = arrived ? decodedName(path, offer, arrived) : path;
   return offer.extension && !hasExtension(decoded) ? `${decoded}.${offer.extension}` : decoded;
 }

@@ -29,6 +29,7 @@ export const KNOWN = {
     'manifest',
     'expected',
     'prefix',
+    'base',
     'fetchOptions',
     'portableNames',
     'mtime',

@@ -1,7 +1,7 @@
 import { ignore } from '../../platform/errors.js';
 
-/** What a caller passed: `bundle`'s options, `save`'s, `saveFolder`'s, one entry, or an object of `path: data`. */
-export type Place = 'options' | 'save' | 'folder' | 'entry' | 'paths';
+/** What a caller passed: `bundle`'s options, `save`'s, `saveFolder`'s, one entry, an object of `path: data`, or a file name. */
+export type Place = 'options' | 'save' | 'folder' | 'entry' | 'paths' | 'extension';
 
 let hints: Promise<typeof import('./hints.js')> | undefined;
 

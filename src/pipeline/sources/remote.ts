@@ -10,7 +10,7 @@ import type { Demand, Result } from '../../download/plan/types.js';
 import type { Restored } from '../../download/resume/journal.js';
 import { accepts } from '../../inputs/filter.js';
 import { checkName, type Item } from '../../inputs/item.js';
-import { urlName } from '../../inputs/url.js';
+import { pathUnder, urlName } from '../../inputs/url.js';
 import { type Bytes, MiB } from '../../platform/bytes.js';
 import { crc32 } from '../../platform/crc32.js';
 import { ignore } from '../../platform/errors.js';
@@ -140,7 +140,10 @@ class Remote implements Store, Description, Reader {
     const mtime = lastModified(response);
     // Until the new body stands, the old one must not be read.
     sink.interrupted();
-    if (sink.item.name === undefined) sink.describe({ offer: offerOf(response, version.length) });
+    if (sink.item.name === undefined) {
+      const isPath = !!pathUnder(this.#environment.base, requested);
+      sink.describe({ offer: offerOf(response, version.length, isPath) });
+    }
     await this.#nameBy(response, requested);
     const before = await this.#adopt(version, mtime, true);
     const description = { ...version, name: this.label, mtime, offer: sink.head.offer };
@@ -181,7 +184,8 @@ class Remote implements Store, Description, Reader {
     const sink = this.#sink;
     const { etag, date, validator, length, exact, foreign, indirect, type } = file;
     if (sink.item.name === undefined) sink.describe({ offer: file.offer });
-    if (sink.head.name === undefined && !isBorrowed) this.#name(file.name);
+    const path = sink.item.name === undefined && pathUnder(this.#environment.base, sink.item.url);
+    if (sink.head.name === undefined && !isBorrowed) this.#name(path || file.name);
     // An earlier release took a range from the middle for proof of another origin's length.
     const version = { etag, date, validator, length, exact: exact && !foreign, foreign, indirect, type };
     await this.#adopt(version, file.mtime, file.size === undefined);
@@ -213,7 +217,10 @@ class Remote implements Store, Description, Reader {
     const { name, label } = this.#sink.item;
     if (this.#sink.head.name !== undefined) return;
     if (typeof name === 'function') this.#name(await name(response));
-    else this.#name(responseName(response, requested ? urlName(requested) : label));
+    else
+      this.#name(
+        pathUnder(this.#environment.base, requested) || responseName(response, requested ? urlName(requested) : label),
+      );
   }
 
   #name(name: unknown): void {

@@ -17,6 +17,7 @@ export interface Environment {
   /** What earlier runs of the same `resumeKey` have stored. */
   journal: Journal | undefined;
   filter: CollectOptions['filter'];
+  base: CollectOptions['base'];
   /** Cancels the job when a signal of the app's aborts. Gives a function that undoes that. */
   follow(signal: AbortSignal): () => void;
 }

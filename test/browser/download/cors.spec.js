@@ -63,3 +63,22 @@ test('an image that an <img> has cached without CORS headers is whole', async ({
   await tab.run((src) => new Promise((onload) => Object.assign(new Image(), { onload, src })).then(() => {}), url);
   expectWhole(await attemptIn(tab, [url], { retry: 0 }), { 'a.svg': Buffer.from(svg) });
 });
+
+test('credentials: "include" and a redirect to a bucket that allows * fail with a hint, which works', async ({
+  tab,
+  server,
+  other,
+}) => {
+  const location = other.file('f', 9, { headers: { 'access-control-allow-origin': '*' } });
+  const src = server.file('api', 0, { status: 302, headers: { location } });
+  const attempt = (credentials) =>
+    tab.run(
+      ([src, credentials]) =>
+        download(src, { fetchOptions: { credentials }, retry: 0 })
+          .blob()
+          .then(({ size }) => size, String),
+      [src, credentials],
+    );
+  expect(await attempt('include')).toMatch(/credentials "include".*redirect.*"same-origin"/);
+  expect(await attempt('same-origin')).toBe(9);
+});

@@ -74,7 +74,7 @@ test('servers and URLs give sensible, safe names @core', async ({ tab, server })
     'semi; "colon".txt': 'inline; filename="semi; \\"colon\\".txt"',
     '日本.txt': `attachment; filename="${Buffer.from('日本.txt').toString('latin1')}"`,
     up: 'attachment; filename="../up"',
-    'etc/x': 'attachment; filename=/etc/x',
+    etc_x: 'attachment; filename=/etc/x',
     drive: 'attachment; filename="C:\\drive"',
     d8: 'attachment; filename=".."',
   };

@@ -14,6 +14,7 @@ import {
 } from '../../support/downloads.js';
 import { keepFinished } from '../../support/earlier-run.js';
 import { expect, OUTPUTS, test } from '../../support/fixtures.js';
+import { startServer } from '../../support/server.js';
 
 const FROM_AFAR = { headers: HIDDEN, modified: OLD };
 /** What an origin may spend on finding out that more connections gain nothing. */
@@ -132,4 +133,29 @@ test.describe('with concurrency: 1, one request is open at a time', () => {
       for (const name of NAMES) server.file(name, size, UNHURRIED);
       await expectOneAtATime(tab, server, list, { resumeKey: output }, output);
     }));
+});
+
+test("large files from two HTTP/1.1 hosts do not hold up the page's images @chromium", async ({
+  tab,
+  server,
+  other,
+}) => {
+  const third = await startServer();
+  const stalled = { stallAt: 256 * KiB, headers: HIDDEN };
+  const list = [other, third].flatMap((site) => [...'abcdef'].map((name) => site.file(name, LARGE, stalled)));
+  try {
+    await beginIn(tab, list, { concurrency: 12 }, 'blob');
+    await expect.poll(() => other.open.size + third.open.size).toBe(12);
+    await tab.run(
+      (href) => {
+        document.head.append(Object.assign(document.createElement('link'), { rel: 'preload', as: 'image', href }));
+      },
+      server.file('image', 9),
+    );
+    // Chromium would hold it back for 15 s.
+    await expect.poll(() => server.requests('image').length, { timeout: 8000 }).toBe(1);
+  } finally {
+    await tab.run(() => void latest.job.cancel());
+    third.close();
+  }
 });

@@ -72,6 +72,26 @@ test.describe('real folders @chromium', () => {
     expect(members(path).at(-1).name).toBe('loose');
   });
 
+  test("an ignore file among a project's dropped contents applies to the folders beside it", async ({ tab }) => {
+    const files = { 'node_modules/a': '', 'src/.env': 'secret', 'src/main': 'main', 'src/dist': 'kept', 'dist/a': '' };
+    const rules = 'node_modules/\n.env\n/dist\n';
+    const folder = makeFolder({ ...files, '.gitignore': rules });
+    const kept = { '.gitignore': rules, 'src/main': 'main', 'src/dist': 'kept' };
+    const options = { ignoreFiles: ['.gitignore'] };
+    await dropOn(
+      tab,
+      ['node_modules', 'src', '.gitignore', 'dist'].map((name) => join(folder, name)),
+      options,
+    );
+    assertWhole(await tab.run(async () => upload(await job.blob())), kept);
+    await dropOn(tab, [folder]);
+    const { path } = await tab.run(
+      async (options) => attempt(await Array.fromAsync(handle.values()), options),
+      options,
+    );
+    assertWhole(path, kept);
+  });
+
   test('handles, Files and URLs mix, and filter prunes a folder', async ({ tab, server }) => {
     server.file('remote', 9);
     await dropOn(tab, [makeFolder({ keep: '1', 'skip/x': '2' })]);

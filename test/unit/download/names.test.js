@@ -64,7 +64,7 @@ for (const [sent, name] of [
   ['C:\\\\up\\\\a.pdf', 'a.pdf'],
   ['C:\\up\\a.pdf', 'a.pdf'],
   ['\\\\host\\share\\a.pdf', 'a.pdf'],
-  ['up/a.pdf', 'up/a.pdf'],
+  ['up/a.pdf', 'up_a.pdf'],
 ]) {
   test(`filename="${sent}" gives ${name}`, async () =>
     assert.deepEqual((await archive([serve('/file', disposition(sent))])).names, [name]));
@@ -116,4 +116,36 @@ test("a server's name over the limit fails, or is skipped", async () => {
     skipped.map(({ name, error }) => [name, error.code]),
     [['deep', 'limit']],
   );
+});
+
+test("a slash in a server's file name makes no folder", async () => {
+  const { names, renamed } = await archive([
+    serve('/plain', disposition('Minutes 3/4.eml')),
+    serve('/extended', { 'content-disposition': "attachment; filename*=UTF-8''a%2Fb%2Fc.txt" }),
+  ]);
+  assert.deepEqual(names, ['Minutes 3_4.eml', 'a_b_c.txt']);
+  assert.deepEqual(renamed[0], { from: 'Minutes 3/4.eml', to: 'Minutes 3_4.eml' });
+});
+
+test('base names a download by the rest of its path', async () => {
+  const inputs = [
+    `${serve('/study/ill/reads.fa', disposition('other.fa'))}?signature=1`,
+    { src: () => serve('/study/well/reads.fa', {}) },
+    new Request(typed('/study/caf%C3%A9%201/scan', 'image/png')),
+    encoded('/study/well/t.csv.gz', 'a,b'),
+    serve('/study-2/ill/outside.fa', {}),
+    { name: 'own', src: `${server.url}/study/ill/reads.fa` },
+    `${server.url}/study/gone/reads.fa`,
+  ];
+  for (const base of [`${server.url}/study`, new URL('/study/?list', server.url)]) {
+    const { names, skipped } = await archive(inputs, { base, onError: 'skip' });
+    assert.deepEqual(names, ['ill/reads.fa', 'well/reads.fa', 'café 1/scan', 'well/t.csv', 'outside.fa', 'own']);
+    assert.equal(skipped[0].name, 'gone/reads.fa');
+  }
+  assert.deepEqual((await archive([inputs[2]], { base: 'https://other.test/study' })).names, ['scan.png']);
+  await assert.rejects(archive([], { base: 7 }), { code: 'invalid-input', message: /base must be a URL/ });
+});
+
+test('a File named like a drive is stored', async () => {
+  assert.deepEqual((await archive([new File(['z'], 'z:')])).renamed, [{ from: 'z:', to: 'z_' }]);
 });
