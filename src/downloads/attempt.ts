@@ -185,7 +185,8 @@ export class Attempt implements Run {
     const options = isRecent && begun && !begun.hasPassword ? { ...order.options, password: undefined } : order.options;
     this.order = { ...order, options };
     // A password must never give way to a format that has none.
-    this.choice = (options?.password && !begun?.hasPassword ? undefined : begun) ?? choose(filename, options);
+    const earlier = options?.password && !begun?.hasPassword ? undefined : begun;
+    this.choice = earlier ?? choose(filename, options, inputs);
     // This also gives it its turn, if that is now.
     this.changed();
     // Signed URLs must not grow old in the queue.
@@ -195,6 +196,8 @@ export class Attempt implements Run {
       });
     }
     this.inputs = await kept(typeof inputs === 'function' ? inputs() : inputs);
+    // A picker that could not wait for the list has been told of an archive.
+    if (!earlier && !this.#askedAt) this.choice = choose(filename, options, this.inputs);
     this.changed();
     return this.inputs;
   }

@@ -1,5 +1,5 @@
 import type { Progress } from '../index.js';
-import { archiveEnding } from '../outputs/pickers.js';
+import { archiveExtension } from '../platform/archive-names.js';
 import { Attempt } from './attempt.js';
 import { AttemptLog } from './diagnostics.js';
 import { loadLibrary } from './load.js';
@@ -155,7 +155,7 @@ export class Tracked {
     const own = rest?.order ?? (order && mayReplace ? offered : order);
     if (own) return own;
     // A job of the app's own has no choice. Its name is used again only if it says what kind of archive it is.
-    const filename = archiveEnding(this.status.filename) && this.status.filename;
+    const filename = archiveExtension(this.status.filename) && this.status.filename;
     const asked = [loadLibrary(), this.#list.settings.restore?.(key)] as const;
     return Promise.all(asked).then(([{ orderOf }, restored]) => ({
       filename,

@@ -41,10 +41,10 @@ export class TarhaulDownloadElement extends Base {
   constructor() {
     super();
     this.#root.append(this.#view.node);
-    upgrade(this, ['inputs', 'options', 'labels', 'filename', 'resumeKey', 'folder']);
+    upgrade(this, ['inputs', 'options', 'labels', 'filename', 'resumeKey', 'base', 'folder']);
   }
 
-  /** The attribute `filename`: the archive's name, whose ending chooses the format. By default `download.zip`. */
+  /** The attribute `filename`: the archive's name, whose extension chooses the format. By default `download.zip`. */
   get filename(): string {
     return this.getAttribute('filename') ?? '';
   }
@@ -58,6 +58,14 @@ export class TarhaulDownloadElement extends Base {
   }
   set resumeKey(value: string) {
     this.setAttribute('resume-key', value ?? '');
+  }
+
+  /** The attribute `base`: a link under this URL is named by the rest of its path, folders included. */
+  get base(): string {
+    return this.getAttribute('base') ?? '';
+  }
+  set base(value: string) {
+    this.setAttribute('base', value ?? '');
   }
 
   /** The attribute `folder`: also offers to save the files into a folder, where the browser can. */
@@ -132,11 +140,16 @@ export class TarhaulDownloadElement extends Base {
   }
 
   get #order(): Order | undefined {
-    const { filename, inputs, options } = this;
+    const { filename, inputs, options, base } = this;
     // A server can only write them as text, if at all.
     const isMeant = this.hasAttribute('needs-options') || this.hasAttribute('options');
     if (options ? typeof options !== 'object' : isMeant) return undefined;
-    return { filename, inputs: inputs ?? linksOf(this), options, resumeKey: this.#key };
+    return {
+      filename,
+      inputs: inputs ?? linksOf(this),
+      options: base ? { ...options, base } : options,
+      resumeKey: this.#key,
+    };
   }
 
   /** Gives its order, or tells the user and the app why it has none. */

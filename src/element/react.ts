@@ -17,7 +17,7 @@ declare module 'react' {
     interface IntrinsicElements {
       'tarhaul-download': Props<
         TarhaulDownloadElement,
-        'filename' | 'resumeKey' | 'folder' | 'inputs' | 'options' | 'labels'
+        'filename' | 'resumeKey' | 'base' | 'folder' | 'inputs' | 'options' | 'labels'
       > & { 'resume-key'?: string; 'needs-options'?: boolean };
       'tarhaul-tray': Props<TarhaulTrayElement, 'restore' | 'labels' | 'autoContinue' | 'maxActive' | 'signIn'> & {
         'auto-continue'?: boolean;

@@ -1,3 +1,4 @@
+import { archiveExtension, chosenKind } from '../platform/archive-names.js';
 import { demand } from '../platform/errors.js';
 import type { ArchiveWriter, Format } from './format.js';
 import { gzipWriter } from './gzip/write.js';
@@ -21,14 +22,14 @@ export interface FormatOptions extends PackOptions {
 /** The options, with the format that a file's name says where they say none. */
 export function withFormatOf(fileName: string, options: FormatOptions): FormatOptions {
   if (options.format || options.gzip) return options;
-  if (/\.zip$/i.test(fileName)) return { ...options, format: 'zip' };
-  return { ...options, gzip: options.gzip ?? /\.(tar\.gz|tgz)$/i.test(fileName) };
+  const { kind } = archiveExtension(fileName) ?? {};
+  return kind === 'zip' ? { ...options, format: 'zip' } : { ...options, gzip: options.gzip ?? kind === 'tar.gz' };
 }
 
 /** The writer of the archive before any gzip. */
 export function containerFor(options: FormatOptions): ArchiveWriter {
   const { format, gzip } = options;
-  const isZip = format === 'zip' || typeof format === 'object';
+  const isZip = chosenKind({ format }) === 'zip';
   demand(!isZip || !gzip, 'The option gzip is for tar only. A zip has deflate.');
   demand(isZip || !isPacked(options), 'The options deflate and password need format "zip".');
   return isZip ? zipWriter(options) : tarWriter(format === 'gnu' ? 'gnu' : 'pax');

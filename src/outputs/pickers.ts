@@ -1,4 +1,5 @@
 // The browser's own dialogs. Each opens only while the user's click still counts.
+import { archiveExtension } from '../platform/archive-names.js';
 import { isAbort, TarhaulError } from '../platform/errors.js';
 
 interface FileType {
@@ -22,14 +23,11 @@ const MEDIA_TYPES: Record<string, string> = {
   '.tgz': 'application/gzip',
 };
 
-/** The ending of a name that says which kind of archive it is, in lower case. */
-export const archiveEnding = (name: string): string | undefined =>
-  Object.keys(MEDIA_TYPES).find((ending) => name.toLowerCase().endsWith(ending));
-
 /** Gives `undefined` where the save picker cannot be used. */
 export async function pickFile(suggestedName: string): Promise<FileSystemFileHandle | undefined> {
-  const ending = archiveEnding(suggestedName);
-  const types = ending ? [{ description: `*${ending}`, accept: { [`${MEDIA_TYPES[ending]}`]: [ending] } }] : undefined;
+  const { extension = '' } = archiveExtension(suggestedName) ?? {};
+  const type = MEDIA_TYPES[extension];
+  const types = type ? [{ description: `*${extension}`, accept: { [type]: [extension] } }] : undefined;
   try {
     return await showSaveFilePicker({ suggestedName, types });
   } catch (error) {

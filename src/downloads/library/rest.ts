@@ -1,8 +1,8 @@
 // What a saved download has left out, and how that is fetched: on its own page, or on a later one.
 import { indexOf } from '../../evidence/listing.js';
 import type { Input, Inputs } from '../../index.js';
-import { archiveEnding } from '../../outputs/pickers.js';
 import { asRetry, inputOf, savedBeside } from '../../pipeline/history.js';
+import { archiveExtension } from '../../platform/archive-names.js';
 import { ignore } from '../../platform/errors.js';
 import { writeNote } from '../../storage/notes.js';
 import type { SavedEntry } from '../../storage/records.js';
@@ -24,8 +24,9 @@ export interface StoredResult {
 
 /** It is stored under no key, since Continue would take it for the whole list. */
 export function restOf({ task, name, choice, directory }: Run, skipped: LeftOut[], options: Options): Rest {
-  const { stem = name.slice(0, name.length - (archiveEnding(name)?.length ?? 0)), count = 0 } = task.rest ?? {};
-  const filename = `${stem}-rest${count ? count + 1 : ''}${archiveEnding(choice.filename) ?? ''}`;
+  const { stem = name.slice(0, name.length - (archiveExtension(name)?.extension.length ?? 0)), count = 0 } =
+    task.rest ?? {};
+  const filename = `${stem}-rest${count ? count + 1 : ''}${archiveExtension(choice.filename)?.extension ?? ''}`;
   // Only at the click, since a list of these inputs counts as a retry from then on.
   const inputs = (): Inputs => skipped.map(({ input }) => input);
   return {

@@ -1,6 +1,6 @@
 // An attempt's job, from its start to the status that it leaves.
-import type { Inputs, Job, Progress, SavedFile } from '../../index.js';
-import { storedJobs } from '../../index.js';
+import type { Input, Inputs, Job, Progress, SavedFile } from '../../index.js';
+import { download, storedJobs } from '../../index.js';
 import { nameOf } from '../model/choice.js';
 import { Refusal } from '../model/refusal.js';
 import type { Controls, Run, Status } from '../model/state.js';
@@ -101,9 +101,12 @@ async function runJob(
     onProgress,
     onError: onErrorOf(run, given),
   };
-  const job = bundleSomething(inputs, { ...settings, expected: task.rest ? undefined : expected }, (list) =>
-    check.watch(list),
-  );
+  const job =
+    choice.isBare && !directory
+      ? download(onlyFileOf(inputs), settings)
+      : bundleSomething(inputs, { ...settings, expected: task.rest ? undefined : expected }, (list) =>
+          check.watch(list),
+        );
   run.started(controlsOf(job, run.signal));
 
   const status = (): Status => ({
@@ -137,6 +140,11 @@ async function runJob(
   const archive = whole && new Handed(name, whole, () => run.changed());
   whole = undefined;
   return { ...run.result, archive };
+}
+
+function onlyFileOf(inputs: Inputs): Input {
+  if (Array.isArray(inputs) && inputs.length === 1) return inputs[0];
+  throw new Refusal('errorOtherList', 'This download began as one file, and inputs has another list now.');
 }
 
 /** Files that need a sign-in wait for one, where the page offers it. All else is as the app has said. */

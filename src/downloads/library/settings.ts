@@ -1,9 +1,9 @@
-// The options that a download keeps for its Continue. None is a secret or a URL.
+// The options that a download keeps for its Continue. None is a secret, and only `base` is a URL.
 import type { Choice } from '../model/choice.js';
 import type { Options } from '../model/types.js';
 
 /** They decide what the archive is, so they hold whatever the page has now. */
-const FIXED = ['manifest', 'prefix', 'mtime', 'portableNames', 'ignoreFiles', 'partSize', 'storage'] as const;
+const FIXED = ['manifest', 'prefix', 'base', 'mtime', 'portableNames', 'ignoreFiles', 'partSize', 'storage'] as const;
 /** They hold where the page gives no other. */
 const TUNING = [
   'concurrency',
@@ -25,7 +25,7 @@ const pick = (from: object, names: readonly string[]): Record<string, unknown> =
 /** Adds the options to a choice that has none yet. */
 export function withSettings(choice: Choice, options: Options = {}): Choice {
   if (choice.settings) return choice;
-  const { fetchOptions, onError, mtime } = options;
+  const { fetchOptions, onError, mtime, base } = options;
   const needs: Choice['needs'] = FUNCTIONS.filter((name) => typeof options[name] === 'function');
   const isPlain = ([name, value]: [string, unknown]): boolean =>
     value === undefined || name === 'signal' || PLAIN_FETCH_OPTIONS.includes(name);
@@ -33,6 +33,7 @@ export function withSettings(choice: Choice, options: Options = {}): Choice {
   const settings = {
     ...pick(options, [...FIXED, ...TUNING]),
     mtime: mtime && +mtime,
+    base: base && `${base}`.replace(/[?#].*/s, ''),
     onError,
     fetchOptions: fetchOptions && pick(fetchOptions, PLAIN_FETCH_OPTIONS),
   };

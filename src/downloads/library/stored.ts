@@ -35,7 +35,9 @@ export function rememberChoice(resumeKey: string, choice?: Choice): void {
 export function recallChoice(resumeKey: string): Choice | undefined {
   try {
     const choice = JSON.parse(localStorage.getItem(lockName(lockIdOf(resumeKey))) ?? '') as Choice;
-    return { ...choice, ...choose(choice.filename, choice.options), hasPassword: choice.hasPassword };
+    // Its name stays even where it would be another today, since parts may have been saved under it.
+    const { filename, options } = choose(choice.filename, choice.options);
+    return { ...choice, filename: choice.filename || filename, options };
   } catch {
     return undefined;
   }

@@ -11,7 +11,7 @@ export type Options = BundleOptions & SaveOptions;
 
 /** What to download. */
 export interface Order {
-  /** The archive's name, whose extension chooses the format. By default `download.zip`. */
+  /** The archive's name, whose extension chooses the format, or the name of the only file. By default `download.zip`. */
   filename?: string;
   inputs: InputsSource;
   options?: Options;

@@ -181,3 +181,27 @@ test('a reload in mid-download leaves no StreamSaver file that looks whole @fire
   expect(sizeOf('cut.tar')).toBe(0);
   for (const name of left()) rmSync(join(driver.downloads, name));
 });
+
+test("a name's extension chooses the format, and one that cannot be honoured is warned of", async ({ tab }) => {
+  const seen = await tab.run(async () => {
+    const seen = {};
+    console.warn = (warning) => Object.assign(seen, { warning });
+    for (const name of ['book.cbz', 'Map.KMZ', 'book.cbt', 'a.gz', 'a.7z']) {
+      const chunks = [];
+      pickInto({ write: (chunk) => void chunks.push(chunk.slice()) });
+      await bundle({ ab: 'x' }).save(name);
+      seen[name] = String.fromCharCode(...new Uint8Array(await new Blob(chunks).slice(0, 2).arrayBuffer()));
+    }
+    await until(() => seen.warning);
+    return seen;
+  });
+  const warning = expect.stringMatching(/A tar is saved under the extension \.7z/);
+  expect(seen).toEqual({
+    'book.cbz': 'PK',
+    'Map.KMZ': 'PK',
+    'book.cbt': 'ab',
+    'a.gz': '\x1f\x8b',
+    'a.7z': 'ab',
+    warning,
+  });
+});
