@@ -1,5 +1,7 @@
-import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { headersOf } from './network.js';
+import { isUrl } from './operands.js';
+import { within } from './paths.js';
 
 export const HELP = `Usage:
   tarhaul create  [options] PATH|URL|@ARCHIVE...    or: c
@@ -10,13 +12,17 @@ export const HELP = `Usage:
                           For create, .zip, .tar.gz and .tgz choose the format
   -C, --directory DIR     Take the paths after it from DIR, or extract into DIR
   -v, --verbose           Name each entry. With list, show its details
+  -H, --header LINE       Send a header, as 'Name: value'. @FILE reads one a line
       --help, --version
 
 For create:
   -T, --files-from LIST   Add each line of LIST: a path or a URL. - is standard input
-  -z, --gzip              Compress with gzip. Reading tells the format by itself
+  -z, --gzip              Compress with gzip. Reading detects the format by itself
   -L, --follow            Store what a symlink points to, in place of the link
       --prefix DIR        Put everything under DIR
+      --base URL          Name each download by its path under URL, with its folders
+      --ignore-failed-read
+                          Leave out what cannot be read or downloaded, with a warning
       --mtime DATE        One date for all, as 2026-01-31T12:00:00Z or @SECONDS
       --portable          Leave out owners, and make modes independent of the umask
 
@@ -46,6 +52,9 @@ const OPTIONS = {
   dereference: { ...flag, short: 'h' },
   keep: { ...flag, short: 'k' },
   'keep-newer': flag,
+  header: { ...value, short: 'H' },
+  base: value,
+  'ignore-failed-read': flag,
   prefix: value,
   mtime: value,
   portable: flag,
@@ -72,6 +81,8 @@ const ONLY_FOR: Partial<Record<keyof typeof OPTIONS, Command[]>> = {
   follow: ['create'],
   dereference: ['create'],
   prefix: ['create'],
+  base: ['create'],
+  'ignore-failed-read': ['create'],
   mtime: ['create'],
   portable: ['create'],
   strip: ['list', 'extract'],
@@ -99,6 +110,9 @@ export interface Arguments {
   gzip: boolean;
   follow: boolean;
   portable: boolean;
+  headers: Headers;
+  base?: string;
+  ignoresFailures: boolean;
   prefix?: string;
   mtime?: Date;
   strip: number;
@@ -137,6 +151,7 @@ export function parse(given: string[]): Arguments {
   const { tokens } = parseArgs({ args: withDashes(given), options, strict: false, tokens: true });
   const values: Partial<Record<keyof typeof OPTIONS, string>> = {};
   const operands: Operand[] = [];
+  const headers: string[] = [];
   let directory = '.';
   for (const token of tokens) {
     if (token.kind === 'positional') operands.push({ text: token.value, isList: false, directory });
@@ -147,7 +162,8 @@ export function parse(given: string[]): Arguments {
     if (takesValue ? !token.value : token.value !== undefined)
       throw usage(`${token.rawName} ${takesValue ? 'needs a' : 'takes no'} value.`);
     values[name] = token.value ?? token.rawName;
-    if (name === 'directory') directory = resolve(directory, values[name]);
+    if (name === 'directory') directory = within(directory, values[name]);
+    if (name === 'header') headers.push(values[name]);
     if (name === 'files-from') operands.push({ text: values[name], isList: true, directory });
   }
   // As in node-tar, where its place does not matter.
@@ -164,6 +180,8 @@ export function parse(given: string[]): Arguments {
   if (command === 'extract' && operands.some((operand) => operand.directory !== directory))
     throw usage('extract fills one folder, so -C cannot stand between its names.');
   if (!/^\d+$/.test(values.strip ?? '0')) throw usage(`--strip takes a whole number, not ${values.strip}.`);
+  if (values.base && !(isUrl(values.base) && URL.canParse(values.base)))
+    throw usage('--base takes an http or https URL.');
   return {
     command: asked ?? (command as Command),
     file: values.file === '-' ? undefined : values.file,
@@ -173,6 +191,9 @@ export function parse(given: string[]): Arguments {
     gzip: !!values.gzip,
     follow: !!(values.follow || values.dereference),
     portable: !!values.portable,
+    headers: headersOf(headers),
+    base: values.base,
+    ignoresFailures: !!values['ignore-failed-read'],
     prefix: values.prefix,
     mtime: values.mtime ? toDate(values.mtime) : undefined,
     strip: Number(values.strip ?? 0),

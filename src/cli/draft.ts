@@ -1,13 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { closeSync, openSync, renameSync, rmSync, writeSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
+import { within } from './paths.js';
 
 const unfinished = new Set<string>();
 process.on('exit', () => {
   for (const path of unfinished) rmSync(path, { force: true });
 });
 
-export const draftPath = (path: string): string => join(dirname(path), `.tarhaul-${randomBytes(6).toString('hex')}`);
+export const draftPath = (path: string): string => within(dirname(path), `.tarhaul-${randomBytes(6).toString('hex')}`);
 
 export function writeAll(descriptor: number, bytes: Uint8Array): void {
   for (let done = 0; done < bytes.length; ) done += writeSync(descriptor, bytes, done);

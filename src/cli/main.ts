@@ -4,6 +4,7 @@ import { HELP, parse } from './arguments.js';
 import { create } from './create/create.js';
 import { extract } from './extract/extract.js';
 import { list } from './list.js';
+import { handleSignals } from './signals.js';
 import { fail, print } from './terminal.js';
 
 /** What a shell reports of a program that a closed pipe has ended. */
@@ -25,8 +26,5 @@ function end(error: unknown): never {
 }
 
 process.stdout.on('error', end);
-// By `exit`, so that unfinished files are removed.
-for (const [signal, number] of Object.entries({ SIGHUP: 1, SIGINT: 2, SIGTERM: 15 })) {
-  process.on(signal, () => process.exit(128 + number));
-}
+handleSignals();
 await main().catch(end);

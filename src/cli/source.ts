@@ -1,5 +1,5 @@
 // An archive to read, from a file, a URL or standard input.
-import { createReadStream, fstatSync, openSync, read } from 'node:fs';
+import { createReadStream, fstatSync, open, read } from 'node:fs';
 import { basename } from 'node:path';
 import { promisify } from 'node:util';
 import { bzip2 } from 'tarhaul/bzip2';
@@ -9,9 +9,12 @@ import { xz } from 'tarhaul/xz';
 import { zip } from 'tarhaul/zip';
 import { zstd } from 'tarhaul/zstd';
 import type { Arguments } from './arguments.js';
+import { warnOfProxy } from './network.js';
 import { isUrl, namesOf } from './operands.js';
 
 const readAt = promisify(read);
+/** It waits for the other end of a named pipe. */
+const openFile = promisify(open);
 
 /** As much of a File as the reader uses, so that it can jump. Node's own `openAsBlob` gets sizes over 4 GiB wrong. */
 class FilePart {
@@ -63,9 +66,12 @@ function streamOf(input: AsyncIterable<Uint8Array>): ReadableStream<Uint8Array> 
   });
 }
 
-function open(file: string | undefined): ArchiveSource {
-  if (file && isUrl(file)) return file;
-  const descriptor = file ? openSync(file, 'r') : 0;
+async function sourceOf(file: string | undefined): Promise<ArchiveSource> {
+  if (file && isUrl(file)) {
+    warnOfProxy(file);
+    return file;
+  }
+  const descriptor = file ? await openFile(file, 'r') : 0;
   const stats = fstatSync(descriptor);
   // A terminal, or /dev/null.
   if (!file && stats.isCharacterDevice()) throw new Error('Give the archive with -f, or through a pipe.');
@@ -77,17 +83,23 @@ function open(file: string | undefined): ArchiveSource {
 /** The disk is the limit here. */
 const UNLIMITED = { maxEntries: Infinity, maxEntrySize: Infinity, maxTotalSize: Infinity };
 
-export const entriesOf = (file: string | undefined, encoding?: string): AsyncIterable<ArchiveEntry> =>
-  entries(open(file), { formats: [zip, bzip2, xz, lzma, zstd], encoding, ...UNLIMITED });
+export async function* entriesOf(
+  file: string | undefined,
+  { encoding, headers }: Arguments,
+): AsyncGenerator<ArchiveEntry> {
+  const formats = [zip, bzip2, xz, lzma, zstd];
+  yield* entries(await sourceOf(file), { formats, encoding, fetchOptions: { headers }, ...UNLIMITED });
+}
 
 const plain = (name: string): string => name.replace(/^(\.?\/)+|\/+$/g, '');
 
 /** The entries that the command line names, or all of them, without the folders that `--strip` drops. */
-export async function* chosen({ file, operands, strip, encoding }: Arguments): AsyncGenerator<ArchiveEntry> {
+export async function* chosen(args: Arguments): AsyncGenerator<ArchiveEntry> {
+  const { file, operands, strip } = args;
   const wanted = new Set((await namesOf(operands)).map(({ text }) => plain(text).replace(/^\.$/, '')));
   const unseen = new Set(wanted);
   const stripped = (path: string): string => path.split('/').filter(Boolean).slice(strip).join('/');
-  for await (const entry of entriesOf(file, encoding)) {
+  for await (const entry of entriesOf(file, args)) {
     if (operands.length) {
       const segments = plain(entry.name).split('/');
       const matches = ['', ...segments]

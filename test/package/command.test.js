@@ -1,8 +1,11 @@
 // The command, from a packed install outside the checkout, beside GNU tar.
 import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { before, describe, test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { shell } from '../support/command.js';
 import { content, MiB } from '../support/content.js';
 import { makeFolder } from '../support/folder.js';
@@ -161,8 +164,9 @@ describe('a failure is one line', () => {
     );
     await ok(cwd, 'bsdtar -a -cf a.zip --options zip:encryption=aes256 --passphrase x a');
     await Promise.all([
-      fails(cwd, `tarhaul c ${reset}`, /^tarhaul: "reset.jpg": the server is unreachable\. \(.+\)\n/),
-      fails(cwd, `tarhaul c ${login}`, /a login page\.\n/),
+      fails(cwd, `tarhaul c ${reset}`, /^tarhaul: "reset.jpg": the server could not be reached\. \(.+\)\n/),
+      fails(cwd, `tarhaul c ${login}`, /a login page\. Check that .* -H\.\n/),
+      fails(cwd, `tarhaul c '${server.file('f', 0, { status: 403 })}?sig=1'`, /status 403\. Check that .* -H\.\n/),
       fails(cwd, 'tarhaul xf a.zip', /it is encrypted\.\n/),
     ]);
   });
@@ -184,6 +188,9 @@ describe('a failure is one line', () => {
       'cf page page': /both the archive and all that is in it/,
       c: /nothing to put/,
       'c -f a.tar.xz a': /writes tar, tar.gz and zip only/,
+      'c -f a.cbr a': /writes tar, tar.gz and zip only/,
+      'c -H secret a': /^(?!.*secret).*-H takes a header/,
+      'c --base study a': /--base takes an http/,
       'c -f no/where.tar a': /no\/where.tar: no such file/,
       'c -f /dev/full a': /no space left/,
       'c -L -f l.tar loop': /links to a folder that holds it/,
@@ -196,6 +203,107 @@ describe('a failure is one line', () => {
       await fails(cwd, `tarhaul ${rest}`, message);
     assert.deepEqual(readdirSync(join(cwd, 'out')), []);
   });
+});
+
+test('-H and --base shape downloads, and the extension of a zip gives one', async (t) => {
+  const server = await startServer();
+  t.after(server.close);
+  const cwd = makeFolder({ headers: 'Authorization: Bearer t\r\nX-Two: b\n' });
+  const inner = Buffer.from(await ok(cwd, 'tarhaul c headers | base64'), 'base64');
+  const urls = ['ill', 'well'].map((name) =>
+    server.route(`/study/${name}/reads.fa`, (_, response) => response.end(name)),
+  );
+  const archive = server.route('/a.tar', (_, response) => response.end(inner));
+  const flags = "-H @headers --header 'Cookie: id=1'";
+  await ok(cwd, `tarhaul c -f book.cbz ${flags} --base ${server.url}/study ${urls.join(' ')} @${archive}`);
+  assert.equal(await ok(cwd, 'unzip -Z1 book.cbz'), 'ill/reads.fa\nwell/reads.fa\nheaders\n');
+  assert.equal(await ok(cwd, `tarhaul t ${flags} -f ${archive}`), 'headers\n');
+  for (const { headers } of server.log)
+    assert.deepEqual([headers.authorization, headers['x-two'], headers.cookie], ['Bearer t', 'b', 'id=1']);
+});
+
+test('--ignore-failed-read leaves out what is missing, unless that is everything', async (t) => {
+  const server = await startServer();
+  t.after(server.close);
+  const cwd = makeFolder({ a: 'a' });
+  const create = 'tarhaul c -f all.tar --ignore-failed-read';
+  const told = await ok(cwd, `${create} gone a ${server.url}/lost ${server.file('b', 9)} 2>&1`);
+  assert.match(told, /^tarhaul: left out gone: no such file.*\ntarhaul: left out "lost": .*404\.\n$/);
+  for (const name of ['gone', `${server.url}/lost`]) {
+    const { status, stderr } = await shell(program, cwd, `${create} ${name}`);
+    assert.deepEqual([status, lines(stderr).at(-1)], [1, 'tarhaul: Nothing could be read.']);
+  }
+  assertWhole(join(cwd, 'all.tar'), { a: 'a', b: content('b', 9) });
+});
+
+test('a proxy is used, or the command says that it is not', async (t) => {
+  const server = await startServer();
+  t.after(server.close);
+  const line = `http_proxy=${server.url} tarhaul c -f a.tar ${server.file('a', 9)} 2>&1`;
+  assert.match(await ok(scratch(), `no_proxy=other ${line}`), /^tarhaul: HTTP_PROXY is set, but is not used\..*\n$/);
+  assert.equal(await ok(scratch(), `no_proxy=other,${new URL(server.url).hostname} ${line}`), '');
+});
+
+test('paths through a symlink resolve as in GNU tar', async () => {
+  const cwd = makeFolder({ 'releases/1/app': '1', 'releases/note': 'inner', note: 'outer' });
+  await ok(cwd, 'ln -s releases/1 current');
+  for (const operands of ['-C current .', 'current/.', 'current/', '-C current -C .. note', '-C current ../note']) {
+    const seen = (command) =>
+      ok(
+        cwd,
+        `mkdir out; ${command} c ${operands} 2>/dev/null | tar xC out; cd out; find . -printf '%p %y %s\n' | sort; rm -r ../out`,
+      );
+    assert.equal(await seen('tarhaul'), await seen('tar'), operands);
+  }
+  await ok(
+    cwd,
+    'tarhaul c -f current/../a.tar note; tarhaul x -f releases/a.tar -C current/..; cmp note releases/note',
+  );
+});
+
+test('odd names are stored under another name, or refused for their cause', async () => {
+  const cwd = makeFolder({ 'in/z:': 'z', 'in/y:/a': 'a', 'in/\\': 'b' });
+  assert.equal(lines(await ok(cwd, 'tarhaul c -f a.tar -C in . 2>&1')).length, 3);
+  assertWhole(join(cwd, 'a.tar'), { z_: 'z', 'y_/a': 'a', _: 'b' });
+  await fails(cwd, "ln -s $'\\xff' link; tarhaul c -f a.tar link", /link: its target is not UTF-8/);
+});
+
+test('a disk that fills during the last write is a failure', async () => {
+  const cwd = makeFolder({ a: content('a', 3000), ['n'.repeat(200)]: '' });
+  await fails(cwd, 'ulimit -f 4; tarhaul c a > o.tar', /file too large/);
+  await fails(cwd, 'head -c 1000 a > list; ulimit -f 1; tarhaul c n* | tarhaul t >> list', /file too large/);
+});
+
+describe('a signal', () => {
+  for (const [where, first, stalled] of [
+    ['after a file', 'a', {}],
+    ['after a folder', 'folder', {}],
+    ['before any entry', '', {}],
+    ["before a file's last block", '', { size: 2 * MiB + 9, stallAt: 2 * MiB }],
+  ]) {
+    test(`${where} leaves a tar that every reader refuses`, async (t) => {
+      const server = await startServer();
+      t.after(server.close);
+      const cwd = makeFolder({ a: content('a', 2 * MiB), 'folder/': '' });
+      const url = stalled.size ? server.file('f', stalled.size, stalled) : server.route('/f', () => {});
+      const child = spawn(program, ['c', ...(first ? [first] : []), url], { cwd });
+      const output = buffer(child.stdout);
+      while (!server.log.length) await sleep(20);
+      await sleep(300);
+      child.kill('SIGINT');
+      writeFileSync(join(cwd, 'piped'), await output);
+      for (const tool of ['tar tf', 'bsdtar tf', 'python3 -m tarfile -l', 'tarhaul tf'])
+        assert.notEqual((await shell(program, cwd, `${tool} piped`)).status, 0, tool);
+    });
+  }
+
+  for (const rest of ['c -f fifo a', 't -f fifo', 'c -T fifo -f a.tar', 'c a 3<> fifo > fifo']) {
+    test(`ends "${rest}", which waits at a named pipe`, async () => {
+      const cwd = makeFolder({ a: content('a', 2 * MiB) });
+      const line = `mkfifo fifo; timeout --preserve-status -k 20 -s INT 2 ${program} ${rest}`;
+      assert.equal((await shell(program, cwd, line)).status, 130);
+    });
+  }
 });
 
 test("tar's habits work: its letters, a star that takes in the archive, and names in a code page", async () => {

@@ -1,16 +1,18 @@
 // Files and folders on disk, as entries.
-import { type BigIntStats, lstatSync, readdirSync, readlinkSync, statSync } from 'node:fs';
+import { accessSync, type BigIntStats, constants, lstatSync, readdirSync, readlinkSync, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { join, sep } from 'node:path';
+import { sep } from 'node:path';
 import type { Entry } from 'tarhaul';
 import type { EntryInfo } from 'tarhaul/read';
-import { Changed, warn } from '../terminal.js';
+import { within } from '../paths.js';
+import { Changed, explain, warn } from '../terminal.js';
 
 const READ_SIZE = 256 * 1024;
 
 interface Settings {
   follow: boolean;
   portable: boolean;
+  ignoresFailures: boolean;
   /** The format can hold them. */
   hasHardLinks: boolean;
   /** What is not to be stored. */
@@ -23,6 +25,13 @@ export const archiveName = (path: string): string =>
     .split(sep === '/' ? '/' : /[/\\]/)
     .filter((segment) => !['', '.', '..'].includes(segment))
     .join('/');
+
+/** The library would take "z:" for a drive and "\\" for a root, and drop them. */
+function storable(name: string): string {
+  const stored = name.replace(/^([a-z]):(?=[/\\]|$)/i, '$1_').replace(/^[.\\]+$/, (all) => all.replaceAll('\\', '_'));
+  if (stored !== name && sep === '/') warn(`${name} is stored as ${stored}`);
+  return sep === '/' ? stored : name;
+}
 
 /** As node-tar does it: no owner, and modes as under the usual umask. */
 export function portable<Given extends Entry | EntryInfo>(entry: Given): Given {
@@ -51,20 +60,18 @@ async function* contentOf(path: string, listed: BigIntStats): AsyncGenerator<Uin
   }
 }
 
-/** In one order on every machine. */
-function namesIn(folder: string): string[] {
-  return readdirSync(folder, 'buffer')
-    .sort(Buffer.compare)
-    .map((bytes) => {
-      const name = bytes.toString();
-      if (!bytes.equals(Buffer.from(name))) throw new Error(`${join(folder, name)}: its name is not UTF-8`);
-      return name;
-    });
+/** @param what Names it in the error. */
+function textOf(bytes: Buffer, what: string): string {
+  const text = bytes.toString();
+  if (!bytes.equals(Buffer.from(text))) throw new Error(`${what} is not UTF-8`);
+  return text;
 }
 
 export class Walker {
   /** The names that were given outright, and are the archive itself. */
   readonly namedOwn: string[] = [];
+  /** How many paths `ignoresFailures` has left out. */
+  failures = 0;
   readonly #settings: Settings;
   readonly #own: string[];
   /** The first name of each file that has several. */
@@ -78,19 +85,34 @@ export class Walker {
   }
 
   /** @param above The folders that lead here, to notice a circle of links. */
-  *walk(path: string, name: string, above: string[] = []): Generator<Entry> {
-    const stats = (this.#settings.follow ? statSync : lstatSync)(path, { bigint: true });
+  *walk(path: string, given: string, above: string[] = []): Generator<Entry> {
+    const stats = this.#attempt(() => (this.#settings.follow ? statSync : lstatSync)(path, { bigint: true }));
+    if (!stats) return;
+    const name = storable(given);
     const id = idOf(stats);
     const isOwn = this.#own.includes(id);
     if (isOwn && !above.length) this.namedOwn.push(name);
-    if (isOwn || this.#seen.get(name) === path) return;
-    this.#seen.set(name, path);
-    const entry = name && this.#entryOf(path, name, stats);
+    if (isOwn || this.#seen.get(name) === id) return;
+    this.#seen.set(name, id);
+    const entry = name && this.#attempt(() => this.#entryOf(path, name, stats));
     if (entry) yield this.#settings.portable ? portable(entry) : entry;
     if (!stats.isDirectory()) return;
     if (above.includes(id)) throw new Error(`${path}: it links to a folder that holds it`);
-    for (const child of namesIn(path))
-      yield* this.walk(join(path, child), name ? `${name}/${child}` : child, [...above, id]);
+    // Sorted, for one order on every machine.
+    for (const bytes of this.#attempt(() => readdirSync(path, 'buffer').sort(Buffer.compare)) ?? []) {
+      const child = this.#attempt(() => textOf(bytes, `${within(path, `${bytes}`)}: its name`));
+      if (child) yield* this.walk(within(path, child), name ? `${name}/${child}` : child, [...above, id]);
+    }
+  }
+
+  #attempt<T>(read: () => T): T | undefined {
+    try {
+      return read();
+    } catch (error) {
+      if (!this.#settings.ignoresFailures) throw error;
+      this.failures++;
+      return void warn(`left out ${explain(error)}`);
+    }
   }
 
   #entryOf(path: string, name: string, stats: BigIntStats): Entry | undefined {
@@ -102,8 +124,12 @@ export class Walker {
       gid: Number(stats.gid),
     };
     if (stats.isDirectory()) return { ...common, type: 'directory' };
-    if (stats.isSymbolicLink()) return { ...common, type: 'symlink', linkname: readlinkSync(path) };
+    if (stats.isSymbolicLink()) {
+      return { ...common, type: 'symlink', linkname: textOf(readlinkSync(path, 'buffer'), `${path}: its target`) };
+    }
     if (!stats.isFile()) return void warn(`${path}: a socket, a device or a named pipe is left out`);
+    // Once its header is written, a file cannot be left out any more.
+    if (this.#settings.ignoresFailures) accessSync(path, constants.R_OK);
     if (stats.nlink > 1 && this.#settings.hasHardLinks) {
       const first = this.#linked.get(idOf(stats));
       if (first) return { ...common, type: 'link', linkname: first };

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { realpathSync, statSync } from 'node:fs';
 import type { Arguments } from '../arguments.js';
 import { shownName } from '../list.js';
 import { chosen } from '../source.js';
@@ -10,7 +10,7 @@ const ABOUT_ONE_ENTRY = ['EACCES', 'EPERM', 'ENAMETOOLONG', 'EINVAL', 'EILSEQ'];
 
 export async function extract(args: Arguments): Promise<void> {
   if (!statSync(args.directory).isDirectory()) throw new Error(`${args.directory}: not a folder`);
-  const folder = new Folder(args.directory, args);
+  const folder = new Folder(realpathSync.native(args.directory), args);
   let first: unknown;
   let refused = 0;
   try {
