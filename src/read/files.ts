@@ -52,7 +52,8 @@ export async function readFiles(source: ArchiveSource, options: ReadOptions = {}
  */
 export async function readEntry(source: ArchiveSource, pattern: string, options: ReadOptions = {}): Promise<File> {
   demand(isText(pattern) && pattern, 'The pattern must be text, not empty.');
-  const literal = !options?.ignoreCase && !/[*?[{(!]/.test(pattern);
+  // A lone "!" is no pattern, but a file may have that name.
+  const literal = pattern === '!' || (!options?.ignoreCase && !/[*?[{(!]/.test(pattern));
   const matches = literal ? undefined : await globMatcher(pattern, options.ignoreCase);
   const found = await withFallback(async (mayJump) => {
     let best: { entry: ArchiveEntry; content: Blob } | undefined;

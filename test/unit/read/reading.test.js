@@ -153,6 +153,12 @@ test('strip, glob, filter and map choose and rename entries', async () => {
   }
 });
 
+test('readEntry finds names that look like broken patterns', async () => {
+  const names = ['!', '!!', '!(', '[', '{a', '(', '*(', '!a', '[z-a]'];
+  const blob = await bundle(Object.fromEntries(names.map((name) => [name, name]))).blob();
+  for (const name of names) assert.equal(await (await readEntry(blob, name)).text(), name);
+});
+
 test('readEntry prefers an exact name to a glob, and readFiles gives Files', async () => {
   const bytes = gnuTar({ './a1': 'glob', './a[1]': 'exact', './data.json': '{"a":1}' }, '--mtime=@1000');
   for (const source of sources(bytes)) assert.equal(await (await readEntry(source, 'a[1]')).text(), 'exact');
