@@ -1,6 +1,8 @@
 // An attempt's job, from its start to the status that it leaves.
 import type { Input, Inputs, Job, Progress, SavedFile } from '../../index.js';
 import { download, storedJobs } from '../../index.js';
+import { ignore } from '../../platform/errors.js';
+import { deleteJobOf } from '../../storage/stored-jobs.js';
 import { nameOf } from '../model/choice.js';
 import { Refusal } from '../model/refusal.js';
 import type { Controls, Run, Status } from '../model/state.js';
@@ -44,8 +46,11 @@ export async function save(run: Run, given: Inputs): Promise<Status> {
     // A link download may follow a picked file that could not be written.
     note(via === 'picker' ? { picked: name } : { picked: undefined, filename });
   };
-  const saved = await runJob(run, inputs, { ...options, resumeKey }, check, onMade).catch((error: unknown) => {
+  const saved = await runJob(run, inputs, { ...options, resumeKey }, check, onMade).catch(async (error: unknown) => {
     if (hasFile) note({ picked: undefined });
+    // A transform would fail on the same stored bytes at every Retry.
+    if (resumeKey && run.choice.isBare && Object(error).code === 'integrity')
+      await deleteJobOf(resumeKey).catch(ignore);
     throw error;
   });
   const { skipped = [] } = saved.report ?? {};
