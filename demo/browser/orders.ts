@@ -2,6 +2,7 @@
 import type { Input } from 'tarhaul';
 import type { Order, Restore } from 'tarhaul/downloads';
 import { options } from './options.js';
+import { restoreShared, SHARED_KEY } from './shared-file.js';
 
 export const LIST_KEY = 'links';
 const ALBUM_PREFIX = 'album:';
@@ -21,6 +22,7 @@ export const albumOrder = (id: string): Required<Order> => ({
 
 /** tarhaul remembers the pasted list by itself. It cannot store a function, such as the `fetch` among the options. */
 export const restore: Restore = (key) => {
+  if (key === SHARED_KEY) return restoreShared();
   if (key === LIST_KEY) return { options: options() };
   return key.startsWith(ALBUM_PREFIX) ? albumOrder(key.slice(ALBUM_PREFIX.length)) : undefined;
 };

@@ -1,60 +1,41 @@
 // A shared link's page: saves one encrypted file, with the key from the fragment, which the server never sees.
-import { download, type Progress, TarhaulError } from 'tarhaul';
 import { $ } from '../browser/dom.js';
+import { setLanguage } from '../browser/languages.js';
+import { followSettings } from '../browser/settings.js';
+import { SHARED_KEY, type SharedFile, sharedOptions, unlock } from '../browser/shared-file.js';
 import { setUpTray } from '../browser/tray.js';
-import { explain, size } from '../browser/words.js';
+import { size } from '../browser/words.js';
 
-const NAME = 'Secret.txt';
+const NO_KEY = 'This address has no key. Open the whole link that you were given.';
 const WRONG_KEY = 'The key in this link does not fit the file. Check that you have the whole link.';
+const UNCHECKED = 'The key could not be checked. Check your connection, and reload the page.';
 
-/** The recipe from docs/recipes.md. This key seals one file only, so the nonces need no prefix. */
-function aesGcm(keyBytes: BufferSource): TransformStream<Uint8Array, Uint8Array> {
-  const record = new Uint8Array(2 ** 20 + 16);
-  const iv = new DataView(new ArrayBuffer(12));
-  let key: CryptoKey;
-  let filled = 0;
-  async function decrypt(output: TransformStreamDefaultController<Uint8Array>, isLast: boolean): Promise<void> {
-    iv.setUint8(11, Number(isLast));
-    const plain = await crypto.subtle.decrypt({ name: 'AES-GCM', iv }, key, record.subarray(0, filled));
-    output.enqueue(new Uint8Array(plain));
-    iv.setUint32(7, iv.getUint32(7) + 1);
-    filled = 0;
-  }
-  return new TransformStream({
-    async start() {
-      key = await crypto.subtle.importKey('raw', keyBytes, 'AES-GCM', false, ['decrypt']);
-    },
-    async transform(chunk, output) {
-      while (chunk.length) {
-        if (filled === record.length) await decrypt(output, false);
-        const piece = chunk.subarray(0, record.length - filled);
-        record.set(piece, filled);
-        filled += piece.length;
-        chunk = chunk.subarray(piece.length);
-      }
-    },
-    flush: (output) => decrypt(output, true),
-  });
+const button = $('tarhaul-download', 'shared');
+
+function show(file: SharedFile | undefined, problem = ''): void {
+  $('h2', 'title').textContent = file ? `${file.name}, ${size(file.size)}` : 'A locked file';
+  $('p', 'status').textContent = problem;
+  button.hidden = !file;
+  // With no key of its own, the button offers nothing to the tray.
+  button.resumeKey = file ? SHARED_KEY : '';
+  button.filename = file?.name ?? '';
+  button.inputs = file && [file];
 }
 
-function onProgress({ fraction, bytes, bytesPerSecond }: Progress): void {
-  $('progress', 'bar').value = fraction;
-  $('p', 'figures').textContent = `${size(bytes)} · ${size(bytesPerSecond)}/s`;
+async function check(): Promise<void> {
+  const { hash } = location;
+  show(undefined);
+  const file = await unlock(hash.slice(1)).catch(() => null);
+  if (hash !== location.hash) return;
+  if (file) show(file);
+  else show(undefined, file === null ? UNCHECKED : hash ? WRONG_KEY : NO_KEY);
 }
 
 setUpTray();
-$('button', 'save').onclick = async () => {
-  const key = Uint8Array.from(location.hash.slice(1).match(/../g) ?? [], (digits) => Number.parseInt(digits, 16));
-  const file = { src: 'encrypted.bin', name: NAME, pipeThrough: () => aesGcm(key) };
-  const job = download(file, { resumeKey: 'encrypted', onProgress });
-  $('button', 'save').disabled = true;
-  $('p', 'status').textContent = `Decrypting ${NAME}…`;
-  try {
-    await job.save();
-    $('p', 'status').textContent = `Saved ${NAME}.`;
-  } catch (error) {
-    const problem = error instanceof TarhaulError && error.code === 'integrity' ? WRONG_KEY : explain(error);
-    $('p', 'status').textContent = error instanceof Error && error.name === 'AbortError' ? 'Cancelled.' : problem;
-  }
-  $('button', 'save').disabled = false;
-};
+followSettings(({ language }) => {
+  button.options = sharedOptions();
+  button.labels = language === 'en' ? { download: 'Decrypt and save' } : undefined;
+  setLanguage(button, language);
+});
+addEventListener('hashchange', check);
+check();

@@ -9,16 +9,26 @@ const RECORDS = 96;
 
 export const plainSample = () => Buffer.alloc(RECORDS * RECORD, 'This line was decrypted in your browser.\n');
 
+function sealRecord(plain, nonce) {
+  const cipher = createCipheriv('aes-128-gcm', KEY, nonce);
+  return Buffer.concat([cipher.update(plain), cipher.final(), cipher.getAuthTag()]);
+}
+
 function seal(plain) {
   const records = Array.from({ length: RECORDS }, (_, index) => {
     const nonce = Buffer.alloc(12);
     nonce.writeUInt32BE(index, 7);
     nonce[11] = Number(index === RECORDS - 1);
-    const cipher = createCipheriv('aes-128-gcm', KEY, nonce);
-    return [cipher.update(plain.subarray(index * RECORD, (index + 1) * RECORD)), cipher.final(), cipher.getAuthTag()];
+    return sealRecord(plain.subarray(index * RECORD, (index + 1) * RECORD), nonce);
   });
-  return Buffer.concat(records.flat());
+  return Buffer.concat(records);
 }
+
+/** The file's name and size, under a nonce that no record has. */
+export const sealedInfo = sealRecord(
+  JSON.stringify({ name: 'Secret.txt', size: RECORDS * RECORD }),
+  Buffer.alloc(12, 0xff),
+);
 
 let sealed;
 

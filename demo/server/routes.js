@@ -1,7 +1,7 @@
 // Says what each request gets.
 import { extname } from 'node:path';
 import { albums } from './albums.js';
-import { sealedSample } from './encrypted-sample.js';
+import { sealedInfo, sealedSample } from './encrypted-sample.js';
 import { Logins, pageAfterLogin } from './login.js';
 import { pages, renderPage } from './pages.js';
 import { sendSample } from './send.js';
@@ -60,6 +60,7 @@ export function routes(assets, speedUp) {
     response.setHeader('content-type', TYPES[extname(path)] ?? 'application/octet-stream');
     const body = assets.get(path) ?? listings.get(path);
     if (body) return response.end(body);
+    if (path === '/encrypted.info') return response.end(sealedInfo);
     if (path === '/encrypted.bin') return sendSample(request, response, sealedSample(), ENCRYPTED_SPEED * speedUp);
     const { bytes, isForMembers } = files.get(path) ?? {};
     if (isForMembers && !user) return response.writeHead(401, { 'content-type': 'text/plain' }).end('Sign in first');

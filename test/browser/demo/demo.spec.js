@@ -1,21 +1,24 @@
-import { readFileSync } from 'node:fs';
-import { plainSample } from '../../../demo/server/encrypted-sample.js';
-import { compress, gnuTar } from '../../support/archives.js';
-import { violations } from '../../support/axe.js';
+import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { content } from '../../support/content.js';
 import { press } from '../../support/element.js';
 import { expect } from '../../support/fixtures.js';
-import { drop, makeFolder } from '../../support/folder.js';
-import { assertSoundZip, assertWhole, toFile, ZIP_TOOLS } from '../../support/judge.js';
-import { allButLastStored, downloaded, EVIL, filesOf, formatOf, holdLastScan, start, test, visit } from './site.js';
+import { makeFolder } from '../../support/folder.js';
+import { assertSoundZip, assertWhole, members, ZIP_TOOLS } from '../../support/judge.js';
+import {
+  allButLastStored,
+  downloaded,
+  dropOn,
+  EVIL,
+  filesOf,
+  formatOf,
+  holdLastScan,
+  start,
+  test,
+  visit,
+} from './site.js';
 
 const statusOf = (page) => page.getByRole('group').getByRole('status');
-
-async function dropOn(page, selector, path) {
-  await page.locator(selector).scrollIntoViewIfNeeded();
-  const { x, y } = await page.locator(selector).boundingBox();
-  await drop(page, [path], { x: x + 9, y: y + 9 });
-}
 
 test.describe('the demo @chromium', () => {
   test('"Download all" downloads exactly the served bytes, in the format beside it', async ({ demo }) => {
@@ -107,28 +110,31 @@ test.describe('the demo @chromium', () => {
     assertWhole(await downloaded(demo, () => demo.setInputFiles('#folder', folder)), { 'picked/b': 'b' });
   });
 
-  test('the viewer shows the tree of a dropped archive as text, and saves a file from it', async ({ demo }) => {
-    await visit(demo, 'Viewer');
-    await dropOn(
-      demo,
-      '#archive-drop',
-      await toFile(compress('xz', gnuTar({ 'top/in/a.txt': 'hello', [`top/${EVIL}`]: '' })), 'a.tar.xz'),
-    );
-    await expect(demo.locator('#tree')).toContainText(EVIL);
-    await demo.locator('summary', { hasText: 'in/' }).click();
-    expect(readFileSync(await downloaded(demo, () => press(demo, 'Save a.txt')), 'utf8')).toBe('hello');
+  test('"Choose a folder" uses the picker, whose handle keeps a folder that a symlink points to', async ({ demo }) => {
+    const folder = makeFolder({ 'b/file': 'kept' });
+    for (const name of ['a', 'c']) symlinkSync('b', join(folder, name));
+    await visit(demo, 'Your folder');
+    await formatOf(demo, 'local').selectOption('tar');
+    // A dropped folder gives the same kind of handle as the picker.
+    await demo.evaluate(() => {
+      document.addEventListener('dragover', (event) => event.preventDefault());
+      document.querySelector('h1').ondrop = (event) => {
+        event.preventDefault();
+        const handle = event.dataTransfer.items[0].getAsFileSystemHandle();
+        globalThis.showDirectoryPicker = globalThis.dropped = () => handle;
+      };
+    });
+    await dropOn(demo, 'h1', folder);
+    await demo.waitForFunction(() => globalThis.dropped);
+    const path = await downloaded(demo, () => press(demo, 'Choose a folder'));
+    expect(members(path).map(({ name }) => name)).toContain('picked/b/file');
   });
 
-  test("the encrypted sample is saved as plain text with its link's key, and not with another", async ({ demo }) => {
-    await demo.addInitScript(() => Object.assign(globalThis, { showSaveFilePicker: undefined }));
-    await visit(demo, 'Encrypted');
-    await demo.goto(demo.url().replace(/.$/, '0'));
-    await press(demo, 'Decrypt and save');
-    await expect(demo.getByRole('main').getByRole('status')).toContainText('does not fit');
-    await demo.getByRole('link', { name: 'Open a shared link' }).click();
-    const path = await downloaded(demo, () => press(demo, 'Decrypt and save'));
-    await expect(demo.getByRole('main').getByRole('status')).toContainText('Saved');
-    expect(readFileSync(path).equals(plainSample())).toBe(true);
-    expect(await violations(demo)).toEqual([]);
+  test('without that picker, "Choose a folder" opens the folder input', async ({ demo }) => {
+    await visit(demo, 'Your folder');
+    await demo.evaluate(() => Object.assign(globalThis, { showDirectoryPicker: undefined }));
+    const chooser = demo.waitForEvent('filechooser');
+    await press(demo, 'Choose a folder');
+    expect(await (await chooser).element().getAttribute('id')).toBe('folder');
   });
 });

@@ -4,6 +4,7 @@ import { startDemo } from '../../../demo/server.js';
 import { countCompleteFiles } from '../../support/complete-files.js';
 import { button, downloaded as downloadOf } from '../../support/element.js';
 import { test as base, expect } from '../../support/fixtures.js';
+import { drop } from '../../support/folder.js';
 import { gate } from '../../support/server.js';
 
 export const EVIL = '<img src=x onerror=alert(1)>';
@@ -60,3 +61,9 @@ export const downloaded = async (page, action) => (await downloadOf(page, action
 /** Waits until the files before the held one are in the browser's storage. */
 export const allButLastStored = (page, id) =>
   expect.poll(() => page.evaluate(countCompleteFiles), { intervals: [100] }).toBe(albums.get(id).files.length - 1);
+
+export async function dropOn(page, selector, path) {
+  await page.locator(selector).scrollIntoViewIfNeeded();
+  const { x, y } = await page.locator(selector).boundingBox();
+  await drop(page, [path], { x: x + 9, y: y + 9 });
+}
