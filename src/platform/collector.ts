@@ -3,10 +3,13 @@ import { MiB } from './bytes.js';
 
 /** How much garbage is worth a collection. */
 const GARBAGE = 16 * MiB;
-/** The ballast must outweigh the room that is left before the next collection, so it doubles until it does. */
+/**
+ * The ballast must outweigh what may still be allocated before the next collection, so it doubles until it does.
+ * Prompts must not follow each other closely: repeating them every 20 ms has let memory grow by 2 GiB.
+ */
 const LEAST_BALLAST = 512 * MiB;
 const MOST_BALLAST = 2000 * MiB;
-/** How long an overdue collection is waited for, before the next prompt. */
+/** The longest wait for a collection. */
 const PATIENCE_MS = 20;
 
 let garbage = 0;
@@ -28,19 +31,6 @@ export async function discarded(bytes: number): Promise<void> {
   garbage += bytes;
   if (garbage < GARBAGE || !keepsDiscardedBlobs()) return;
   garbage = 0;
-  prompt();
-  // Two prompts in a row often have no effect. Waiting for more garbage before each next one would cost 100 MiB.
-  // Not for ever: where prompts have no effect, a background tab's slow timers would set the pace.
-  while (unanswered >= 2 && unanswered <= 5) {
-    await new Promise<void>((resolve) => {
-      wake = resolve;
-      setTimeout(resolve, PATIENCE_MS);
-    });
-    if (unanswered) prompt();
-  }
-}
-
-function prompt(): void {
   registry ??= new FinalizationRegistry(() => {
     unanswered = 0;
     wake?.();
@@ -51,6 +41,12 @@ function prompt(): void {
   } catch {
     // No address space. The failed attempt has prompted a collection as well.
   }
+  // Not for ever: where prompts have no effect, a background tab's slow timers would set the pace.
+  if (unanswered < 2 || unanswered > 5) return;
+  await new Promise<void>((resolve) => {
+    wake = resolve;
+    setTimeout(resolve, PATIENCE_MS);
+  });
 }
 
 /** A stored Blob holds its room in the quota until it is collected, in every browser. */

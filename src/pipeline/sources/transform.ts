@@ -75,7 +75,8 @@ function pipe(content: AsyncIterable<Bytes>, sink: Sink): { done: Promise<unknow
     for await (const bytes of content) {
       const { length } = bytes;
       await writer.write(bytes).catch(explain);
-      await discarded(length);
+      // What the transform makes of it is garbage too.
+      await discarded(2 * length);
     }
     await writer.close().catch(explain);
   }
