@@ -127,7 +127,7 @@ const usage = (problem: string): Error => new Error(`${problem} See tarhaul --he
 function withDashes([first = '', ...rest]: string[]): string[] {
   if (Object.hasOwn(COMMANDS, first)) return [`--${first}`, ...rest];
   if (!first || first.startsWith('-')) return first ? [first, ...rest] : ['--help'];
-  if (!/^[ctxfCTvzjJpLhk]+$/.test(first)) throw usage(`${JSON.stringify(first)} is no command.`);
+  if (!/^[ctxfCTvzjJpLhk]+$/.test(first)) throw usage(`${JSON.stringify(first)} is not a command.`);
   return [
     ...[...first].flatMap((letter) => [`-${letter}`, ...rest.splice(0, 'fCT'.includes(letter) ? 1 : 0)]),
     ...rest,

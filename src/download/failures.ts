@@ -72,7 +72,7 @@ export const connectionLost = (entry: string, cause?: unknown): TarhaulError =>
 export function noAnswer(entry: string, cause: unknown, hasResponded: boolean, clues: Clues): TarhaulError {
   const message = hasResponded
     ? 'the server has stopped responding, or the browser hides its response.'
-    : 'the server could not be reached. Or it does not allow CORS.';
+    : 'the server could not be reached. It may be down, or it may not allow CORS.';
   const fault = hasResponded ? 'dropped' : undefined;
   return new TarhaulError('network', withHints(message, clues), { entry, cause, fault });
 }
@@ -90,7 +90,7 @@ export const onlyAPart = (entry: string, status: number): TarhaulError =>
   new TarhaulError('http', 'the server sent only a part of the file.', { entry, status });
 
 export const stalled = (entry: string, milliseconds: number): TarhaulError =>
-  new TarhaulError('stalled', `no byte arrived for ${milliseconds} ms (stallTimeout).`, { entry });
+  new TarhaulError('stalled', `no data arrived for ${milliseconds} ms (stallTimeout).`, { entry });
 
 /** A fault of the network or the server that no retry can mend. */
 export class FinalError extends TarhaulError {}
@@ -101,7 +101,7 @@ export const keepsChanging = (entry: string): TarhaulError =>
 /** The start of another version has been read. */
 export class FileChanged extends FinalError {
   constructor(entry: string) {
-    super('network', 'it changed on the server after a part had been used. Try again.', { entry, fault: 'changed' });
+    super('network', 'it changed on the server after its first bytes were written to the output. Try again.', { entry, fault: 'changed' });
   }
 }
 

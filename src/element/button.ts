@@ -159,7 +159,7 @@ export class TarhaulDownloadElement extends Base {
     if (order) return order;
     const error = new TarhaulError(
       'invalid-input',
-      'The element waits for its options. Set them as a property, to an object.',
+      'The element has no options yet. Set its options property to an object.',
     );
     console.error(error);
     this.#show();

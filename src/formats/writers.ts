@@ -30,7 +30,7 @@ export function withFormatOf(fileName: string, options: FormatOptions): FormatOp
 export function containerFor(options: FormatOptions): ArchiveWriter {
   const { format, gzip } = options;
   const isZip = chosenKind({ format }) === 'zip';
-  demand(!isZip || !gzip, 'The option gzip is for tar only. A zip has deflate.');
+  demand(!isZip || !gzip, 'The option gzip is for tar only. To compress a zip, use deflate.');
   demand(isZip || !isPacked(options), 'The options deflate and password need format "zip".');
   return isZip ? zipWriter(options) : tarWriter(format === 'gnu' ? 'gnu' : 'pax');
 }

@@ -122,7 +122,7 @@ function fromEntry(entry: Entry, place: string): Item {
   checkNameLimit(linkname);
   check(
     !pipeThrough || (typeof pipeThrough === 'function' && !empty),
-    'pipeThrough must be a function that gives a transform, for a file.',
+    'pipeThrough must be a function that returns a transform, and only a file can have it.',
   );
 
   const content = src ? toFetched(src, label, key) : toContent(data === undefined ? '' : data, label);
@@ -141,7 +141,7 @@ function fromEntry(entry: Entry, place: string): Item {
 /** @param mayBeRoot A directory may be the archive's own root, such as "./". */
 export function checkName(name: unknown, label: string, mayBeRoot = false): asserts name is string {
   if (typeof name === 'string') checkNameLimit(name);
-  demand(isText(name) && name && (mayBeRoot || cleanPath(name)), 'name must be a path, not empty, without NUL.', label);
+  demand(isText(name) && name && (mayBeRoot || cleanPath(name)), 'name must be a path that is not empty and has no NUL.', label);
 }
 
 export const isList = (src: unknown): src is Iterable<Block> | AsyncIterable<Block> =>

@@ -83,7 +83,7 @@ export class Run {
   async start<Value>(output: Output<Value>, fileName?: string): Promise<Value> {
     const options = this.#options;
     const signal = this.#signal;
-    demand(!this.#started, 'A job gives one output, once. Call bundle() again.');
+    demand(!this.#started, 'A job has only one output, and this one has been used. Call bundle() again.');
     this.#started = true;
     const ticker = setInterval(() => this.#tell(), PROGRESS_MS);
     // In Node, a stream that nobody reads any more must not keep the process alive.

@@ -27,7 +27,7 @@ export function decider(
     if (typeof onError !== 'function') return onError;
     try {
       const decision = await network.holdStarts(async () => abortable(onError(error), network.signal));
-      demand(DECISIONS.includes(decision), 'The function onError must give "skip", "fail" or "retry".');
+      demand(DECISIONS.includes(decision), 'The function onError must return "skip", "fail" or "retry".');
       return decision;
     } catch (thrown) {
       fail(thrown);

@@ -41,7 +41,7 @@ export class Content {
     const late = this.passed || (firstRead && this.#used);
     demand(
       !(fleeting && late),
-      'its content streams past: read it once, before the next entry is asked for.',
+      'its content can only be read once, before the next entry is asked for.',
       info.name,
     );
     this.#used = true;

@@ -85,7 +85,7 @@ class Target {
       .getFileHandle(fileName)
       .catch((error: Error) => (error.name === 'NotFoundError' ? undefined : Promise.reject(error)));
     if (existing && this.#options.keepExisting && !this.#written.has(path))
-      return ['busy', 'a file of this name is there, and keepExisting is set.'];
+      return ['busy', 'a file of this name already exists, and keepExisting is set.'];
     const copied = await original?.getFile();
     if (copied) this.#limits.add(name, copied.size);
     const file = existing ?? (await folder.getFileHandle(fileName, { create: true }));

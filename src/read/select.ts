@@ -87,7 +87,7 @@ export async function selector(options: ReadOptions): Promise<(info: EntryInfo) 
     const draft = { ...info, linkname: (type === 'link' && renamed.get(info.linkname)) || info.linkname };
     const changes = map(draft);
     info = { ...draft, ...changes, type, size };
-    demand(typeof info.name === 'string', 'map must give an entry whose name is text.', name);
+    demand(typeof info.name === 'string', 'map must return an entry whose name is text.', name);
     if (info.name !== name) renamed.set(name, info.name);
     return info;
   };

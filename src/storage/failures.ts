@@ -6,8 +6,8 @@ import { TarhaulError } from '../platform/errors.js';
 import { sleep } from '../platform/waiting.js';
 
 const NEED_NO_QUOTA = 'the save picker, StreamSaver (streamSaverUrl), saveFolder() and stream() need no quota.';
-const WAYS_OUT = `Pass partSize to save(). Or else: ${NEED_NO_QUOTA}`;
-const WAYS_OUT_FOR_A_FILE = `partSize cuts no file in two, but ${NEED_NO_QUOTA}`;
+const WAYS_OUT = `Pass partSize to save(), or save another way: ${NEED_NO_QUOTA}`;
+const WAYS_OUT_FOR_A_FILE = `partSize cannot split a file, but ${NEED_NO_QUOTA}`;
 
 export function storageError(cause: unknown, entry?: string): TarhaulError {
   const message = `the browser ran out of storage or lost stored bytes. Free space, or leave private mode. ${WAYS_OUT}`;

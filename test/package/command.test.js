@@ -175,7 +175,7 @@ describe('a failure is one line', () => {
     const cwd = makeFolder({ a: content('a', MiB), page: '<html>' });
     await ok(cwd, 'tar -cf a.tar a; head -c 9999 a.tar > cut.tar; xz -k a.tar; mkdir out loop; ln -s . loop/self');
     for (const [rest, message] of Object.entries({
-      frobnicate: /"frobnicate" is no command/,
+      frobnicate: /"frobnicate" is not a command/,
       'c --bogus a': /no option --bogus/,
       'c a -f': /-f needs a value/,
       '-cx': /one command/,

@@ -120,7 +120,7 @@ export class Folder {
       const target = this.#reach(segmentsOf(linkname), false);
       // Some systems would follow a symlink here.
       if (!statOf(target)?.isFile())
-        throw new Refusal(`it is a hard link to ${linkname}, which is no file here. Extract that too`);
+        throw new Refusal(`it is a hard link to ${linkname}, which was not extracted. Extract that too`);
       linkSync(target, draft);
     }
     try {

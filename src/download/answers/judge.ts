@@ -68,9 +68,9 @@ export function judge(answer: Answer, question: Question): Verdict {
   if (range && status === 416) return { kind: 'unusable' };
   const error = refusalOf(answer, entry, question);
   if (error) return { kind: 'refused', error };
-  if (question.valid === false) return refused('validate refused the answer.', isLoginRedirect(answer, question));
+  if (question.valid === false) return refused('validate returned false for the response.', isLoginRedirect(answer, question));
   if (!question.valid && isUnwantedPage(answer, question)) {
-    return refused('a web page came instead of the file, perhaps a login page. If it is wanted, give validate.', true);
+    return refused('a web page came instead of the file, perhaps a login page. To accept it, use the option validate.', true);
   }
   const objection = question.valid ? undefined : whyNotTheFile(answer, question);
   if (objection) return refused(objection);
@@ -122,8 +122,8 @@ function whyNotTheFile(answer: Answer, question: Question): string | undefined {
   const { known, head, names, isStored } = question;
   if (answer.status === 202) return 'the file is not ready (status 202).';
   const text = head && mayBeMessage(answer, question) && shortTextIn(answer, head, names);
-  if (text) return `${text} came instead of the file. If it is wanted, give validate.`;
-  if (known && isEmptied(answer, known)) return 'an empty answer came instead of the file.';
+  if (text) return `${text} came instead of the file. To accept it, use the option validate.`;
+  if (known && isEmptied(answer, known)) return 'an empty response came instead of the file.';
   return known && !isStored ? whyNotTheSameType(answer, known) : undefined;
 }
 

@@ -52,6 +52,6 @@ export function prepare(
         }),
     };
   } catch (cause) {
-    throw new TarhaulError('invalid-input', 'no request can be made. Check src and fetchOptions.', { entry, cause });
+    throw new TarhaulError('invalid-input', 'the request is invalid. Check src and fetchOptions.', { entry, cause });
   }
 }

@@ -64,10 +64,10 @@ export async function save(run: Run, given: Inputs): Promise<Status> {
 /** Without its password or its filter, the archive would give away what it was not meant to. */
 async function refuseLesserOptions({ task: { begun } }: Run, options: Options, resumeKey?: string): Promise<void> {
   if (!options.password && (begun?.hasPassword || (resumeKey && (await hasLockedBytes(resumeKey))))) {
-    throw new Refusal('errorPassword', 'This download began with a password, and options has none now.');
+    throw new Refusal('errorPassword', 'This download began with a password, but options now has none.');
   }
   if (!options.filter && begun?.settings && begun.needs?.includes('filter')) {
-    throw new Refusal('errorNoList', 'This download began with a filter, and options has none now.');
+    throw new Refusal('errorNoList', 'This download began with a filter, but options now has none.');
   }
 }
 

@@ -122,6 +122,6 @@ export const ENTRY_SYNONYMS: Record<string, string[]> = {
 };
 
 export const ENTRY_ADVICE: Advice = {
-  'Give src as a Request that has it, or use the option fetchOptions.': ['headers', 'credentials', 'fetchoptions'],
+  'Pass src as a Request that has it, or use the option fetchOptions.': ['headers', 'credentials', 'fetchoptions'],
   'Pass it to bundle(), after the list.': ['onprogress', 'resumekey', 'password', 'signal'],
 };

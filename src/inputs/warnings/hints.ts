@@ -36,7 +36,7 @@ export function warn(place: Place, given: object): void {
 function mistakesIn(place: Place, given: Given): string[] {
   if (place === 'paths') return mistakesInPaths(given);
   if (place === 'extension')
-    return [`A ${given.made} is saved under the extension ${given.extension}, which is that of another format.`];
+    return [`A ${given.made} is saved under the extension ${given.extension}, which belongs to another format.`];
   const known = KNOWN[place];
   const unknown = Object.keys(given).filter((key) => !known.includes(key) && given[key] !== undefined);
   return unknown.flatMap((key) => {

@@ -40,7 +40,7 @@ export async function openStreamSaver(
   if (!streamSaver.TransformStream) throw unusable('this browser cannot transfer streams');
 
   const helper = new Helper(working ?? url.href, signal);
-  await helper.expect('watching', "the helper page does not answer. Serve tarhaul's own at streamSaverUrl");
+  await helper.expect('watching', "the helper page does not respond. Serve tarhaul's own at streamSaverUrl");
   working ??= url.href;
   streamSaver.mitm = working;
   const writer = streamSaver.createWriteStream(fileName, { pathname: helper.id }).getWriter();

@@ -91,7 +91,7 @@ export const joinInto: Producer = async (sink, { network, journal, storage }, op
 async function* blocksOf(item: Item): AsyncGenerator<Item> {
   const { blocks = [], label } = item;
   if (Array.isArray(blocks)) return yield* blocks;
-  demand(!usedIterators.has(blocks), 'its list of blocks has been read already. Give a new one.', label);
+  demand(!usedIterators.has(blocks), 'its list of blocks has been read already. Pass a new one.', label);
   if ('next' in blocks || 'getReader' in blocks) usedIterators.add(blocks);
   let index = 0;
   for await (const given of blocks) {

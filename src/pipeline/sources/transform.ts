@@ -63,7 +63,7 @@ function pipe(content: AsyncIterable<Bytes>, sink: Sink): { done: Promise<unknow
   const entry = sink.head.name ?? sink.item.label;
   const pair = sink.item.pipeThrough?.();
   const isPair = pair?.writable?.locked === false && pair.readable?.locked === false;
-  demand(isPair, 'pipeThrough must give a fresh { readable, writable }, such as a TransformStream.', entry);
+  demand(isPair, 'pipeThrough must return a new { readable, writable }, such as a TransformStream.', entry);
   const writer = pair.writable.getWriter();
   const reader = openReader(pair.readable);
   const explain = (cause: unknown): never => {

@@ -71,7 +71,7 @@ describe('onError as a function', () => {
     });
     assertFailed(await tab.attempt(['/gone'], { onError() {} }), {
       code: 'invalid-input',
-      message: /onError must give/,
+      message: /onError must return/,
     });
   });
 

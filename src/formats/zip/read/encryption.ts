@@ -57,7 +57,7 @@ export async function decrypt(
   cipher: NonNullable<Coding['cipher']>,
   password: string | undefined,
 ): Promise<AsyncIterable<Bytes>> {
-  if (!password) throw new TarhaulError('unsupported', 'it is encrypted. Give the option password.', { entry: name });
+  if (!password) throw new TarhaulError('unsupported', 'it is encrypted. Pass the option password.', { entry: name });
   let plain: AsyncIterable<Bytes> | undefined;
   if (cipher.name === 'AES') {
     const { openAes } = await load('AES', () => import('./decrypt-aes.js'));
