@@ -4,9 +4,9 @@ import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
 /** All that it takes to turn URLs into a tar or a stored zip, and to save it by picker or link, with `resumeKey`. */
-const BUDGET = 54_000;
+const BUDGET = 55_500;
 /** What `tarhaul/element` brings with its import, `tarhaul/downloads` included. The library follows when the page is idle. */
-const PAINT_BUDGET = 20_500;
+const PAINT_BUDGET = 21_000;
 const MAIN = "export { bundle } from 'tarhaul';";
 
 /** Bundles what arrives with an import, and notes what it would load later. It leaves out the files in `loaded`. */

@@ -101,7 +101,10 @@ export const keepsChanging = (entry: string): TarhaulError =>
 /** The start of another version has been read. */
 export class FileChanged extends FinalError {
   constructor(entry: string) {
-    super('network', 'it changed on the server after its first bytes were written to the output. Try again.', { entry, fault: 'changed' });
+    super('network', 'it changed on the server after its first bytes were written to the output. Try again.', {
+      entry,
+      fault: 'changed',
+    });
   }
 }
 

@@ -141,7 +141,11 @@ function fromEntry(entry: Entry, place: string): Item {
 /** @param mayBeRoot A directory may be the archive's own root, such as "./". */
 export function checkName(name: unknown, label: string, mayBeRoot = false): asserts name is string {
   if (typeof name === 'string') checkNameLimit(name);
-  demand(isText(name) && name && (mayBeRoot || cleanPath(name)), 'name must be a path that is not empty and has no NUL.', label);
+  demand(
+    isText(name) && name && (mayBeRoot || cleanPath(name)),
+    'name must be a path that is not empty and has no NUL.',
+    label,
+  );
 }
 
 export const isList = (src: unknown): src is Iterable<Block> | AsyncIterable<Block> =>

@@ -47,7 +47,8 @@ export async function pickFolder(): Promise<FileSystemDirectoryHandle> {
     return await showDirectoryPicker(WRITING);
   } catch (cause) {
     if (isAbort(cause)) throw cause;
-    const message = 'The folder picker did not open. It needs browser support and a click, and does not open in a cross-origin frame. Use save() instead.';
+    const message =
+      'The folder picker did not open. It needs browser support and a click, and does not open in a cross-origin frame. Use save() instead.';
     throw new TarhaulError('unsupported', message, { cause });
   }
 }

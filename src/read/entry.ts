@@ -39,11 +39,7 @@ export class Content {
   #check(firstRead: boolean): void {
     const { fleeting, info } = this.#member;
     const late = this.passed || (firstRead && this.#used);
-    demand(
-      !(fleeting && late),
-      'its content can only be read once, before the next entry is asked for.',
-      info.name,
-    );
+    demand(!(fleeting && late), 'its content can only be read once, before the next entry is asked for.', info.name);
     this.#used = true;
   }
 

@@ -8,6 +8,7 @@ export function preload(): void {
     import('../../formats/zip/pack.js'),
     import('../../inputs/folders.js'),
     import('../../inputs/ignore-rules.js'),
+    import('../../inputs/ignored-inputs.js'),
     import('../../inputs/integrity.js'),
     import('../../inputs/repacked.js'),
     import('../../inputs/warnings/hints.js'),

@@ -29,7 +29,10 @@ export async function toDisk(
   demand(typeof onFile === 'function', 'The option onFile must be a function.');
   const mayPick = !isCut && (via === 'auto' || via === 'picker');
   demand(!handle || 'createWritable' in Object(handle), 'The option handle must be a FileSystemFileHandle.');
-  demand(!handle || mayPick, 'The option handle is one picked file, so it cannot be combined with another via or with parts.');
+  demand(
+    !handle || mayPick,
+    'The option handle is one picked file, so it cannot be combined with another via or with parts.',
+  );
   if (!globalThis.document) throw new TarhaulError('unsupported', 'save() needs a page. Use stream() or blob() here.');
 
   const forLinks = { partSize, fromFirstPart, onFile };
@@ -37,7 +40,8 @@ export async function toDisk(
   const picked = handle ?? (mayPick ? await pickFile(fileName) : undefined);
   if (picked && (await writeToFile(archive, picked, onFile, via === 'auto' && !handle))) return { value: 'picker' };
   if (via === 'picker') {
-    const message = 'The save picker did not open. It needs browser support and a click, and does not open in a cross-origin frame.';
+    const message =
+      'The save picker did not open. It needs browser support and a click, and does not open in a cross-origin frame.';
     throw new TarhaulError('unsupported', message);
   }
   if (via === 'streamsaver' || (via === 'auto' && streamSaverUrl)) {

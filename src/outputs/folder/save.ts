@@ -41,5 +41,8 @@ export async function toFolder(
 async function permitted(directory: Guarded): Promise<FileSystemDirectoryHandle> {
   const state = await directory.requestPermission?.(WRITING).catch(() => 'denied');
   if (state === undefined || state === 'granted') return directory;
-  throw new TarhaulError('storage', 'The page has no permission to write to the folder. Call saveFolder() from a click, so that the browser can ask.');
+  throw new TarhaulError(
+    'storage',
+    'The page has no permission to write to the folder. Call saveFolder() from a click, so that the browser can ask.',
+  );
 }
