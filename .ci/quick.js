@@ -6,14 +6,25 @@ import { join } from 'node:path';
 /** The helpers through which a unit test runs other archivers. */
 const RUNS_ARCHIVERS = /support\/(judge|archives|unzippers|zips)\.js'/;
 
-const units = readdirSync('test/unit', { recursive: true })
-  .filter((name) => name.endsWith('.test.js'))
-  .map((name) => join('test/unit', name));
+/** Only Node 20 takes a folder. */
+const testsIn = (folder) =>
+  readdirSync(folder, { recursive: true })
+    .filter((name) => name.endsWith('.test.js'))
+    .map((name) => join(folder, name));
+
+const units = testsIn('test/unit');
 const plain = units.filter((path) => !RUNS_ARCHIVERS.test(readFileSync(path, 'utf8')));
 
 const { status } = spawnSync(
   process.execPath,
-  ['--test', '--test-concurrency=2', '--test-reporter=spec', 'test/simulator/', 'test/virtual/', ...plain],
+  [
+    '--test',
+    '--test-concurrency=2',
+    '--test-reporter=spec',
+    ...testsIn('test/simulator'),
+    ...testsIn('test/virtual'),
+    ...plain,
+  ],
   { stdio: 'inherit', env: { SIM_SEEDS: '300', ...process.env } },
 );
 console.log(`${units.length - plain.length} files of unit tests need other archivers, and are left to "npm test".`);
