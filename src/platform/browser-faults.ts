@@ -1,5 +1,5 @@
 // The faults of an engine that no feature test can see, each under a name that says what it is.
-// docs/browsers.md says what is done about them.
+// docs/browser-faults.md says what is done about them.
 
 let userAgent: string | undefined;
 

@@ -1,4 +1,4 @@
-// Stored format 1, described in docs/storage.md. What a release has stored must open in every later one.
+// Stored format 1, described in docs/stored-format.md. What a release has stored must open in every later one.
 
 import type { EntryType } from '../formats/entry.js';
 

@@ -68,8 +68,7 @@ export function judge(answer: Answer, question: Question): Verdict {
   if (range && status === 416) return { kind: 'unusable' };
   const error = refusalOf(answer, entry, question);
   if (error) return { kind: 'refused', error };
-  if (question.valid === false)
-    return refused('validate refused the response.', isLoginRedirect(answer, question));
+  if (question.valid === false) return refused('validate refused the response.', isLoginRedirect(answer, question));
   if (!question.valid && isUnwantedPage(answer, question)) {
     return refused(
       'a web page came instead of the file, perhaps a login page. To accept it, use the option validate.',
