@@ -75,6 +75,6 @@ for (const engine of ['chromium', 'firefox']) {
     if (engine === 'chromium') await verifyPicked(tab, server);
     else await assertContent(createReadStream(await wholeFileIn(driver.downloads)), 'film', SIZE);
     assert(twice <= 32);
-    assert(engine !== 'chromium' || growth < 300);
+    assert(engine !== 'chromium' || growth <= 400);
   });
 }

@@ -63,7 +63,7 @@ function pipe(content: AsyncIterable<Bytes>, sink: Sink): { done: Promise<unknow
   const entry = sink.head.name ?? sink.item.label;
   const pair = sink.item.pipeThrough?.();
   const isPair = pair?.writable?.locked === false && pair.readable?.locked === false;
-  demand(isPair, 'pipeThrough must return a new { readable, writable }, such as a TransformStream.', entry);
+  demand(isPair, 'pipeThrough must give a fresh { readable, writable }, such as a TransformStream.', entry);
   const writer = pair.writable.getWriter();
   const reader = openReader(pair.readable);
   const explain = (cause: unknown): never => {
@@ -75,8 +75,7 @@ function pipe(content: AsyncIterable<Bytes>, sink: Sink): { done: Promise<unknow
     for await (const bytes of content) {
       const { length } = bytes;
       await writer.write(bytes).catch(explain);
-      // What the transform makes of it is garbage too.
-      await discarded(2 * length);
+      await discarded(length);
     }
     await writer.close().catch(explain);
   }
