@@ -22,7 +22,7 @@ export interface Choice {
 
 /** Those of files that people ask for by name. After any other dot, as in "john.doe", the name simply goes on. */
 const FILE_EXTENSION =
-  /\.(pdf|txt|csv|tsv|json|xml|html?|md|eml|ics|doc|xls|ppt|jpe?g|png|gif|webp|svg|mp[34]|mov|wav|iso|bin)$/i;
+  /\.(pdf|txt|csv|tsv|json|xml|html?|md|eml|ics|docx?|xlsx?|pptx?|od[tsp]|epub|jpe?g|png|gif|webp|svg|mp[34]|mov|wav|iso|bin)$/i;
 
 const extensionOf = (name: string): string | undefined => /\.[a-z\d]+$/i.exec(name)?.[0].toLowerCase();
 

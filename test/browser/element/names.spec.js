@@ -45,6 +45,12 @@ test('one link under its own kind of name is saved as it is, across a reload too
   expect(readFileSync(await download.path()).equals(files.big)).toBe(true);
 });
 
+test('a document that is itself a zip is not wrapped in another', async ({ open, server }) => {
+  const page = await open({ attributes: 'filename="report.docx"', children: link(server.file('7', KiB)) });
+  const download = await downloaded(page, () => press(page, 'Download all'));
+  expect(readFileSync(await download.path()).equals(content('7', KiB))).toBe(true);
+});
+
 test('base keeps the folders of its links', async ({ open, server }) => {
   const serve = (name) => link(server.route(`/study/${name}/reads.fa`, (_, response) => response.end(name)));
   const page = await open({ attributes: 'base="/study/"', children: serve('ill') + serve('well') });
