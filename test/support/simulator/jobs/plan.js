@@ -69,7 +69,16 @@ export function planOf(seed) {
   if (later.chance(0.15)) plan.options.scratch = 'memory';
   if (later.chance(0.15)) plan.options.revalidate = false;
   if (later.chance(0.1) && plan.isSigned && !plan.isUndisturbed && runs[1]) growUnderHash(plan, runs[1]);
+  if (later.chance(0.1)) nameByBase(plan);
   return reconcile({ ...plan, runs });
+}
+
+/** Each download without a name gets a folder of its own under `base`. */
+function nameByBase({ files, options, servers: [{ origin }] }) {
+  options.base = origin;
+  for (const file of files.filter(({ isNamed }) => !isNamed)) {
+    Object.assign(file, { served: 'by path', name: `${file.id}/${file.name}` });
+  }
 }
 
 /** Only a range tells the length of a chunked file, and that length is wrong by the next run. */

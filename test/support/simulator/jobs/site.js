@@ -104,7 +104,8 @@ class SiteServer extends Server {
 }
 
 function urlOf({ id, origin, name, served }, signature, block) {
-  const url = new URL(served === 'by query' ? `/get?id=${id}` : `/${id}/${served === 'by name' ? name : id}`, origin);
+  const paths = { 'by query': `get?id=${id}`, 'by name': `${id}/${name}`, 'by number': `${id}/${id}`, 'by path': name };
+  const url = new URL(`/${paths[served]}`, origin);
   if (block !== undefined && served === 'by query') url.searchParams.set('block', block);
   else if (block !== undefined) url.pathname += `/block${block}`;
   if (signature) url.searchParams.set('signature', signature);
