@@ -15,7 +15,7 @@ function archive(inputs: Inputs, name = 'files'): void {
   button.start();
 }
 
-/** Chromium's folder input leaves out a folder's files where a symlink beside it points to it. Its picker does not. */
+/** Chromium's folder input may leave out a folder's files where a symlink beside it points to it. Its picker does not. */
 async function choose(): Promise<void> {
   try {
     const folder = await showDirectoryPicker();

@@ -1,8 +1,12 @@
 // The command, from a packed install outside the checkout, beside GNU tar.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { connect } from 'node:net';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { before, describe, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -236,12 +240,31 @@ test('--ignore-failed-read leaves out what is missing, unless that is everything
   assertWhole(join(cwd, 'all.tar'), { a: 'a', b: content('b', 9) });
 });
 
-test('a proxy is used, or the command says that it is not', async (t) => {
+test('the command says that it does not use a proxy', async (t) => {
   const server = await startServer();
   t.after(server.close);
   const line = `http_proxy=${server.url} tarhaul c -f a.tar ${server.file('a', 9)} 2>&1`;
   assert.match(await ok(scratch(), `no_proxy=other ${line}`), /^tarhaul: HTTP_PROXY is set, but is not used\..*\n$/);
   assert.equal(await ok(scratch(), `no_proxy=other,${new URL(server.url).hostname} ${line}`), '');
+});
+
+const knowsProxies = process.allowedNodeEnvironmentFlags.has('--use-env-proxy');
+test('NODE_USE_ENV_PROXY sends requests through the proxy', {
+  skip: !knowsProxies && 'This Node has no such setting.',
+}, async (t) => {
+  const server = await startServer();
+  const { hostname, port } = new URL(server.url);
+  let tunnels = 0;
+  const proxy = createServer().on('connect', (_, socket) => {
+    tunnels++;
+    socket.write('HTTP/1.1 200 OK\r\n\r\n');
+    pipeline(socket, connect(port, hostname), socket, () => {});
+  });
+  await once(proxy.listen(0, hostname), 'listening');
+  t.after(() => [server.close(), proxy.close()]);
+  const settings = `NODE_NO_WARNINGS=1 NODE_USE_ENV_PROXY=1 no_proxy=other http_proxy=http://${hostname}:${proxy.address().port}`;
+  assert.equal(await ok(scratch(), `${settings} tarhaul c ${server.file('a', 9)} | tar t`), 'a\n');
+  assert.equal(tunnels, 1);
 });
 
 test('paths through a symlink resolve as in GNU tar', async () => {

@@ -1,10 +1,8 @@
-import { symlinkSync } from 'node:fs';
-import { join } from 'node:path';
 import { content } from '../../support/content.js';
 import { press } from '../../support/element.js';
 import { expect } from '../../support/fixtures.js';
 import { makeFolder } from '../../support/folder.js';
-import { assertSoundZip, assertWhole, members, ZIP_TOOLS } from '../../support/judge.js';
+import { assertSoundZip, assertWhole, ZIP_TOOLS } from '../../support/judge.js';
 import {
   allButLastStored,
   downloaded,
@@ -110,9 +108,8 @@ test.describe('the demo @chromium', () => {
     assertWhole(await downloaded(demo, () => demo.setInputFiles('#folder', folder)), { 'picked/b': 'b' });
   });
 
-  test('"Choose a folder" uses the picker, whose handle keeps a folder that a symlink points to', async ({ demo }) => {
+  test('"Choose a folder" uses the folder picker', async ({ demo }) => {
     const folder = makeFolder({ 'b/file': 'kept' });
-    for (const name of ['a', 'c']) symlinkSync('b', join(folder, name));
     await visit(demo, 'Your folder');
     await formatOf(demo, 'local').selectOption('tar');
     // A dropped folder gives the same kind of handle as the picker.
@@ -127,7 +124,7 @@ test.describe('the demo @chromium', () => {
     await dropOn(demo, 'h1', folder);
     await demo.waitForFunction(() => globalThis.dropped);
     const path = await downloaded(demo, () => press(demo, 'Choose a folder'));
-    expect(members(path).map(({ name }) => name)).toContain('picked/b/file');
+    assertWhole(path, { 'picked/b/file': 'kept' });
   });
 
   test('without that picker, "Choose a folder" opens the folder input', async ({ demo }) => {

@@ -1,4 +1,4 @@
-import { rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { rmSync, statSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { content, MiB } from '../../support/content.js';
 import { expect, expectSaneProgress, OUTPUTS, test } from '../../support/fixtures.js';
@@ -90,6 +90,17 @@ test.describe('real folders @chromium', () => {
       options,
     );
     assertWhole(path, kept);
+  });
+
+  // A folder input loses those whose link the file system happens to list first.
+  test('a drop and a handle keep the folders that symlinks beside them point to', async ({ tab }) => {
+    const names = [...'0123456789'];
+    const folder = makeFolder(Object.fromEntries(names.map((name) => [`${name}/file`, name])));
+    for (const name of names) symlinkSync(name, join(folder, `link${name}`));
+    await dropOn(tab, [folder]);
+    for (const path of await tab.run(async () => [await upload(await job.blob()), (await attempt(handle)).path])) {
+      assertWhole(path, Object.fromEntries(names.map((name) => [`picked/${name}/file`, name])));
+    }
   });
 
   test('handles, Files and URLs mix, and filter prunes a folder', async ({ tab, server }) => {
