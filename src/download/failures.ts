@@ -39,7 +39,9 @@ export function refusalOf(
   const code = errorCodeIn(head);
   const advice = mayBeSigned && EXPIRED_STATUSES.includes(status) ? ` ${RENEW}` : '';
   const message = `the server responded with status ${status}${code ? ` (${code})` : ''}.${advice}`;
-  return new TarhaulError('http', message, { entry, status });
+  // A bucket has no login that a user could go to.
+  const fault = code && (status === 400 || status === 403) ? 'refused' : undefined;
+  return new TarhaulError('http', message, { entry, status, fault });
 }
 
 /** A page sees the same error for all of these causes. */

@@ -15,7 +15,7 @@ export type ErrorCode =
   | 'limit'
   | 'not-found';
 
-/** What tells the errors with the code `network` apart, for the words that a user gets. */
+/** What tells errors with one code apart, for the words that a user gets. */
 export type NetworkFault = 'dropped' | 'changed' | 'refused' | 'code not loaded';
 
 interface Details {

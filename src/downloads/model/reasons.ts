@@ -31,7 +31,7 @@ export function reasonFor(error: unknown): Reason {
   if (!(error instanceof TarhaulError)) return 'errorOther';
   const { code, fault, status = 0, cause } = error;
   if (code === 'storage' && nameOf(cause) === 'NotAllowedError') return 'errorNotWritable';
-  if (code !== 'http') return BY_KIND[fault ?? code] ?? 'errorOther';
+  if (code !== 'http' || fault) return BY_KIND[fault ?? code] ?? 'errorOther';
   // A 202 says that the file is still being made.
   return BY_KIND[status] ?? (status < 300 && status !== 202 ? 'errorWrongFile' : 'errorServer');
 }

@@ -226,3 +226,14 @@ for (const settings of [{ maxActive: 0 }, { maxActive: 'many' }, { restore: 'x' 
     assert.throws(() => new Downloads().configure(settings), { message: new RegExp(Object.keys(settings)[0]) });
   });
 }
+
+test("a bucket's 403 is not blamed on a login", async (t) => {
+  const { server, reach, add } = await setUp(t);
+  const bucket = { headers: { 'content-type': 'application/xml' }, body: '<Error><Code>AccessDenied</Code></Error>' };
+  for (const [response, reason] of [
+    [bucket, 'errorRefused'],
+    [{}, 'errorDenied'],
+  ]) {
+    assert.equal((await reach(add([server.file('a', 0, { status: 403, ...response })]), 'failed')).reason, reason);
+  }
+});
