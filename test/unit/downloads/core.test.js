@@ -17,9 +17,10 @@ const createElement = () => ({
     links.push({ name: this.download, blob: resolveObjectURL(this.href) });
   },
 });
+// From Node 21 on, it is there already and has no setter.
+Object.defineProperty(globalThis, 'navigator', { value: { userAgent: 'A browser' } });
 Object.assign(globalThis, {
   document: { createElement, addEventListener() {} },
-  navigator: { userAgent: 'A browser' },
   addEventListener() {},
   removeEventListener() {},
 });
