@@ -11,7 +11,7 @@ export interface Prepared {
   method: string;
   includesCredentials: boolean;
   /** @param priority Counts unless `fetchOptions` has one. */
-  send(signal: AbortSignal, priority: RequestPriority): Promise<Response>;
+  send(signal: AbortSignal, priority: 'low' | 'auto'): Promise<Response>;
 }
 
 /** Checks one request before it is sent, so that bad input is not taken for a network fault. */

@@ -40,7 +40,7 @@ export class Link {
    * The app's own requests come first. But Chromium allows a page only ten HTTP/1 requests of low priority, and the
    * page's images need some of those. Over HTTP/1 a priority does nothing else.
    */
-  get priority(): RequestPriority {
+  get priority(): 'low' | 'auto' {
     const overHttp1 = [...busy].reduce((sum, { isHttp1, open }) => sum + (isHttp1 ? open : 0), 0);
     return this.isHttp1 && overHttp1 > CONNECTIONS ? 'auto' : 'low';
   }
