@@ -1,4 +1,5 @@
 // The options that a download keeps for its Continue. None is a secret, and only `base` is a URL.
+import { absoluteUrl } from '../../inputs/url.js';
 import type { Choice } from '../model/choice.js';
 import type { Options } from '../model/types.js';
 
@@ -22,6 +23,12 @@ const FUNCTIONS = ['filter', 'fetch', 'validate', 'onError'] as const;
 const pick = (from: object, names: readonly string[]): Record<string, unknown> =>
   Object.fromEntries(names.map((name) => [name, Reflect.get(from, name)]));
 
+/** Absolute, so that it means the same on the next page, and with only the parts that name files. */
+function plainBase(base: string | URL): string | URL {
+  const url = absoluteUrl(base);
+  return url ? Object.assign(url, { username: '', password: '', search: '', hash: '' }) : base;
+}
+
 /** Adds the options to a choice that has none yet. */
 export function withSettings(choice: Choice, options: Options = {}): Choice {
   if (choice.settings) return choice;
@@ -33,7 +40,7 @@ export function withSettings(choice: Choice, options: Options = {}): Choice {
   const settings = {
     ...pick(options, [...FIXED, ...TUNING]),
     mtime: mtime && +mtime,
-    base: base && `${base}`.replace(/[?#].*/s, ''),
+    base: base && plainBase(base),
     onError,
     fetchOptions: fetchOptions && pick(fetchOptions, PLAIN_FETCH_OPTIONS),
   };

@@ -68,7 +68,8 @@ function* leftovers({ browser, plan }, outcomes) {
   const lasting = JSON.stringify([database.stores, [...localStorage]], (name, value) =>
     name === 'blob' || name === 'folder' ? undefined : value,
   );
-  if (/signature=|https:\/\//.test(lasting)) yield ['stores a URL for good', ''];
+  // The option `base` is kept, and is a bare origin here.
+  if (/signature=|https:\/\/[^/]+\/\w/.test(lasting)) yield ['stores a URL for good', ''];
   if (/first/.test(lasting + JSON.stringify({ ...session }))) yield ['stores the password', ''];
   if (plan.output === 'picker' || outcomes.some(({ state }) => state === 'failed')) return;
   const kept = database.stores.jobs.filter(({ value }) => value.resumeKey);
