@@ -58,7 +58,8 @@ export class Attempt implements Run {
   constructor(task: Task, owner: Owner) {
     this.task = task;
     this.#owner = owner;
-    this.choice = task.begun ?? choose(owner.name);
+    // Until there is an order, it keeps the name that it is listed under.
+    this.choice = task.begun ?? (owner.name ? { filename: owner.name, options: {} } : choose(undefined));
     if (task.folder !== true) this.directory = task.folder;
   }
 
