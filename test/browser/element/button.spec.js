@@ -197,10 +197,10 @@ test.describe('the element @chromium', () => {
     await expect.poll(() => page.evaluate(async () => (await navigator.locks.query()).held.length)).toBe(0);
     await expect.poll(() => server.open.size).toBe(0);
     await page.reload();
-    await expect(page.getByRole('status')).toHaveText('first stopped after 1.0 MB.');
+    await expect(page.getByRole('status')).toHaveText('first.zip stopped after 1.0 MB.');
     await set(page, { inputs: [file.src] });
     file.release();
-    expect(await expectZip(page, 'Continue', file.files)).toMatch(/^first/);
+    expect(await expectZip(page, 'Continue', file.files)).toBe('first.zip');
     await expect.poll(() => events(page, 'tarhaul-end')).toMatchObject([{ resumedBytes: MiB }]);
     expect([await stored(page), await page.evaluate(() => localStorage.length)]).toEqual([[], 0]);
   });

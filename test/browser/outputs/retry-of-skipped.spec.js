@@ -79,8 +79,10 @@ test('a list stays a retry until its files have come, and archiveSize knows it',
     await job.blob();
     const rest = job.report.skipped.map(({ input }) => input);
     await bundle(rest, options).blob();
-    const size = await archiveSize(rest, options);
-    const blob = await bundle(rest, options).blob();
+    // A size is promised only where no file may be left out.
+    const strict = { ...options, onError: 'fail' };
+    const size = await archiveSize(rest, strict);
+    const blob = await bundle(rest, strict).blob();
     return { size, blobSize: blob.size, names: [...(await readFiles(blob, { formats: [zip] })).keys()] };
   }, urls);
   expect([size, names]).toEqual([blobSize, ['scan (1).tif', 'SHA256SUMS', 'MISSING.txt']]);
