@@ -53,7 +53,7 @@ function withoutSkippedSignIns({ session }, { error, report, ...outcome }) {
   const isMeant = (each) => session.skips && each?.needsSignIn;
   const skipped = report?.skipped.filter((each) => !isMeant(each.error)) ?? [];
   // A hard link fails with its file.
-  const unexplained = skipped.filter((each) => !(session.skips && each.name === 'link.bin'));
+  const unexplained = skipped.filter((each) => !(session.skips && each.name.endsWith('link.bin')));
   return { ...outcome, error: isMeant(error) ? undefined : error, report: { ...report, skipped: unexplained } };
 }
 
