@@ -122,7 +122,9 @@ export class Download {
 
   #note(event: Event): void {
     this.#file = afterEvent(this.#file, event, this.#resource.circumstances());
-    this.#countFurther(Math.max(0, this.#file.requests.length - 1));
+    const { requests } = this.#file;
+    // The first request's place is kept while only further ones are out, since its retry does not ask for room.
+    this.#countFurther(requests.length - Number(requests.some(({ further }) => !further)));
     if (!this.#file.check) this.#check?.close();
   }
 
