@@ -81,8 +81,11 @@ export class Merge {
   /** @param end Where `bytes` end in the file. Those that a stream has passed on can no longer be read. */
   async #compare(bytes: Bytes, end: number): Promise<void> {
     if (!bytes.length) return;
-    const held = await this.#target.body.read(end - bytes.length, end);
-    if (!equalBytes(held, bytes.subarray(bytes.length - held.length))) throw new Mismatch(this.position);
+    const { body } = this.#target;
+    const start = end - bytes.length;
+    const held = await body.read(start, end);
+    // A difference beyond the first gap says nothing against the bytes before it, which a stream may have passed on.
+    if (!equalBytes(held, bytes.subarray(bytes.length - held.length))) throw new Mismatch(Math.min(start, body.end));
     this.matched += held.length;
   }
 

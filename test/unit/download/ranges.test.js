@@ -92,3 +92,17 @@ test('an answer that goes on after a mismatch has lost none of the bytes that wa
     await target.spool.close('drop');
   }
 });
+
+test('a mismatch beyond a gap does not cast doubt on the bytes before the gap', async () => {
+  for (let seed = 0; seed < 200; seed++) {
+    const random = seeded(seed);
+    const file = content('one', SIZE);
+    const target = emptyTarget(random.pick([0, 1000, Infinity]));
+    const front = 100 + random.below(SIZE - 400);
+    const start = front + 1 + random.below(100);
+    await send(target, file, 0, front, random);
+    await send(target, content('other', SIZE), start, start + 100, random);
+    await assert.rejects(send(target, file, 0, SIZE, random), ({ agreed }) => agreed === target.body.end);
+    await target.spool.close('drop');
+  }
+});

@@ -107,3 +107,20 @@ for (const [validator, cors] of Object.entries({ 'one ETag': ONE_ETAG, 'one date
     testEachOutput('is whole where the twin is large enough to be streamed unstored', isLarge, SHRUNK);
   });
 }
+
+// One chunk of the whole file then holds both the last of the right bytes and the first of the wrong ones.
+for (const step of [64 * KiB, 300 * KiB]) {
+  const dropsWrongRange = async ({ tab, other }) => {
+    const size = 12 * MiB;
+    const file = { seed: 'f', size, headers: HIDDEN, modified: OLD, step: 64 * KiB, delay: 20 };
+    const starts = [];
+    const { src } = scripted(other, 'f', ({ headers }) => {
+      if (!headers.range) return { ...file, step, delay: step / (4 * KiB) };
+      starts.push(Number(/\d+/.exec(headers.range)[0]));
+      return starts.at(-1) > starts[0] ? { ...file, seed: 'wrong' } : file;
+    });
+    assertArchive(await tab.attempt([{ src, size }], { connections: 3 }), { f: content('f', size) });
+    assert(Math.max(...starts) > starts[0], 'a wrong range was sent');
+  };
+  testEachOutput(`a wrong range just behind a right one is dropped, in chunks of ${step}`, dropsWrongRange, SHRUNK);
+}
