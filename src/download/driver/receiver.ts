@@ -207,7 +207,7 @@ export class Receiver {
   async #endWhole(delivery: Delivery): Promise<Outcome> {
     const { request, range, merge } = delivery;
     const size = merge.received;
-    const ending = await this.#endingOf(delivery, size);
+    const ending = this.#lacksKnownBytes(delivery, size) ? 'cut' : await this.#endingOf(delivery, size);
     const isShorter = size > merge.position || size < (this.#store.body.ranges.at(-1)?.end ?? 0);
     if (ending === 'cut' || (isShorter && ending === 'doubtful')) throw connectionLost(this.#file.label);
     if (isShorter && range) return 'unusable';
@@ -219,6 +219,12 @@ export class Receiver {
     }
     const isWhole = ending === 'whole' || ((await this.#file.isVouchedFor()) ?? ending === 'likely');
     return isWhole ? 'complete' : 'doubtful';
+  }
+
+  /** Whether it has stopped short of the length that an earlier answer gave under the same ETag. */
+  #lacksKnownBytes({ verdict, startedFile }: Delivery, size: number): boolean {
+    const { exact, length = 0 } = this.#file.version as Version;
+    return verdict.proof === 'etag' && !startedFile && exact && size < length;
   }
 
   /** Where the headers leave it open, holds the encoded bytes that came against Content-Length. */

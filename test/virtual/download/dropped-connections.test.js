@@ -62,6 +62,15 @@ describe('a stream that has written the start of a file', () => {
   }
 });
 
+for (const [what, headers] of Object.entries({ 'in doubt': {}, cleanly: { 'transfer-encoding': 'chunked' } })) {
+  const asksAgain = async ({ tab, server }) => {
+    const short = { etag: '"f"', ranges: false, length: false, size: CUT + 100, headers };
+    const { src } = cutFile(tab, server, 'f', { etag: '"f"' }, (_, count) => (count < 3 ? short : {}));
+    assertArchive(await tab.attempt([src]), { f: 'f' });
+  };
+  testEachOutput(`a response that ends ${what}, short of the length that its ETag had, is a cut`, asksAgain);
+}
+
 describe('a pause', () => {
   /** Pauses at `CUT` on one node, and resumes on another, which has an ETag of its own and serves `seed`. */
   async function pauseAcrossNodes({ tab, server }, seed) {
