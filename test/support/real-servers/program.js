@@ -1,17 +1,36 @@
 import { spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-/** Another process may take a free port before the program does. */
-const TRIES = 3;
+/** Below the ports that systems give out by themselves, so that no other socket gets one by chance. */
+const FIRST_PORT = 20_000;
+const PAIRS = 6000;
 
+/** Gives `undefined` where the port is taken. */
+async function occupy(port) {
+  const server = createServer().unref();
+  try {
+    await once(server.listen(port, '127.0.0.1'), 'listening');
+    return server;
+  } catch (error) {
+    if (error.code !== 'EADDRINUSE') throw error;
+  }
+}
+
+/**
+ * A port for a program that is yet to start. This process holds the next port until it ends, which keeps the other
+ * workers from choosing the same one.
+ */
 export async function freePort() {
-  const server = createServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
+  for (;;) {
+    const port = FIRST_PORT + 2 * randomInt(PAIRS);
+    const trial = (await occupy(port + 1)) && (await occupy(port));
+    if (!trial) continue;
+    await once(trial.close(), 'close');
+    return port;
+  }
 }
 
 async function listens(port) {
@@ -22,7 +41,7 @@ async function listens(port) {
 }
 
 /** Runs the server whose command line `commandFor(port)` gives, and resolves once it listens. */
-export async function startProgram(commandFor, { env, stopWith = 'SIGTERM' } = {}, tries = TRIES) {
+export async function startProgram(commandFor, { env, stopWith = 'SIGTERM' } = {}) {
   const port = await freePort();
   const [command, ...args] = commandFor(port);
   // In a group of its own, since Apache signals its whole group when it stops.
@@ -45,6 +64,5 @@ export async function startProgram(commandFor, { env, stopWith = 'SIGTERM' } = {
     await sleep(10);
   }
   await close();
-  if (tries > 1) return startProgram(commandFor, { env, stopWith }, tries - 1);
   throw new Error(`${command} did not start: ${complaints}`);
 }
