@@ -51,6 +51,9 @@ export const startsWithLittleBlobRoom = isChromium;
 /** A page from the back/forward cache has sessionStorage as it was when that page was left. */
 export const cachesSessionStorage = isFirefox;
 
+/** A navigation that begins just after a link's click drops that download. */
+export const dropsLinksWhenLeft = isWebKit;
+
 /** Against fingerprinting, its estimate leaves some whole gibibytes free, whatever the real quota is. */
 export const inventsQuota = (free: number): boolean => isChromium() && free % 2 ** 30 === 0;
 

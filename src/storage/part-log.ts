@@ -1,5 +1,6 @@
 // Notes each part for a later run. Loaded with the code for parts.
 
+import { dropsLinksWhenLeft } from '../platform/browser-faults.js';
 import { ignore } from '../platform/errors.js';
 import { after, now } from '../platform/waiting.js';
 import { persistently } from './failures.js';
@@ -23,6 +24,8 @@ export class PartLog {
   /** The last part that has a record, and the last that also had its click. Those before them have too. */
   #noted: number;
   #clicked: number;
+  /** The last that the browser has had time to begin. */
+  #begun: number;
   /** The last that the database has as saved. A page that unloads may lose a write that has begun. */
   #committed: number;
   #due = 0;
@@ -32,9 +35,10 @@ export class PartLog {
   constructor(records: Records, set: string, fromFirstPart: boolean) {
     this.#records = records;
     this.earlier = (!fromFirstPart && records.job.parts?.set === set && records.parts) || [];
-    this.#noted = this.#clicked = this.#committed = this.earlier.length;
+    this.#noted = this.#clicked = this.#begun = this.#committed = this.earlier.length;
     this.#parts = records.job.parts = { set, saved: this.#noted, run: Math.random() };
-    addEventListener('pagehide', this.#onUnload);
+    // It must come before a listener that stops the job.
+    addEventListener('pagehide', this.#onUnload, true);
   }
 
   /** Call it before the click, since the page may unload right after that. Resolves with whether the part is noted. */
@@ -50,6 +54,10 @@ export class PartLog {
   clicked(size: number): void {
     const number = this.#noted;
     this.#clicked = number;
+    const begin = (): void => {
+      this.#begun = number;
+    };
+    this.#timers.add(after(START_MS, begin));
     this.#due = Math.max(this.#due, now() + START_MS + size / SLOWEST_DISK);
     this.#timers.add(after(this.#due - now(), () => this.#confirm(number)));
   }
@@ -58,10 +66,11 @@ export class PartLog {
   async close(isStopped: boolean): Promise<void> {
     for (const cancel of this.#timers) cancel();
     if (isStopped) await this.#confirm(this.#clicked);
-    removeEventListener('pagehide', this.#onUnload);
+    removeEventListener('pagehide', this.#onUnload, true);
   }
 
   readonly #onUnload = (): void => {
+    if (dropsLinksWhenLeft()) this.#clicked = this.#begun;
     if (this.#clicked > this.#committed)
       writeUnloadNote(this.#records.job.id, { ...this.#parts, saved: this.#clicked });
   };

@@ -42,6 +42,15 @@ export const watchLinks = (tab) =>
     };
   });
 
+/** In WebKit, a part does not count if a reload comes within two seconds of its click. */
+export const waitUntilBegun = (engine, tab) => engine === 'webkit' && tab.run(() => sleep(2000));
+
+/** Runs in the page. No part will then have been with the browser for two seconds. */
+export function holdLongTimers() {
+  const { setTimeout } = globalThis;
+  globalThis.setTimeout = (action, delay, ...values) => setTimeout(action, delay < 2000 ? delay : 1e9, ...values);
+}
+
 export async function taken(tab) {
   const parts = await tab.run(() => Promise.all(clicked.splice(0)));
   return parts.map(([name, path]) => {

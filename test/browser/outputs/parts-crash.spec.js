@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { content, MiB } from '../../support/content.js';
 import { expect, test } from '../../support/fixtures.js';
 import { asTree, readTree, scratch } from '../../support/judge.js';
-import { checkedIn, extractParts, filesOf, serve } from '../../support/parts.js';
+import { checkedIn, extractParts, filesOf, holdLongTimers, serve, waitUntilBegun } from '../../support/parts.js';
 import { launchSaving, savedIn } from '../../support/quota.js';
 import { gate } from '../../support/server.js';
 
@@ -17,7 +17,7 @@ const saveUpTo = (tab, urls, count) =>
     ([urls, count]) => {
       globalThis.job = bundle(urls, { resumeKey: 'k', manifest: true });
       globalThis.saved = job.save('all.zip', { partSize: 7 << 20 });
-      return until(() => job.report.parts?.length >= count);
+      return Promise.race([saved, until(() => job.report.parts?.length >= count)]);
     },
     [urls, count],
   );
@@ -35,8 +35,11 @@ test('parts with a manifest survive a reload and a killed browser @core', async 
   const before = await launchSaving(engine, profile, server.url);
   try {
     await saveUpTo(before.tab, urls, 1);
+    await waitUntilBegun(engine, before.tab);
     await before.tab.reload();
     await savedIn(downloads, 1);
+    // However late the kill comes, the second part must not have had its time.
+    await before.tab.run(holdLongTimers);
     second.open();
     await saveUpTo(before.tab, urls, 2);
   } finally {

@@ -6,10 +6,12 @@ import {
   checkedIn,
   extractParts,
   filesOf,
+  holdLongTimers,
   namesOf,
   save,
   serve,
   taken,
+  waitUntilBegun,
   watchLinks,
 } from '../../support/parts.js';
 import { gate, sendFile } from '../../support/server.js';
@@ -28,7 +30,11 @@ const storedOf = (tab) =>
     return bytes;
   });
 
-test('a reload carries on after the saved parts, and keeps the bytes of later files @core', async ({ tab, server }) => {
+test('a reload carries on after the saved parts, and keeps the bytes of later files @core', async ({
+  tab,
+  server,
+  engine,
+}) => {
   // The second part ends only once the last two files have bytes stored.
   const stored = gate();
   const urls = serve(server, filesOf(6, 2 * MiB));
@@ -48,6 +54,7 @@ test('a reload carries on after the saved parts, and keeps the bytes of later fi
   await tab.run(() => until(() => job.report.parts?.length === 2));
   await expect.poll(() => storedOf(tab), { intervals: [50] }).toMatchObject({ f4: MiB, f5: 2 * MiB });
   const first = await taken(tab);
+  await waitUntilBegun(engine, tab);
   await tab.reload();
   expect(await tab.run(() => storedJobs())).toMatchObject([{ parts: ['a-1.tar', 'a-2.tar'] }]);
   server.log.length = 0;
@@ -61,6 +68,38 @@ test('a reload carries on after the saved parts, and keeps the bytes of later fi
   expect(checkedIn(folder)).toBe(8);
   expect(await tab.run(async () => [await storedJobs(), localStorage.length])).toEqual([[], 0]);
 });
+
+for (const isStopped of [false, true]) {
+  const page = isStopped ? 'a page that stops its job as it goes' : 'a page';
+  test(`a part counts if ${page} is left just after the click, unless that may drop it @core`, async ({
+    tab,
+    server,
+    engine,
+  }) => {
+    const inputs = [server.file('a', MiB), { src: server.route('/b', () => {}), size: MiB }];
+    await watchLinks(tab);
+    await tab.run(holdLongTimers);
+    await tab.run(
+      ([inputs, isStopped]) => {
+        const job = bundle(inputs, { resumeKey: 'k' });
+        if (isStopped) addEventListener('pagehide', () => job.stop());
+        job.save('a.tar', { partSize: 1.5 * 2 ** 20 }).catch(() => {});
+        return until(() => job.report.parts);
+      },
+      [inputs, isStopped],
+    );
+    await taken(tab);
+    await tab.reload();
+    const files = [
+      ['a', MiB],
+      ['b', MiB],
+    ];
+    const { paths, report } = await save(tab, serve(server, files), 'a.tar', 1.5 * MiB, { resumeKey: 'k' });
+    const isCounted = engine !== 'webkit';
+    expect(report.parts.map(({ earlier }) => earlier)).toEqual([isCounted, false]);
+    assertEveryFileOnce(paths, files.slice(isCounted ? 1 : 0));
+  });
+}
 
 test.describe('after a failure', () => {
   const files = filesOf(3, 2 * KiB);
