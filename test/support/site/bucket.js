@@ -17,14 +17,22 @@ export async function startBucket(files, cors) {
   let allowed = 0;
   let moved = gate();
   let signed = 0;
+  const aborted = new Set();
+
+  function wake() {
+    moved.open();
+    moved = gate();
+  }
 
   front.route('/files/*', async (request, response) => {
     const { record } = response;
     const { method, url: path, headers } = request;
+    const isAborted = () => aborted.has(headers.referer);
     record.isWaiting = method === 'GET';
-    while (record.isWaiting && names.indexOf(nameOf(record)) >= allowed) await moved;
+    while (record.isWaiting && names.indexOf(nameOf(record)) >= allowed && !isAborted()) await moved;
     record.isWaiting = false;
     if (record.closed) return;
+    if (isAborted()) return response.writeHead(410).end('Its page has aborted it.');
     const onward = forward({ host: '127.0.0.1', port: s3.port, method, path, headers }, (answer) => {
       record.status = answer.statusCode;
       answer.pipe(response.writeHead(answer.statusCode, answer.headers));
@@ -46,8 +54,12 @@ export async function startBucket(files, cors) {
     /** Lets the first `count` files through, or all. */
     allow(count = names.length) {
       allowed = count;
-      moved.open();
-      moved = gate();
+      wake();
+    },
+    /** Ends the request with this referrer, now or when it comes. */
+    abort(referrer) {
+      aborted.add(referrer);
+      wake();
     },
     /** The open requests at the gate. */
     waiting: () => [...front.open].filter(({ isWaiting }) => isWaiting),

@@ -39,6 +39,18 @@ addEventListener('pageshow', ({ persisted }) => probe.obey(persisted).catch(() =
 addEventListener('unhandledrejection', ({ reason }) => probe.tell(`error: ${reason}\n${reason?.stack}`));
 addEventListener('error', ({ message }) => probe.tell(`error: ${message}`));
 
+// Firefox loses an abort that meets a redirect, and keeps that request open until its first bytes come. So the bucket
+// is told of each abort, and knows the request by its referrer.
+if (navigator.userAgent.includes('Firefox/')) {
+  const { fetch } = window;
+  window.fetch = (url, init) => {
+    if (!init?.signal) return fetch(url, init);
+    const referrer = `${location.origin}${location.pathname}?request=${crypto.randomUUID()}`;
+    init.signal.addEventListener('abort', () => navigator.sendBeacon('/probe/aborted', referrer));
+    return fetch(url, { ...init, referrer });
+  };
+}
+
 // No driver can operate the picker. With this error, the download goes on without it.
 window.showSaveFilePicker &&= async () => {
   probe.tell('save picker');

@@ -98,13 +98,17 @@ class Tab {
 }
 
 /** Adds the probe to a site. `told` lists the dialogs, saves and uncaught errors of all its tabs. */
-export function steer({ app, url }, driver) {
+export function steer({ app, url, bucket }, driver) {
   const tabs = new Map();
   const told = [];
   const source = readFileSync(new URL('probe.js', import.meta.url));
   app.get('/probe.js', (_, response) => response.type('js').send(source));
   app.post('/probe/told', async (request, response) => {
     told.push(await text(request));
+    response.end();
+  });
+  app.post('/probe/aborted', async (request, response) => {
+    bucket.abort(await text(request));
     response.end();
   });
   app.post('/probe/tabs/:name', async (request, response) =>
