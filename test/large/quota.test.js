@@ -4,7 +4,7 @@ import { createReadStream } from 'node:fs';
 import { test } from 'node:test';
 import { MiB } from '../support/content.js';
 import { assertLargeTar } from '../support/judge.js';
-import { assertEveryFileOnce } from '../support/parts.js';
+import { assertEveryFileOnce, namesOf } from '../support/parts.js';
 import { findFirefox } from '../support/programs.js';
 import { underQuota } from '../support/quota.js';
 import { startServer } from '../support/server.js';
@@ -32,12 +32,18 @@ for (const engine of ['chromium', 'firefox']) {
     const title = `${engine}: ${count} files as ${name} in parts of ${partSize}, ${JSON.stringify({ ...options, ...fileOptions })}`;
     test(title, { skip }, (t) =>
       served(t, engine, filesOf(count), fileOptions, async ({ tab, saved, urls }) => {
-        await tab.run(
-          ([urls, options, name, partSize]) => bundle(urls, options).save(name, { partSize, via: 'download' }),
+        const parts = await tab.run(
+          async ([urls, options, name, partSize]) => {
+            const job = bundle(urls, options);
+            await job.save(name, { partSize, via: 'download' });
+            return job.report.parts.map((part) => part.name);
+          },
           [urls, options, name, partSize],
         );
-        const paths = await saved(6);
-        t.diagnostic(`${paths.length} parts`);
+        t.diagnostic(`${parts.length} parts`);
+        assert(parts.length >= 6);
+        const paths = await saved(parts.length);
+        assert.deepEqual(namesOf(paths), parts);
         assertEveryFileOnce(paths, filesOf(count));
       }),
     );

@@ -20,8 +20,13 @@ test.describe('@core', () => {
     underQuota(engine, server.url, QUOTA, async ({ tab, saved }) => {
       const files = filesOf(16, 16 * MiB);
       const urls = serve(server, files);
-      await tab.run((urls) => bundle(urls).save('all.zip', { partSize: 'auto', via: 'download' }), urls);
-      assertEveryFileOnce(await saved(4), files);
+      const count = await tab.run(async (urls) => {
+        const job = bundle(urls);
+        await job.save('all.zip', { partSize: 'auto', via: 'download' });
+        return job.report.parts.length;
+      }, urls);
+      expect(count).toBeGreaterThanOrEqual(4);
+      assertEveryFileOnce(await saved(count), files);
       expect(server.log).toHaveLength(16);
     }));
 
@@ -87,21 +92,22 @@ test.describe('where the browser tells its quota @firefox', () => {
 test('the element saves parts by itself @firefox', ({ engine, server }) =>
   underQuota(engine, server.url, 60 * MiB, async ({ tab, saved }) => {
     const files = filesOf(4, 16 * MiB);
-    await tab.run(
+    const count = await tab.run(
       async ([script, inputs]) => {
         await import(script);
         const element = Object.assign(document.body.appendChild(document.createElement('tarhaul-download')), {
           inputs,
         });
-        await new Promise((resolve, reject) => {
-          element.addEventListener('tarhaul-end', resolve);
+        return new Promise((resolve, reject) => {
+          element.addEventListener('tarhaul-end', ({ detail }) => resolve(detail.parts.length));
           element.addEventListener('tarhaul-error', ({ detail }) => reject(detail));
           element.start();
         });
       },
       [serveElement(server), serve(server, files)],
     );
-    assertEveryFileOnce(await saved(2), files);
+    expect(count).toBeGreaterThanOrEqual(2);
+    assertEveryFileOnce(await saved(count), files);
   }));
 
 test('an archive that the element keeps for Save again gives way to the next @firefox', ({ engine, server }) =>
