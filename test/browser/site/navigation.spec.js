@@ -191,7 +191,7 @@ test('without the attributes, leaving warns, the next page offers Continue, and 
   expect(await urlsIn(tab)).toEqual([]);
   await tab.follow('Album');
   await expectRows(tab, 'stopped');
-  await eventually(site.bucket.waiting).toEqual([]);
+  expect(site.bucket.waiting()).toEqual([]);
   await tab.press('Continue');
   // This Continue asks whether each stored file has changed.
   await finish(site, tab, { dialogs: [...picker, 'leave warning', ...picker], checks: 4 });
