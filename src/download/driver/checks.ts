@@ -5,6 +5,7 @@ import { placeOf } from '../answers/place.js';
 import { contentLength } from '../answers/response.js';
 import { canContinue, isAlike, OVERLAP, type Version } from '../answers/version.js';
 import type { Check, Finding } from '../plan/types.js';
+import type { Origin } from '../scheduler/origin.js';
 import { PIECE } from '../tuning.js';
 import type { Request } from './request.js';
 import type { Resource } from './resource.js';
@@ -92,10 +93,18 @@ async function isDecoded({ resource, request, held, known }: Subject): Promise<F
   return either(equalBytes((await request.peek(expected.length)).subarray(0, expected.length), expected));
 }
 
+/** The HEAD that is out to each origin. Its answer serves every file that has the same question. */
+const heads = new WeakMap<Origin, Promise<Finding>>();
+
 /** Asks for the headers of a file that has come before. An origin that has had passing faults gets its time anyway. */
 async function isOriginUp({ resource, request }: Subject): Promise<Finding> {
-  const witness = resource.origin.hasRecovered ? undefined : resource.witness;
-  return either(!!witness && (await witness.ask(request, { head: true })).response.ok);
+  const { origin, witness } = resource;
+  if (!witness || origin.hasRecovered) return 'no';
+  const out = heads.get(origin);
+  if (out) return request.wait(() => out.catch((): Finding => 'unknown'), ignore);
+  const head = witness.ask(request, { head: true }).then(({ response }) => either(response.ok));
+  heads.set(origin, head);
+  return head.finally(() => heads.delete(origin));
 }
 
 export const CHECKS: Record<Check, (subject: Subject) => Promise<Finding>> = {

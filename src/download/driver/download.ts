@@ -76,6 +76,7 @@ export class Download {
     await abortable(Promise.all(this.#tasks), signal);
     if ('error' in end) throw end.error;
     origin.succeeded();
+    this.#resource.becomeWitness();
     return end.result;
   }
 

@@ -84,6 +84,10 @@ export class Resource {
     return remote && new Resource(remote, this.network);
   }
 
+  becomeWitness(): void {
+    if (this.repeatable) witnesses.set(this.origin, this.#remote);
+  }
+
   circumstances(): Circumstances {
     const { retry = {}, fetch } = this.network.options;
     return {
@@ -174,7 +178,8 @@ export class Resource {
     request.isAccepted = true;
     this.destination.accepted(response);
     version.indirect ||= this.renewable;
-    if (this.repeatable) witnesses.set(origin, this.#remote);
+    // A HEAD for a file that is still arriving could be one request more than `connections` allows.
+    if (!this.network.options.connections) this.becomeWitness();
     this.#unanswered = undefined;
     if (!earlier) return;
     // Only now is it clear that the refusal before was no 404 without CORS headers.

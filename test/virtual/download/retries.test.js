@@ -4,6 +4,7 @@ import { text } from 'node:stream/consumers';
 import { describe } from 'node:test';
 import { content, KiB, MiB } from '../../support/content.js';
 import { answer, cutFile, EXPOSED, HIDDEN, OLD, SIZE, SPARE, scripted } from '../../support/downloads.js';
+import { sendFile } from '../../support/server.js';
 import {
   assertArchive,
   assertBelow,
@@ -140,6 +141,34 @@ describe('an origin that has answered', () => {
     const outcome = await tab.attempt([a, other.file('b', 9, { status: 403 }), c]);
     assertFailed(outcome, { entry: 'b', message: /CORS/ });
     assertBetween(outcome.took, 10 * SECOND, 30 * SECOND);
+  });
+
+  /** Its body takes a minute. */
+  const serveSlow = (site) => site.file('slow', 60 * KiB, { headers: HIDDEN, step: KiB, delay: SECOND });
+
+  test('is shown to be up by a file that is still arriving', async ({ tab, other }) => {
+    const outcome = await tab.attempt([serveSlow(other), other.file('b', 9, { status: 403 })]);
+    assertFailed(outcome, { entry: 'b', message: /sends other files/ });
+    assertBetween(outcome.took, 10 * SECOND, 30 * SECOND);
+  });
+
+  test('is shown to be up by a file that has arrived, where connections is set', async ({ tab, other }) => {
+    const list = [other.file('a', 9, { headers: HIDDEN }), other.file('b', 9, { status: 403 }), serveSlow(other)];
+    const outcome = await tab.attempt(list, { connections: 1, concurrency: 2 });
+    assertFailed(outcome, { entry: 'b', message: /sends other files/ });
+    assertBetween(outcome.took, 10 * SECOND, 30 * SECOND);
+    assert.equal(other.requests('slow').length, 1);
+  });
+
+  test('gets one HEAD for all the files that wait for its response', async ({ tab, other }) => {
+    const src = other.route('/a', async (request, response) => {
+      if (request.method === 'HEAD') await tab.sleep(20 * SECOND);
+      await sendFile(request, response, { seed: 'a', size: 9, headers: HIDDEN });
+    });
+    const refused = ['b', 'c', 'd'].map((name) => other.file(name, 9, { status: 403 }));
+    const { report } = await tab.attempt([src, ...refused], { connections: 1, onError: 'skip' });
+    assert.equal(report.skipped.filter(({ error }) => /sends other files/.test(error.message)).length, 3);
+    assert.equal(other.requests('a').length, 2);
   });
 
   for (const [retry, requests] of [
