@@ -4,12 +4,10 @@ import { content, KiB, MiB } from '../../support/content.js';
 import { serveElement } from '../../support/element.js';
 import { expect, test } from '../../support/fixtures.js';
 import { assertWhole } from '../../support/judge.js';
-import { assertEveryFileOnce } from '../../support/parts.js';
+import { assertEveryFileOnce, filesOf, serve } from '../../support/parts.js';
 import { underQuota } from '../../support/quota.js';
 
 const QUOTA = 100 * MiB;
-const filesOf = (count, size) => Array.from({ length: count }, (_, index) => [`f${index}`, size]);
-const serve = (server, files, options) => files.map(([name, size]) => server.file(name, size, options));
 const turns = (updates) => [...new Set(updates.map(({ resumable }) => resumable))];
 
 test.describe('@core', () => {
